@@ -1,0 +1,21 @@
+"""Physics and layouts: pure functions and the data they work on, with no I/O."""
+
+from planner.errors import PlanError
+from planner.ground import Ground, Layer
+from planner.plan import Shot, Spread, SpreadPlan
+from planner.refraction import critical_offset, crossover_offset
+from planner.spread import SpreadDesign, design_spread, two_layer_grounds
+
+__all__ = [
+    "Ground",
+    "Layer",
+    "PlanError",
+    "Shot",
+    "Spread",
+    "SpreadDesign",
+    "SpreadPlan",
+    "critical_offset",
+    "crossover_offset",
+    "design_spread",
+    "two_layer_grounds",
+]

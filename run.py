@@ -1,0 +1,56 @@
+"""Run shotbreak from a checkout, with only Python installed.
+
+python run.py demo       any shotbreak command
+python run.py test       the tests; further arguments go to pytest
+python run.py lint       ruff, mypy and import-linter
+"""
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+
+
+def install(extra: str) -> None:
+    """Install once per change of pyproject.toml, so that later runs need no network."""
+    stamp = VENV / f"installed-{extra or 'base'}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Installing into {VENV} ...", file=sys.stderr)
+    has_pip = PYTHON.exists() and any(SCRIPTS.glob("pip*"))
+    if not has_pip and subprocess.call([sys.executable, "-m", "venv", VENV]):
+        sys.exit("Could not make .venv. On Debian or Ubuntu, install python3-venv and try again.")
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".[{extra}]" if extra else "."]
+    if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
+        sys.exit("The installation failed; see pip's message above. The first run needs the network.")
+    stamp.write_text(wanted)
+
+
+def main(arguments: list) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"shotbreak needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    if arguments[:1] == ["test"]:
+        install("test")
+        return subprocess.call([PYTHON, "-m", "pytest", "-n", "2", *arguments[1:]], cwd=ROOT)
+    if arguments == ["lint"]:
+        install("lint")
+        checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]]
+        return max(abs(subprocess.call([SCRIPTS / tool, *rest], cwd=ROOT)) for tool, *rest in checks)
+    install("")
+    command = [str(PYTHON), "-m", "daq", *arguments]
+    if os.name != "nt":
+        os.execv(PYTHON, command)
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the child's to handle
+    return subprocess.call(command)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
