@@ -84,7 +84,8 @@ class Open24:
                     return Gap(first_scan, self._next_scan)
                 continue
             self._session.stream.popleft()
-            blocks.append(frame.samples[self._rows(self._view, frame.first_scan, self._next_scan) * self._row_bytes(self._view) :])
+            rows_seen = (self._next_scan - frame.first_scan) // self._step
+            blocks.append(frame.samples[rows_seen * self._row_bytes(self._view) :])
             self._history.append(frame)
             self._next_scan = self._end_scan(frame)
         while self._end_scan(self._history[0]) < first_scan - self._history_scans:
@@ -100,9 +101,6 @@ class Open24:
 
     def fetch_geophones(self, first_scan: int, end_scan: int) -> Capture:
         return self._capture(View.ALL, first_scan, end_scan, slice(-1), self._geophone_scale_v)
-
-    def close(self) -> None:
-        self._session.link.close()
 
     def _require_room(self, rate_hz: int, link_budget: float, spare_scans: int) -> None:
         port, identity = self._session.link.name, self._identity
@@ -212,9 +210,6 @@ class Open24:
 
     def _row_scans(self, view: View) -> int:
         return self._step if view is View.MONITOR else 1
-
-    def _rows(self, view: View, first_scan: int, end_scan: int) -> int:
-        return (end_scan - first_scan) // self._row_scans(view)
 
     def _end_scan(self, frame: Data) -> int:
         return frame.first_scan + len(frame.samples) // self._row_bytes(frame.view) * self._row_scans(frame.view)

@@ -1,0 +1,5 @@
+"""`python -m daq` is the same as `shotbreak`."""
+
+from daq.cli import main
+
+main()

@@ -1,0 +1,161 @@
+"""Follows a plan shot by shot: arm, wait, save, show, then accept or reject."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from daq.acquire.capture import NoShotBreak, channel_gains, choose_rate, record_blow
+from daq.acquire.rig import Rig, open_recorder, recorder_setup
+from daq.errors import InputError, StorageError
+from daq.record import ShotRecord
+from daq.survey import Blow, BlowStatus, Survey, SurveyShot
+from daq.timing import TriggerState
+from drivers.errors import InstrumentError, RunEnded
+from drivers.roles import Recorder
+from planner import SpreadPlan
+
+_MAX_FAILURES_IN_A_ROW = 3
+
+
+class Step(Enum):
+    ARM = auto()
+    NEXT_SHOT = auto()
+    PREVIOUS_SHOT = auto()
+    """For one more blow there."""
+    STOP = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShotProgress:
+    shot: SurveyShot
+    accepted: int
+    wanted: int
+    failures: int
+    """Blows missed or rejected in a row."""
+
+
+class Observer:
+    """The person at the laptop. This one answers by itself; subclass it to ask or to show."""
+
+    def next_step(self, progress: ShotProgress) -> Step:
+        """Called before each blow."""
+        if progress.failures >= _MAX_FAILURES_IN_A_ROW:
+            raise InstrumentError(
+                f"{progress.shot.title}: {progress.failures} blows in a row were missed or doubtful. The "
+                "survey's log gives the reasons. Mend the cause, then run the same command again."
+            )
+        return Step.ARM
+
+    def trigger_changed(self, state: TriggerState) -> None:
+        """The crew may strike once the state is READY."""
+
+    def saved(self, blow: Blow) -> None:
+        """The blow is on the disk."""
+
+    def accept(self, blow: Blow, record: ShotRecord) -> bool:
+        return not blow.doubtful
+
+    def judged(self, blow: Blow, status: BlowStatus) -> None:
+        """The verdict is on the disk."""
+
+    def shot_done(self, shot: SurveyShot) -> None:
+        """The crew moves on from a shot whose stack has changed."""
+
+    def retry(self, error: Exception) -> bool:
+        """Whether to try again after no tone, a full disk or a stalled run. A recorded blow is still held."""
+        return isinstance(error, RunEnded)
+
+
+def shoot(
+    survey: Survey, rig: Rig, plan: SpreadPlan, *, observer: Observer | None = None, blows: int | None = None
+) -> None:
+    """Record what the survey still lacks of the plan.
+
+    With `blows`, record that many and stop; any beyond the plan's needs are shared among its shots.
+    """
+    if not survey.writable:
+        raise InputError(f"{survey.folder} is open for reading only. Open it with write=True.")
+    with open_recorder(recorder_setup(rig)) as recorder:
+        for spread in plan.spreads:  # refuse now, not halfway through the day
+            choose_rate(recorder.info, spread.sample_interval_s)
+            channel_gains(recorder.info, rig, len(spread.geophones_x_m))
+        with survey._running(recorder.info.name, rig.model_dump_json(), rig.simulated) as run_id:
+            _Shooting(survey, rig, recorder, observer or Observer(), run_id).follow(plan, blows)
+
+
+@dataclass
+class _Shooting:
+    survey: Survey
+    rig: Rig
+    recorder: Recorder
+    observer: Observer
+    run_id: int
+    saved: int = 0
+
+    def follow(self, plan: SpreadPlan, limit: int | None) -> None:
+        planned = self.survey._follow(plan)
+        for blow in self.survey.blows():
+            if blow.status is BlowStatus.PENDING:  # an interruption came between saving and judging
+                self._judge(blow)
+        shots = [shot for shot, _ in planned]
+        wanted = [max(blows, self._accepted(shot)) for shot, blows in planned]
+        extra = max(0, (limit or 0) - sum(wanted) + sum(map(self._accepted, shots)))
+        wanted = [blows + len(range(index, extra, len(shots))) for index, blows in enumerate(wanted)]
+
+        index = 0
+        while index < len(shots) and self.saved != limit:
+            step = self._shoot_at(shots[index], index + 1, wanted[index], limit)
+            if step is Step.STOP:
+                return
+            index = max(0, index - 1) if step is Step.PREVIOUS_SHOT else index + 1
+            if step is Step.PREVIOUS_SHOT:
+                wanted[index] = max(wanted[index], self._accepted(shots[index]) + 1)
+
+    def _accepted(self, shot: SurveyShot) -> int:
+        return sum(blow.status is BlowStatus.ACCEPTED for blow in self.survey.blows(shot.id))
+
+    def _shoot_at(self, shot: SurveyShot, number: int, wanted: int, limit: int | None) -> Step:
+        accepted = at_first = self._accepted(shot)
+        failures, step = 0, Step.ARM
+        while accepted < wanted and self.saved != limit:
+            step = self.observer.next_step(ShotProgress(shot=shot, accepted=accepted, wanted=wanted, failures=failures))
+            if step is not Step.ARM:
+                break
+            receivers = ",".join(f"{x:.10g}" for x in shot.receiver_x_m)
+            label = f"shot={number} blow={accepted + 1} source_x_m={shot.source_x_m:.10g} receiver_x_m={receivers}"
+            blow = self._take_blow(shot, label)
+            if blow is not None and self._judge(blow):
+                accepted, failures = accepted + 1, 0
+            else:
+                failures += 1
+        if accepted != at_first:
+            self.observer.shot_done(shot)
+        return step
+
+    def _take_blow(self, shot: SurveyShot, label: str) -> Blow | None:
+        samples = (shot.pretrigger_s + shot.record_length_s) / shot.sample_interval_s
+        try:
+            self.survey._require_space(round(4 * samples * len(shot.receiver_x_m)))  # before a shot is spent
+            measured = record_blow(self.recorder, self.rig, shot, label, self.observer.trigger_changed)
+        except (NoShotBreak, RunEnded, StorageError) as error:
+            if not self.observer.retry(error):
+                raise
+            if not isinstance(error, StorageError):
+                self.survey.note(f"{shot.title}: {error}")
+            return None
+        while True:
+            try:
+                blow = self.survey._add_blow(shot, self.run_id, measured)
+                break
+            except StorageError as error:
+                if not self.observer.retry(error):
+                    raise
+        self.saved += 1
+        self.observer.saved(blow)
+        return blow
+
+    def _judge(self, blow: Blow) -> bool:
+        accepted = self.observer.accept(blow, self.survey.record(blow.id))
+        status = BlowStatus.ACCEPTED if accepted else BlowStatus.REJECTED
+        self.survey.set_status(blow.id, status)
+        self.observer.judged(blow, status)
+        return accepted

@@ -1,0 +1,9 @@
+"""Errors that a user can act on. Each message names the thing, the cause and the way out."""
+
+
+class InputError(ValueError):
+    """A file or a setting cannot be used."""
+
+
+class StorageError(Exception):
+    """Something could not be written. What was saved before is intact."""

@@ -1,0 +1,104 @@
+"""Reading within limits, and writing that survives a power cut and never overwrites."""
+
+import errno
+import os
+import secrets
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from daq.errors import InputError, StorageError
+
+StrPath = str | os.PathLike[str]
+
+
+def read_bytes(path: StrPath, limit_bytes: int) -> bytes:
+    path = Path(path)
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{path} is a folder. Give a file.")
+        with path.open("rb") as file:
+            # A pipe or a device has no size to ask for.
+            data = b"" if status.st_size > limit_bytes else file.read((status.st_size or limit_bytes) + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    if max(status.st_size, len(data)) > limit_bytes:
+        raise InputError(f"{path} is larger than the limit of {limit_bytes >> 20} MiB for this kind of file.")
+    if not data:
+        raise InputError(f"{path} is empty.")
+    return data
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turns the system's errors into ones that name the way out."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise disk_full(path) from error
+        raise StorageError(
+            f"Cannot write {path}: {error.strerror or error}. Choose a folder that you may write to."
+        ) from error
+
+
+def disk_full(path: Path) -> StorageError:
+    return StorageError(
+        f"The disk is full, so {path} cannot be written. Everything saved so far is intact. "
+        "Free some space and try again."
+    )
+
+
+def make_folder(path: Path) -> None:
+    with writing(path):
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file. Give a folder.")
+        if not path.is_dir():
+            path.mkdir(parents=True, exist_ok=True)
+            _sync_folder(path.parent)
+
+
+def write_file(path: Path, data: bytes, *, overwrite: bool = False) -> None:
+    """The file is on the disk whole when this returns, and is never there in part."""
+    with writing(path):
+        if path.exists() and not (overwrite and path.is_file()):
+            if path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data:
+                return
+            raise InputError(f"{path} already exists and would be lost. Choose another name, or move it away.")
+        draft = path.with_name(f".{secrets.token_hex(6)}.part")
+        try:
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                _sync(file.fileno())
+            draft.replace(path)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+        _sync_folder(path.parent)
+
+
+def _sync(descriptor: int) -> None:
+    os.fsync(descriptor)
+    if sys.platform == "darwin":  # where fsync stops at the drive's cache
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+
+
+def _sync_folder(folder: Path) -> None:
+    if sys.platform != "win32":  # which cannot open a folder, and journals its entries
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            _sync(descriptor)
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some shares cannot
+                raise
+        finally:
+            os.close(descriptor)

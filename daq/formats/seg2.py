@@ -1,0 +1,206 @@
+"""SEG-2, as real recorders write it."""
+
+import math
+import struct
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.errors import InputError
+from daq.files import StrPath, read_bytes, write_file
+from daq.record import ShotRecord
+
+MAX_RECORD_BYTES = 256 << 20
+_FILE_ID, _TRACE_ID = 0x3A55, 0x4422
+_BLOCK_HEAD_BYTES = 32
+_PACKED_20_BIT = 3
+_SAMPLE_TYPES = {1: "i2", 2: "i4", 4: "f4", 5: "f8"}
+_METRES_PER_UNIT = {"MET": 1.0, "FEE": 0.3048, "FOO": 0.3048, "FT": 0.3048, "INC": 0.0254, "CEN": 0.01, "CM": 0.01}
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_MAX_STRING_BYTES = 16_000
+
+Keywords = dict[str, str]
+
+
+class _Damaged(Exception):
+    """Says what is wrong; the caller adds the file's name."""
+
+
+@dataclass(frozen=True)
+class _Trace:
+    keywords: Keywords
+    coding: int
+    samples: int
+    data: memoryview
+
+
+def read_seg2(path: StrPath) -> ShotRecord:
+    """Read any sample coding in either byte order. Positions come back in metres."""
+    return parse_seg2(read_bytes(path, MAX_RECORD_BYTES), path)
+
+
+def parse_seg2(data: bytes, name: object) -> ShotRecord:
+    order = {b"\x55\x3a": "<", b"\x3a\x55": ">"}.get(data[:2])
+    if order is None:
+        raise InputError(f"{name} is not a SEG-2 file: it does not begin with SEG-2's mark.")
+    try:
+        return _parse(data, order)
+    except _Damaged as error:
+        raise InputError(f"{name} cannot be read as SEG-2: {error}. Copy it from the recorder again.") from None
+
+
+def write_seg2(path: StrPath, record: ShotRecord, *, overwrite: bool = False) -> None:
+    """Write 32-bit floats in volts."""
+    write_file(Path(path), seg2_bytes(record), overwrite=overwrite)
+
+
+def seg2_bytes(record: ShotRecord) -> bytes:
+    channels, samples = record.traces_v.shape
+    keywords = {"INSTRUMENT": record.instrument, "TRACE_SORT": "AS_ACQUIRED", "UNITS": "METERS"}
+    if (when := record.recorded) is not None:
+        keywords["ACQUISITION_DATE"] = f"{when.day:02}/{_MONTHS[when.month - 1]}/{when.year}"
+        keywords["ACQUISITION_TIME"] = f"{when:%H:%M:%S}"
+    strings = _pack_strings(keywords, record.notes)
+    blocks = []
+    for channel, trace in enumerate(record.traces_v.astype("<f4")):
+        numbers = {
+            "CHANNEL_NUMBER": channel + 1,
+            "DELAY": round(record.first_sample_s, 12) + 0.0,
+            "DESCALING_FACTOR": 1000,  # to millivolts
+            "RECEIVER_LOCATION": None if record.receiver_x_m is None else record.receiver_x_m[channel],
+            "SAMPLE_INTERVAL": record.sample_interval_s,
+            "SOURCE_LOCATION": record.source_x_m,
+            "STACK": record.stack,
+        }
+        texts = {key: np.format_float_positional(value, trim="-") for key, value in numbers.items() if value is not None}
+        trace_strings = _pack_strings(texts, ())
+        head = struct.pack("<HHIIB19x", _TRACE_ID, _BLOCK_HEAD_BYTES + len(trace_strings), 4 * samples, samples, 4)
+        blocks.append(head + trace_strings + trace.tobytes())
+    head = struct.pack("<HHHHB2sB2s18x", _FILE_ID, 1, 4 * channels, channels, 1, b"", 1, b"\n")
+    pointers = np.cumsum([len(head) + 4 * channels + len(strings), *map(len, blocks[:-1])])
+    return b"".join([head, pointers.astype("<u4").tobytes(), strings, *blocks])
+
+
+def _pack_strings(keywords: Mapping[str, str], notes: Sequence[str]) -> bytes:
+    def plain(text: str) -> str:
+        """A control character in someone's text would end the string or start another line."""
+        return "".join(char if char.isprintable() else " " for char in text).strip()
+
+    lines = [f"{key} {plain(value)}" for key, value in sorted(keywords.items()) if plain(value)]
+    if notes:
+        lines.append("NOTE " + "\n".join(map(plain, notes)))
+    packed = b""
+    for line in lines:
+        text = line.encode()[:_MAX_STRING_BYTES]
+        packed += struct.pack("<H", len(text) + 3) + text + b"\0"
+    return packed + bytes(2 + (2 - len(packed)) % 4)
+
+
+def _parse(data: bytes, order: str) -> ShotRecord:
+    if len(data) < _BLOCK_HEAD_BYTES:
+        raise _Damaged("it is cut off inside its header")
+    pointer_bytes, count = struct.unpack_from(order + "HH", data, 4)
+    if not 0 < 4 * count <= pointer_bytes <= len(data) - _BLOCK_HEAD_BYTES:
+        raise _Damaged(f"its header claims {count} traces, which its size of {len(data)} bytes does not bear out")
+    terminator = data[9 : 9 + data[8]] if data[8] in (1, 2) else b"\0"
+    pointers = struct.unpack_from(f"{order}{count}I", data, _BLOCK_HEAD_BYTES)
+    traces = [_trace(data, order, pointer, terminator, number) for number, pointer in enumerate(pointers, 1)]
+    if sum(len(trace.data) for trace in traces) > len(data):
+        raise _Damaged("its traces overlap")
+    keywords = _unpack_strings(data[_BLOCK_HEAD_BYTES + pointer_bytes : min(pointers)], order, terminator)
+
+    interval_s = _common([_number(t.keywords, "SAMPLE_INTERVAL") for t in traces], "sample interval")
+    if interval_s is None or not 1e-9 <= interval_s <= 10:
+        raise _Damaged("it gives no usable SAMPLE_INTERVAL")
+    delay_s = _common([_number(t.keywords, "DELAY") for t in traces], "DELAY") or 0.0
+    instrument = keywords.get("INSTRUMENT", "")
+    if "SUMMIT X" in instrument.upper():  # which writes a pre-trigger as positive
+        delay_s = -abs(delay_s)
+    volts = np.empty((count, int(_common([t.samples for t in traces], "length") or 0)))
+    with np.errstate(invalid="ignore", over="ignore"):
+        for row, trace in zip(volts, traces, strict=True):
+            row[:] = _samples(trace, order)
+            row *= (_number(trace.keywords, "DESCALING_FACTOR") or 1) / 1000
+    if not np.isfinite(volts).all():
+        raise _Damaged(f"trace {np.isfinite(volts).all(axis=1).argmin() + 1} holds samples that are not numbers")
+
+    units = keywords.get("UNITS", "METERS").upper()[:3]
+    metres = _METRES_PER_UNIT.get(units, 1.0)
+    receivers = [_number(trace.keywords, "RECEIVER_LOCATION") for trace in traces]
+    source = _number(traces[0].keywords, "SOURCE_LOCATION")
+    placed = units != "NON"
+    return ShotRecord(
+        traces_v=volts,
+        sample_interval_s=_unrounded(interval_s),
+        first_sample_s=delay_s,
+        source_x_m=source * metres if placed and source is not None else None,
+        receiver_x_m=tuple((x or 0) * metres for x in receivers) if placed and None not in receivers else None,
+        stack=max(1, round(_number(traces[0].keywords, "STACK") or 1)),
+        instrument=instrument,
+        notes=tuple(filter(None, map(str.strip, keywords.get("NOTE", "").splitlines()))),
+    )
+
+
+def _trace(data: bytes, order: str, pointer: int, terminator: bytes, number: int) -> _Trace:
+    if pointer + _BLOCK_HEAD_BYTES > len(data):
+        raise _Damaged(f"it is cut off before trace {number}")
+    mark, head_bytes, _, samples, coding = struct.unpack_from(order + "HHIIB", data, pointer)
+    if mark != _TRACE_ID or head_bytes < _BLOCK_HEAD_BYTES:
+        raise _Damaged(f"trace {number} is not where the header says")
+    if coding not in (*_SAMPLE_TYPES, _PACKED_20_BIT):
+        raise _Damaged(f"trace {number} has the unknown sample coding {coding}")
+    size = math.ceil(samples / 4) * 10 if coding == _PACKED_20_BIT else samples * int(_SAMPLE_TYPES[coding][1])
+    start = pointer + head_bytes
+    if not samples or start + size > len(data):
+        raise _Damaged(f"trace {number} claims {samples} samples, but the file is cut off or holds none")
+    keywords = _unpack_strings(data[pointer + _BLOCK_HEAD_BYTES : start], order, terminator)
+    return _Trace(keywords, coding, samples, memoryview(data)[start : start + size])
+
+
+def _samples(trace: _Trace, order: str) -> NDArray[np.generic]:
+    if trace.coding != _PACKED_20_BIT:
+        return np.frombuffer(trace.data, order + _SAMPLE_TYPES[trace.coding])
+    words = np.frombuffer(trace.data, order + "i2").reshape(-1, 5).astype(np.int64)
+    exponents = (words[:, :1] >> np.arange(0, 16, 4)) & 15
+    mantissas = words[:, 1:] + (words[:, 1:] < 0)  # one's complement
+    return np.asarray((mantissas << exponents).ravel()[: trace.samples])
+
+
+def _unpack_strings(block: bytes, order: str, terminator: bytes) -> Keywords:
+    keywords: Keywords = {}
+    position = 0
+    while position + 2 < len(block):
+        (length,) = struct.unpack_from(order + "H", block, position)
+        if length < 3:
+            break
+        end = block.find(terminator, position + 2)
+        end = len(block) if end < 0 else end
+        key, *value = block[position + 2 : end].decode(errors="replace").split(None, 1) or [""]
+        keywords.setdefault(key.upper(), value[0].strip() if value else "")
+        # Some recorders count a two-byte letter as one, so the terminator has the last word.
+        position = max(position + length, end + len(terminator))
+    return keywords
+
+
+def _number(keywords: Keywords, key: str) -> float | None:
+    try:
+        value = float(keywords[key].split()[0].replace(",", "."))
+    except (KeyError, IndexError, ValueError):
+        return None
+    return value if math.isfinite(value) else None
+
+
+def _common(values: Sequence[float | None], what: str) -> float | None:
+    distinct = set(values) - {None}
+    if len(distinct) > 1:
+        raise _Damaged(f"its traces differ in {what}")
+    return next(iter(distinct), None)
+
+
+def _unrounded(interval_s: float) -> float:
+    """Audio rates have no short decimal interval: 48 kHz gets written as 0.0000208."""
+    rates_hz = (6000, 12_000, 22_050, 24_000, 44_100, 48_000, 96_000)
+    return next((1 / rate for rate in rates_hz if abs(interval_s * rate - 1) < 0.002), interval_s)

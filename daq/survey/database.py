@@ -1,0 +1,119 @@
+"""survey.sqlite: its schema, and transactions that are on the disk when they end."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from daq.errors import InputError, StorageError
+from daq.files import disk_full
+
+_APPLICATION_ID = 0x53484F54
+
+# Step n takes a survey from format version n - 1 to n. A released step is never edited.
+_MIGRATIONS = (
+    """
+    CREATE TABLE plans (id INTEGER PRIMARY KEY, utc TEXT NOT NULL, kind TEXT NOT NULL, plan TEXT NOT NULL);
+    CREATE TABLE runs (
+        id INTEGER PRIMARY KEY, started_utc TEXT NOT NULL, ended_utc TEXT, outcome TEXT,
+        detail TEXT NOT NULL DEFAULT '', instrument TEXT NOT NULL, simulated INTEGER NOT NULL,
+        rig TEXT NOT NULL, software TEXT NOT NULL);
+    CREATE TABLE events (id INTEGER PRIMARY KEY, utc TEXT NOT NULL, text TEXT NOT NULL);
+    CREATE TABLE shots (
+        id INTEGER PRIMARY KEY, spread TEXT NOT NULL, name TEXT NOT NULL, source_x_m REAL NOT NULL,
+        receiver_x_m TEXT NOT NULL, sample_interval_s REAL NOT NULL, record_length_s REAL NOT NULL,
+        pretrigger_s REAL NOT NULL);
+    CREATE TABLE blows (
+        id INTEGER PRIMARY KEY, shot_id INTEGER NOT NULL REFERENCES shots,
+        run_id INTEGER NOT NULL REFERENCES runs, recorded_utc TEXT NOT NULL, file TEXT NOT NULL,
+        sha256 TEXT NOT NULL, status TEXT NOT NULL, break_error_s REAL NOT NULL, tone_hz REAL,
+        trigger_delay_s REAL, settings TEXT NOT NULL, flags TEXT NOT NULL);
+    CREATE INDEX blows_by_shot ON blows (shot_id);
+    CREATE TABLE break_traces (
+        blow_id INTEGER PRIMARY KEY REFERENCES blows, first_sample_s REAL NOT NULL,
+        sample_interval_s REAL NOT NULL, volts BLOB NOT NULL);
+    CREATE TABLE picks (
+        shot_id INTEGER NOT NULL REFERENCES shots, channel INTEGER NOT NULL, time_s REAL, error_s REAL,
+        origin TEXT NOT NULL, PRIMARY KEY (shot_id, channel));
+    """,
+)
+FORMAT_VERSION = len(_MIGRATIONS)
+
+
+class Database:
+    def __init__(self, path: Path, *, writable: bool) -> None:
+        self._path = path
+        with self._explained():
+            self._connection = sqlite3.connect(path, timeout=10, isolation_level=None, check_same_thread=False)
+        try:
+            self._connection.row_factory = sqlite3.Row
+            # EXTRA also syncs the journal's removal, without which a power cut can undo a commit.
+            for pragma in ("synchronous = EXTRA", "fullfsync = ON", "foreign_keys = ON"):
+                self.query(f"PRAGMA {pragma}")
+            self._upgrade(writable)
+            if not writable:
+                self.query("PRAGMA query_only = ON")
+        except BaseException:
+            self.close()
+            raise
+
+    def query(self, sql: str, *values: object) -> list[dict[str, Any]]:
+        with self._explained():
+            return [dict(row) for row in self._connection.execute(sql, values)]
+
+    def insert(self, table: str, **columns: object) -> int:
+        sql = f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
+        with self._explained():
+            return self._connection.execute(sql, tuple(columns.values())).lastrowid or 0
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        with self._explained(), self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            yield
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def _upgrade(self, writable: bool) -> None:
+        version = self.query("PRAGMA user_version")[0]["user_version"]
+        ours = self.query("PRAGMA application_id")[0]["application_id"] == _APPLICATION_ID
+        if not ours and (version or self.query("SELECT 1 FROM sqlite_master")):
+            raise InputError(f"{self._path} belongs to another program. Choose another folder for the survey.")
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{self._path} has format version {version}, from a newer shotbreak. Update shotbreak to open it."
+            )
+        if version == FORMAT_VERSION:
+            return
+        with self._explained():
+            if not writable:  # a reader upgrades a copy, so that it works on a locked or read-only survey
+                on_disk, self._connection = self._connection, sqlite3.connect(":memory:", isolation_level=None)
+                on_disk.backup(self._connection)
+                on_disk.close()
+                self._connection.row_factory = sqlite3.Row
+            self._connection.executescript(
+                f"BEGIN; {''.join(_MIGRATIONS[version:])} PRAGMA application_id = {_APPLICATION_ID}; "
+                f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
+            )
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.ProgrammingError, sqlite3.IntegrityError):
+            raise
+        except sqlite3.DatabaseError as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code == sqlite3.SQLITE_FULL:
+                raise disk_full(self._path) from error
+            if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
+                raise InputError(
+                    f"{self._path} is damaged ({error}). Restore it from a copy. The files in its blows "
+                    "folder are complete SEG-2 records without it."
+                ) from error
+            raise StorageError(
+                f"Cannot use {self._path}: {error}. Check that the disk is connected, writable and not full, "
+                "and that no other program holds the file."
+            ) from error

@@ -1,0 +1,102 @@
+"""What a survey holds."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.record import ShotRecord
+
+
+class BlowStatus(StrEnum):
+    PENDING = "pending"
+    """Saved, but not yet judged. Only accepted blows are stacked."""
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flag:
+    code: str
+    text: str
+    doubtful: bool = False
+    """Whether it casts doubt on the whole blow, which is then rejected unless the crew insists."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyShot:
+    id: int
+    spread: str
+    name: str
+    source_x_m: float
+    receiver_x_m: tuple[float, ...]
+    sample_interval_s: float
+    record_length_s: float
+    pretrigger_s: float
+
+    @property
+    def title(self) -> str:
+        names = ", ".join(filter(None, (self.spread, self.name)))
+        return f"Shot {self.id}{f' ({names})' if names else ''} at x = {self.source_x_m:g} m"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Blow:
+    id: int
+    shot_id: int
+    run_id: int
+    recorded_utc: str
+    file: str
+    """Relative to the survey's folder."""
+    status: BlowStatus
+    break_error_s: float
+    tone_hz: float | None
+    trigger_delay_s: float | None
+    """The calibration that was taken off the break; None if there was none."""
+    settings: dict[str, object]
+    flags: tuple[Flag, ...]
+
+    @property
+    def doubtful(self) -> bool:
+        return any(flag.doubtful for flag in self.flags)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Measurement:
+    """A blow that has been recorded but not yet saved."""
+
+    record: ShotRecord
+    break_trace: ShotRecord
+    """The shot-break channel at the recorder's own rate, on the same time axis."""
+    break_error_s: float
+    tone_hz: float | None
+    trigger_delay_s: float | None
+    settings: dict[str, object]
+    flags: tuple[Flag, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    id: int
+    started_utc: str
+    ended_utc: str | None
+    outcome: str | None
+    """None while it runs, and for good if the program was killed or the power failed."""
+    detail: str
+    instrument: str
+    simulated: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    utc: str
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FirstBreaks:
+    """One value per channel; NaN where there is no pick."""
+
+    time_s: NDArray[np.float64]
+    error_s: NDArray[np.float64]

@@ -1,0 +1,279 @@
+"""A survey: one folder with survey.sqlite and a SEG-2 file per blow."""
+
+import hashlib
+import json
+import shutil
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from daq.errors import InputError, StorageError
+from daq.files import StrPath, make_folder, read_bytes, write_file, writing
+from daq.formats.seg2 import MAX_RECORD_BYTES, parse_seg2, seg2_bytes
+from daq.record import ShotRecord
+from daq.survey.database import Database
+from daq.survey.entries import Blow, BlowStatus, Event, FirstBreaks, Flag, Measurement, Run, SurveyShot
+from planner import SpreadPlan
+
+DATABASE_NAME = "survey.sqlite"
+_SPARE_BYTES = 1 << 20  # for the database and its journal
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+class Survey:
+    """Open one with `Survey(folder)` to read, or `Survey(folder, write=True)` to create it or add to it.
+
+    One program may write at a time; any number may read. Whatever a method stores is on the disk when
+    it returns.
+    """
+
+    def __init__(self, folder: StrPath, *, write: bool = False) -> None:
+        folder = Path(folder)
+        self.folder = folder.parent if folder.name == DATABASE_NAME else folder
+        self.writable = write
+        with ExitStack() as resources:
+            if write:
+                make_folder(self.folder)
+                resources.enter_context(self._sole_writer())
+            else:
+                require_survey(self.folder)
+            self._db = Database(self.folder / DATABASE_NAME, writable=write)
+            resources.callback(self._db.close)
+            self._resources = resources.pop_all()
+
+    def close(self) -> None:
+        self._resources.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def plan(self) -> SpreadPlan | None:
+        """The plan that was last followed."""
+        rows = self._db.query("SELECT plan FROM plans WHERE kind = 'spread' ORDER BY id DESC LIMIT 1")
+        return SpreadPlan.model_validate_json(rows[0]["plan"]) if rows else None
+
+    def shots(self) -> list[SurveyShot]:
+        rows = self._db.query("SELECT * FROM shots ORDER BY id")
+        return [SurveyShot(**row | {"receiver_x_m": tuple(json.loads(row["receiver_x_m"]))}) for row in rows]
+
+    def blows(self, shot_id: int | None = None) -> list[Blow]:
+        if shot_id is None:
+            return [_blow(row) for row in self._db.query("SELECT * FROM blows ORDER BY id")]
+        return [_blow(row) for row in self._db.query("SELECT * FROM blows WHERE shot_id = ? ORDER BY id", shot_id)]
+
+    def runs(self) -> list[Run]:
+        rows = self._db.query("SELECT id, started_utc, ended_utc, outcome, detail, instrument, simulated FROM runs")
+        return [Run(**row | {"simulated": bool(row["simulated"])}) for row in rows]
+
+    def events(self) -> list[Event]:
+        return [Event(**row) for row in self._db.query("SELECT utc, text FROM events ORDER BY id")]
+
+    def record(self, blow_id: int) -> ShotRecord:
+        """A blow's traces, checked against the checksum taken when they were saved."""
+        row = self._blow_row(blow_id)
+        path = self.folder / row["file"]
+        data = read_bytes(path, MAX_RECORD_BYTES)
+        if hashlib.sha256(data).hexdigest() != row["sha256"]:
+            raise InputError(
+                f"{path} has changed since it was recorded. Restore it from a copy, or leave it out with: "
+                f"shotbreak reject {self.folder} {blow_id}"
+            )
+        return replace(parse_seg2(data, path), recorded=datetime.fromisoformat(row["recorded_utc"]))
+
+    def break_trace(self, blow_id: int) -> ShotRecord:
+        """A blow's shot-break channel around time zero."""
+        self._blow_row(blow_id)
+        (row,) = self._db.query("SELECT * FROM break_traces WHERE blow_id = ?", blow_id)
+        volts = np.frombuffer(row["volts"], dtype="<f4")[None]
+        return ShotRecord(traces_v=volts, sample_interval_s=row["sample_interval_s"], first_sample_s=row["first_sample_s"])
+
+    def stack(self, shot_id: int) -> ShotRecord | None:
+        """The sum of a shot's accepted blows, which all have a sample on their own time zero."""
+        blows = [blow for blow in self.blows(shot_id) if blow.status is BlowStatus.ACCEPTED]
+        if not blows:
+            return None
+        first = self.record(blows[0].id)
+        total = sum((self.record(blow.id).traces_v for blow in blows[1:]), first.traces_v)
+        notes = [first.notes[0], f"BLOWS {' '.join(str(blow.id) for blow in blows)}"]
+        notes += dict.fromkeys(f"FLAG {flag.text}" for blow in blows for flag in blow.flags)
+        return replace(first, traces_v=total, stack=len(blows), notes=tuple(notes))
+
+    def set_status(self, blow_id: int, status: BlowStatus) -> None:
+        """Accept or reject a blow. Nothing is deleted but the shot's automatic picks, which are redone."""
+        row = self._blow_row(blow_id)
+        with self._db.transaction():
+            self._db.query("UPDATE blows SET status = ? WHERE id = ?", BlowStatus(status).value, blow_id)
+            self._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", row["shot_id"])
+            if row["status"] not in (BlowStatus.PENDING, status):
+                self.note(f"Blow {blow_id} was changed from {row['status']} to {status}.")
+
+    def note(self, text: str) -> None:
+        """Add a line to the observer's log."""
+        self._db.insert("events", utc=_now(), text=text)
+
+    # The rest serves daq.acquire and daq.interpret, and is not public.
+
+    def _picks(self, shot_id: int) -> FirstBreaks | None:
+        rows = self._db.query("SELECT time_s, error_s FROM picks WHERE shot_id = ? ORDER BY channel", shot_id)
+        if not rows:
+            return None
+        time_s, error_s = np.array([(row["time_s"], row["error_s"]) for row in rows], dtype=float).T
+        return FirstBreaks(time_s=time_s, error_s=error_s)
+
+    def _save_picks(self, shot_id: int, picks: FirstBreaks) -> None:
+        with self._db.transaction():
+            for channel, (time_s, error_s) in enumerate(zip(picks.time_s, picks.error_s, strict=True), 1):
+                # SQLite stores NaN as NULL.
+                self._db.insert("picks", shot_id=shot_id, channel=channel, time_s=time_s, error_s=error_s, origin="auto")
+
+    def _follow(self, plan: SpreadPlan) -> list[tuple[SurveyShot, int]]:
+        """Each planned shot with its wanted blows. One that the survey already has is carried on."""
+        known = defaultdict(list)
+        for shot in self.shots():
+            known[replace(shot, id=0)].append(shot)
+        planned = []
+        with self._db.transaction():
+            if plan != self.plan():
+                self._db.insert("plans", utc=_now(), kind="spread", plan=plan.model_dump_json(by_alias=True))
+            for spread in plan.spreads:
+                for wanted in spread.shots:
+                    shot = SurveyShot(
+                        id=0,
+                        spread=spread.name,
+                        name=wanted.name,
+                        source_x_m=wanted.x_m,
+                        receiver_x_m=spread.geophones_x_m,
+                        sample_interval_s=spread.sample_interval_s,
+                        record_length_s=spread.record_length_s,
+                        pretrigger_s=spread.pretrigger_s,
+                    )
+                    if known[shot]:
+                        shot = known[shot].pop(0)
+                    else:
+                        columns = asdict(shot) | {"id": None, "receiver_x_m": json.dumps(shot.receiver_x_m)}
+                        shot = replace(shot, id=self._db.insert("shots", **columns))
+                    planned.append((shot, wanted.blows))
+        return planned
+
+    @contextmanager
+    def _running(self, instrument: str, rig_json: str, simulated: bool) -> Iterator[int]:
+        """A run whose ending is recorded, whatever it is."""
+        if any(run.simulated != simulated for run in self._runs_with_data()):
+            held, added = ("real", "simulated") if simulated else ("simulated", "real")
+            raise InputError(f"{self.folder} holds {held} data, and {added} data must not mix with them. Use another folder.")
+        run_id = self._db.insert(
+            "runs", started_utc=_now(), instrument=instrument, simulated=simulated, rig=rig_json, software=version("shotbreak")
+        )
+        outcome, detail = "finished", ""
+        try:
+            yield run_id
+        except BaseException as error:
+            outcome, detail = "failed" if isinstance(error, Exception) else "interrupted", str(error)
+            raise
+        finally:
+            with suppress(StorageError):  # on a full disk, the first error says more
+                self._db.query(
+                    "UPDATE runs SET ended_utc = ?, outcome = ?, detail = ? WHERE id = ?", _now(), outcome, detail, run_id
+                )
+
+    def _runs_with_data(self) -> list[Run]:
+        used = {row["run_id"] for row in self._db.query("SELECT DISTINCT run_id FROM blows")}
+        return [run for run in self.runs() if run.id in used]
+
+    def _require_space(self, size_bytes: int) -> None:
+        with writing(self.folder):
+            free_bytes = shutil.disk_usage(self.folder).free
+        if free_bytes < size_bytes + _SPARE_BYTES:
+            raise StorageError(
+                f"The disk is full: {free_bytes >> 10} KiB is free under {self.folder}, too little for the next "
+                "record. Everything saved so far is intact. Free some space and try again."
+            )
+
+    def _add_blow(self, shot: SurveyShot, run_id: int, measured: Measurement) -> Blow:
+        """The file goes first: a crash between the two leaves a whole record that the log does not list."""
+        make_folder(self.folder / "blows")
+        blow_id = self._db.query("SELECT coalesce(max(id), 0) + 1 AS id FROM blows")[0]["id"]
+        unlisted = []
+        while (self.folder / (file := f"blows/{blow_id:05}.sg2")).exists():
+            unlisted.append(file)
+            blow_id += 1
+        notes = (shot.title, f"BLOW {blow_id}", *measured.record.notes, *(f"FLAG {flag.text}" for flag in measured.flags))
+        data = seg2_bytes(replace(measured.record, notes=notes))
+        write_file(self.folder / file, data)
+        with self._db.transaction():
+            for name in unlisted:
+                self.note(f"{name} was written just before an interruption. It is kept, but is in no stack.")
+            self._db.insert(
+                "blows",
+                id=blow_id,
+                shot_id=shot.id,
+                run_id=run_id,
+                recorded_utc=(measured.record.recorded or datetime.now(UTC)).isoformat(timespec="seconds"),
+                file=file,
+                sha256=hashlib.sha256(data).hexdigest(),
+                status=BlowStatus.PENDING.value,
+                break_error_s=measured.break_error_s,
+                tone_hz=measured.tone_hz,
+                trigger_delay_s=measured.trigger_delay_s,
+                settings=json.dumps(measured.settings),
+                flags=json.dumps([asdict(flag) for flag in measured.flags]),
+            )
+            trace = measured.break_trace
+            self._db.insert(
+                "break_traces",
+                blow_id=blow_id,
+                first_sample_s=trace.first_sample_s,
+                sample_interval_s=trace.sample_interval_s,
+                volts=trace.traces_v.astype("<f4").tobytes(),
+            )
+        return _blow(self._blow_row(blow_id))
+
+    def _blow_row(self, blow_id: int) -> dict[str, Any]:
+        rows = self._db.query("SELECT * FROM blows WHERE id = ?", blow_id) if 0 < blow_id < 1 << 62 else []
+        if not rows:
+            raise InputError(f"{self.folder} has no blow {blow_id}. See: shotbreak log {self.folder}")
+        return rows[0]
+
+    @contextmanager
+    def _sole_writer(self) -> Iterator[None]:
+        lock = FileLock(self.folder / ".lock", timeout=0, thread_local=False)
+        with writing(self.folder):
+            try:
+                lock.acquire()
+            except Timeout:
+                raise InputError(
+                    f"Another shotbreak is writing to {self.folder}. Close it, or use another folder."
+                ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+
+def is_survey(folder: Path) -> bool:
+    return ((folder.parent if folder.name == DATABASE_NAME else folder) / DATABASE_NAME).is_file()
+
+
+def require_survey(folder: Path) -> None:
+    if not is_survey(folder):
+        raise InputError(f"{folder} is not a survey: it has no {DATABASE_NAME}. Check the folder's name.")
+
+
+def _blow(row: dict[str, Any]) -> Blow:
+    del row["sha256"]
+    flags = tuple(Flag(**flag) for flag in json.loads(row["flags"]))
+    return Blow(**row | {"status": BlowStatus(row["status"]), "settings": json.loads(row["settings"]), "flags": flags})

@@ -1,0 +1,6 @@
+"""Finds time zero in a stream of samples: the end of a radio tone, or a wired trigger's edge."""
+
+from daq.timing.breaks import Break, TriggerKind, TriggerState
+from daq.timing.search import find_breaks
+
+__all__ = ["Break", "TriggerKind", "TriggerState", "find_breaks"]

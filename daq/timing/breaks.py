@@ -1,0 +1,81 @@
+"""What every kind of shot break has in common."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Samples = NDArray[np.float64]
+
+# What a timer needs to see around a break.
+BEFORE_S = 0.15
+AFTER_S = 0.06
+
+
+class TriggerKind(StrEnum):
+    TONE = "tone"
+    SWITCH = "switch"
+    GEOPHONE = "geophone"
+
+
+class TriggerState(StrEnum):
+    WAITING = "waiting"
+    """No tone yet, or still measuring a wired trigger's noise. A blow now would be missed."""
+    READY = "ready"
+    LOST = "lost"
+    """Was ready, but the signal went without a break that could be timed."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Break:
+    time_s: float
+    """From the first sample."""
+    error_s: float
+    """One standard deviation."""
+    tone_hz: float | None = None
+
+
+class Watcher(Protocol):
+    """Follows a stream in bounded memory."""
+
+    state: TriggerState
+
+    def feed(self, samples: Samples) -> Break | None:
+        """Take the next short block, and return a break once it is certain."""
+
+    def skip(self, count: int) -> None:
+        """So many samples were lost."""
+
+    def finish(self) -> Break | None:
+        """The stream has ended; return a break that was still waiting to be confirmed."""
+
+    def time_break(self, samples: Samples, rate_hz: float, near_s: float) -> Break | None:
+        """Time the break near `near_s` again, in a better copy of the signal."""
+
+
+class Recent:
+    """The tail of a stream, addressed by sample number."""
+
+    def __init__(self, keep: int) -> None:
+        self._keep = keep
+        self.samples: Samples = np.zeros(0)
+        self.start = 0
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.samples)
+
+    def extend(self, block: Samples) -> None:
+        tail = self.samples[-self._keep :]
+        self.start = self.end - len(tail)
+        self.samples = np.concatenate([tail, block])
+
+    def skip(self, count: int) -> None:
+        self.start, self.samples = self.end + count, np.zeros(0)
+
+    def between(self, start: int, end: int) -> tuple[int, Samples]:
+        """As much of the range as is at hand, and where that begins."""
+        start = max(start, self.start)
+        return start, self.samples[start - self.start : max(end - self.start, 0)]

@@ -1,0 +1,77 @@
+"""Named, seeded faults, and the cable that carries those of the wire."""
+
+from collections.abc import Collection
+from enum import StrEnum
+
+import numpy as np
+
+from firmware_sim.server import Device, Unplugged
+
+_BOOT_TEXT = b"\r\nboot rom 1.4\r\nself test ok\r\n\xff\xfe"
+_MEAN_BYTES_BETWEEN_ERRORS = 60_000
+_MISHAP_AFTER_S = 4.0  # of activity: during the second blow
+
+
+class Fault(StrEnum):
+    """What can be made to go wrong. docs/simulator.md describes each."""
+
+    FLIPPED_BYTES = "flipped-bytes"
+    DROPPED_BYTES = "dropped-bytes"
+    BOOT_TEXT = "boot-text"
+    SILENT = "silent"
+    WRONG_DEVICE = "wrong-device"
+    RESET = "reset"
+    UNPLUG = "unplug"
+    NO_TONE = "no-tone"
+    TONE_FADE = "tone-fade"
+
+
+class FaultyCable:
+    """A device as the host sees it through the faults."""
+
+    def __init__(self, device: Device, faults: Collection[Fault], seed: int) -> None:
+        self._device, self._faults = device, set(faults)
+        self._rng = np.random.default_rng(seed)
+        self._injected = b""
+        self._active_s = 0.0
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._injected) or self._device.busy
+
+    def reset(self) -> None:
+        self._device.reset()
+
+    def receive(self, data: bytes) -> None:
+        if Fault.WRONG_DEVICE in self._faults:
+            self._injected += b"$GPTXT,01,01,01,unknown command*00\r\n"
+        elif self._strikes_once(Fault.BOOT_TEXT):  # opening the port reset the board, and the command is lost
+            self._injected += _BOOT_TEXT
+        elif Fault.SILENT not in self._faults:
+            self._device.receive(data)
+
+    def advance(self, seconds: float, *, wait_for_host: bool = False) -> bytes:
+        self._active_s += seconds if self._device.busy else 0
+        if self._active_s > _MISHAP_AFTER_S:
+            if self._strikes_once(Fault.UNPLUG):
+                raise Unplugged
+            if self._strikes_once(Fault.RESET):
+                self.reset()
+                self._injected += _BOOT_TEXT
+        data = bytearray(self._injected + self._device.advance(seconds, wait_for_host=wait_for_host))
+        self._injected = b""
+        for place in self._places(Fault.FLIPPED_BYTES, len(data)):
+            data[place] ^= 1 << int(self._rng.integers(8))
+        for place in self._places(Fault.DROPPED_BYTES, len(data)):
+            del data[place : place + self._rng.integers(1, 300)]
+        return bytes(data)
+
+    def _strikes_once(self, fault: Fault) -> bool:
+        due = fault in self._faults
+        self._faults.discard(fault)
+        return due
+
+    def _places(self, fault: Fault, length: int) -> list[int]:
+        if fault not in self._faults or not length:
+            return []
+        return list(self._rng.integers(length, size=self._rng.poisson(length / _MEAN_BYTES_BETWEEN_ERRORS)))
