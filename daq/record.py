@@ -32,4 +32,4 @@ class ShotRecord:
         receivers = self.receiver_x_m
         if self.source_x_m is None or receivers is None or (len(receivers) > 1 and len(set(receivers)) == 1):
             return None
-        return np.array(receivers) - self.source_x_m
+        return np.asarray(np.subtract(receivers, self.source_x_m))

@@ -9,7 +9,7 @@ from firmware_sim.devices.radio import Radio
 from firmware_sim.faults import Fault, FaultyCable
 from firmware_sim.ground.replay import ReplayRecord
 from firmware_sim.server import Server, Transport
-from planner import Ground, Layer
+from planner.ground import Ground, Layer
 
 DEFAULT_GROUND = Ground(
     layers=(

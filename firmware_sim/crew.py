@@ -13,7 +13,7 @@ from firmware_sim.devices.triggers import HammerSwitch, TriggerGeophone
 from firmware_sim.faults import Fault
 from firmware_sim.ground.replay import Replay, ReplayRecord
 from firmware_sim.ground.wavefield import Wavefield
-from planner import Ground
+from planner.ground import Ground
 
 TriggerKind = Literal["tone", "switch", "geophone"]
 
@@ -64,7 +64,9 @@ class Crew:
         else:
             receivers = fields.get("receiver_x_m", [_UNLABELLED_SPACING_M * n for n in range(self._geophones)])
             (source, *_) = fields.get("source_x_m", [-_UNLABELLED_SPACING_M / 2])
-            geophones = Wavefield(self._ground, source, tuple(receivers[: self._geophones]), self.blow_s, rate_hz, ground_rng)
+            geophones = Wavefield(
+                self._ground, source, tuple(receivers[: self._geophones]), self.blow_s, rate_hz, ground_rng
+            )
         return geophones, self._shot_break(rate_hz, trigger_rng)
 
     def _shot_break(self, rate_hz: int, rng: np.random.Generator) -> Signal:

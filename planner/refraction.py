@@ -50,9 +50,7 @@ def intercept_time(thicknesses_m: Sequence[float], velocities_m_s: Sequence[floa
     return 2 * sum(thickness * delay for thickness, delay in zip(thicknesses_m, delays, strict=False))
 
 
-def layered_critical_offset(
-    thicknesses_m: Sequence[float], velocities_m_s: Sequence[float], refractor: int
-) -> float:
+def layered_critical_offset(thicknesses_m: Sequence[float], velocities_m_s: Sequence[float], refractor: int) -> float:
     return sum(
         2 * thicknesses_m[layer] * math.tan(math.asin(velocities_m_s[layer] / velocities_m_s[refractor]))
         for layer in range(refractor)

@@ -182,7 +182,7 @@ def _arrival_times(
             times[layer] = np.inf
         else:
             times[layer] += np.array(refraction.delays_s_per_m(velocities, layer)) @ down_and_up_m[:layer]
-    return times
+    return np.asarray(times)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,9 @@ def channel_gains(info: RecorderInfo, rig: Rig, geophones: int) -> tuple[int, ..
             f"Plan again with --channels {info.geophones}."
         )
     if len(gains) != 1 and not geophones <= len(gains) <= info.geophones:
-        raise InputError(f"The rig gives {len(gains)} values of gain_db for {geophones} geophones. Give one, or one each.")
+        raise InputError(
+            f"The rig gives {len(gains)} values of gain_db for {geophones} geophones. Give one, or one each."
+        )
     if unknown := set(gains) - set(info.gains_db):
         raise InputError(
             f"The recorder has no gain of {min(unknown)} dB. Set gain_db in the rig file to one of: "
@@ -86,7 +88,7 @@ def record_blow(
     before = round(shot.pretrigger_s / shot.sample_interval_s)
     count = before + round(shot.record_length_s / shot.sample_interval_s)
     first = zero_scan - before * step
-    start, end = math.floor(first) - margin_samples(step), math.ceil(first + count * step) + margin_samples(step)
+    start, end = (math.floor(first) - margin_samples(step), math.ceil(first + count * step) + margin_samples(step))
     raw = _fetch_padded(recorder, start, end, len(shot.receiver_x_m))
     record = ShotRecord(
         traces_v=resample(raw.volts, first - start, step, count),
@@ -103,7 +105,9 @@ def record_blow(
             f"SHOT_BREAK_DELAY_S {'uncalibrated' if setup.delay_s is None else f'{delay_s:.6f}'}",
         ),
     )
-    gaps_s = [((gap.first_scan - zero_scan) / rate_hz, (gap.end_scan - zero_scan) / rate_hz) for gap in raw.gaps + aux.gaps]
+    gaps_s = [
+        ((gap.first_scan - zero_scan) / rate_hz, (gap.end_scan - zero_scan) / rate_hz) for gap in raw.gaps + aux.gaps
+    ]
     return Measurement(
         record=record,
         break_trace=ShotRecord(

@@ -25,7 +25,10 @@ def blow_flags(
         text = f"Samples are missing between {1e3 * start_s:.1f} and {1e3 * end_s:.1f} ms and read as zero."
         flags.append(Flag(code="gap", text=f"{text} Check the recorder's cable, and repeat the blow.", doubtful=True))
     if found.error_s > MAX_BREAK_ERROR_S:
-        text = f"Time zero is uncertain by {1e3 * found.error_s:.1f} ms. Improve the shot-break signal, and repeat the blow."
+        text = (
+            f"Time zero is uncertain by {1e3 * found.error_s:.1f} ms. Improve the shot-break signal, and repeat "
+            "the blow."
+        )
         flags.append(Flag(code="uncertain-break", text=text, doubtful=True))
     if _shows_no_arrival(record):
         text = "No geophone moved after the break, so it may be false. Check the spread cable, and repeat the blow."

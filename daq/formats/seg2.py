@@ -75,7 +75,9 @@ def seg2_bytes(record: ShotRecord) -> bytes:
             "SOURCE_LOCATION": record.source_x_m,
             "STACK": record.stack,
         }
-        texts = {key: np.format_float_positional(value, trim="-") for key, value in numbers.items() if value is not None}
+        texts = {
+            key: np.format_float_positional(value, trim="-") for key, value in numbers.items() if value is not None
+        }
         trace_strings = _pack_strings(texts, ())
         head = struct.pack("<HHIIB19x", _TRACE_ID, _BLOCK_HEAD_BYTES + len(trace_strings), 4 * samples, samples, 4)
         blocks.append(head + trace_strings + trace.tobytes())

@@ -74,7 +74,11 @@ def explain_problems(error: ValidationError, model: type[BaseModel]) -> str:
     problems = [
         problem
         for problem in problems[: 10 * _MAX_PROBLEMS]
-        if problem["type"] != "too_short" or not any(p["loc"][:-1] and p is not problem and p["loc"][: len(problem["loc"])] == problem["loc"] for p in problems[: 10 * _MAX_PROBLEMS])
+        if problem["type"] != "too_short"
+        or not any(
+            p["loc"][:-1] and p is not problem and p["loc"][: len(problem["loc"])] == problem["loc"]
+            for p in problems[: 10 * _MAX_PROBLEMS]
+        )
     ]
     problems.sort(key=lambda problem: problem["type"] != "extra_forbidden")
     return "\n".join(f"  {_explain_problem(problem, keys)}" for problem in problems[:_MAX_PROBLEMS])

@@ -89,7 +89,7 @@ class Database:
             return
         with self._explained():
             if not writable:  # a reader upgrades a copy, so that it works on a locked or read-only survey
-                on_disk, self._connection = self._connection, sqlite3.connect(":memory:", isolation_level=None)
+                on_disk, self._connection = (self._connection, sqlite3.connect(":memory:", isolation_level=None))
                 on_disk.backup(self._connection)
                 on_disk.close()
                 self._connection.row_factory = sqlite3.Row

@@ -68,7 +68,7 @@ class Survey:
 
     def shots(self) -> list[SurveyShot]:
         rows = self._db.query("SELECT * FROM shots ORDER BY id")
-        return [SurveyShot(**row | {"receiver_x_m": tuple(json.loads(row["receiver_x_m"]))}) for row in rows]
+        return [SurveyShot(receiver_x_m=tuple(json.loads(row.pop("receiver_x_m"))), **row) for row in rows]
 
     def blows(self, shot_id: int | None = None) -> list[Blow]:
         if shot_id is None:
@@ -77,7 +77,7 @@ class Survey:
 
     def runs(self) -> list[Run]:
         rows = self._db.query("SELECT id, started_utc, ended_utc, outcome, detail, instrument, simulated FROM runs")
-        return [Run(**row | {"simulated": bool(row["simulated"])}) for row in rows]
+        return [Run(simulated=bool(row.pop("simulated")), **row) for row in rows]
 
     def events(self) -> list[Event]:
         return [Event(**row) for row in self._db.query("SELECT utc, text FROM events ORDER BY id")]
@@ -99,7 +99,9 @@ class Survey:
         self._blow_row(blow_id)
         (row,) = self._db.query("SELECT * FROM break_traces WHERE blow_id = ?", blow_id)
         volts = np.frombuffer(row["volts"], dtype="<f4")[None]
-        return ShotRecord(traces_v=volts, sample_interval_s=row["sample_interval_s"], first_sample_s=row["first_sample_s"])
+        return ShotRecord(
+            traces_v=volts, sample_interval_s=row["sample_interval_s"], first_sample_s=row["first_sample_s"]
+        )
 
     def stack(self, shot_id: int) -> ShotRecord | None:
         """The sum of a shot's accepted blows, which all have a sample on their own time zero."""
@@ -138,7 +140,9 @@ class Survey:
         with self._db.transaction():
             for channel, (time_s, error_s) in enumerate(zip(picks.time_s, picks.error_s, strict=True), 1):
                 # SQLite stores NaN as NULL.
-                self._db.insert("picks", shot_id=shot_id, channel=channel, time_s=time_s, error_s=error_s, origin="auto")
+                self._db.insert(
+                    "picks", shot_id=shot_id, channel=channel, time_s=time_s, error_s=error_s, origin="auto"
+                )
 
     def _follow(self, plan: SpreadPlan) -> list[tuple[SurveyShot, int]]:
         """Each planned shot with its wanted blows. One that the survey already has is carried on."""
@@ -174,9 +178,16 @@ class Survey:
         """A run whose ending is recorded, whatever it is."""
         if any(run.simulated != simulated for run in self._runs_with_data()):
             held, added = ("real", "simulated") if simulated else ("simulated", "real")
-            raise InputError(f"{self.folder} holds {held} data, and {added} data must not mix with them. Use another folder.")
+            raise InputError(
+                f"{self.folder} holds {held} data, and {added} data must not mix with them. Use another folder."
+            )
         run_id = self._db.insert(
-            "runs", started_utc=_now(), instrument=instrument, simulated=simulated, rig=rig_json, software=version("shotbreak")
+            "runs",
+            started_utc=_now(),
+            instrument=instrument,
+            simulated=simulated,
+            rig=rig_json,
+            software=version("shotbreak"),
         )
         outcome, detail = "finished", ""
         try:
@@ -187,7 +198,11 @@ class Survey:
         finally:
             with suppress(StorageError):  # on a full disk, the first error says more
                 self._db.query(
-                    "UPDATE runs SET ended_utc = ?, outcome = ?, detail = ? WHERE id = ?", _now(), outcome, detail, run_id
+                    "UPDATE runs SET ended_utc = ?, outcome = ?, detail = ? WHERE id = ?",
+                    _now(),
+                    outcome,
+                    detail,
+                    run_id,
                 )
 
     def _runs_with_data(self) -> list[Run]:
@@ -211,7 +226,12 @@ class Survey:
         while (self.folder / (file := f"blows/{blow_id:05}.sg2")).exists():
             unlisted.append(file)
             blow_id += 1
-        notes = (shot.title, f"BLOW {blow_id}", *measured.record.notes, *(f"FLAG {flag.text}" for flag in measured.flags))
+        notes = (
+            shot.title,
+            f"BLOW {blow_id}",
+            *measured.record.notes,
+            *(f"FLAG {flag.text}" for flag in measured.flags),
+        )
         data = seg2_bytes(replace(measured.record, notes=notes))
         write_file(self.folder / file, data)
         with self._db.transaction():
@@ -275,5 +295,5 @@ def require_survey(folder: Path) -> None:
 
 def _blow(row: dict[str, Any]) -> Blow:
     del row["sha256"]
-    flags = tuple(Flag(**flag) for flag in json.loads(row["flags"]))
-    return Blow(**row | {"status": BlowStatus(row["status"]), "settings": json.loads(row["settings"]), "flags": flags})
+    flags = tuple(Flag(**flag) for flag in json.loads(row.pop("flags")))
+    return Blow(status=BlowStatus(row.pop("status")), settings=json.loads(row.pop("settings")), flags=flags, **row)

@@ -13,7 +13,7 @@ MIN_RATE_HZ = 4000
 _FRAME_S = 0.032
 _HOP_S = 0.008
 _BINS_HZ = np.arange(400, 1601, 25.0)  # inside any voice radio's band, and clear of mains hum
-_IN_TONE_BAND = (_BINS_HZ > TONE_BAND_HZ[0] + 1) & (_BINS_HZ < TONE_BAND_HZ[1] - 1)
+_IN_TONE_BAND = (TONE_BAND_HZ[0] + 1 < _BINS_HZ) & (TONE_BAND_HZ[1] - 1 > _BINS_HZ)
 _NOISE_WIDTH_BINS = 1.5 / _FRAME_S / 25  # of a Hann window
 _MIN_PURITY = 0.35  # hiss alone passes this about once in 10,000 frames
 _MIN_LEVEL = 0.1  # of the locked level; below it, a tone is crosstalk or deep in a fade
@@ -29,7 +29,6 @@ class ToneWatcher:
             raise InputError(f"A 1000 Hz tone needs sampling at {MIN_RATE_HZ} Hz or more, not {rate_hz:g} Hz.")
         self.state = TriggerState.WAITING
         self.tone_hz: float | None = None
-        self.fades = 0
         self._rate_hz = rate_hz
         self._frame, self._hop = round(_FRAME_S * rate_hz), round(_HOP_S * rate_hz)
         self._hold = hold_s * rate_hz
@@ -99,7 +98,6 @@ class ToneWatcher:
 
         if self._run >= (_RECOVERY_FRAMES if locked else self._lock_frames):
             self._level += (level - self._level) / (_LEVEL_MEMORY_FRAMES if locked else 1)
-            self.fades += locked and centre - self._last_heard > self._hop
             self.state, self.tone_hz = TriggerState.READY, self._run_hz
             self._last_heard, self._around_end = centre, None
         elif locked:

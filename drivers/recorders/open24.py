@@ -71,7 +71,8 @@ class Open24:
 
     def listen(self) -> AuxBlock | Gap:
         self._extend()
-        first_scan, blocks = self._next_scan, []
+        first_scan = self._next_scan
+        blocks: list[bytes] = []
         while self._next_scan - first_scan < self._block_scans:
             if blocks and self._limit_scan - self._next_scan < self._step:
                 break
@@ -201,9 +202,11 @@ class Open24:
 
     def _aux_volts(self, samples: bytes) -> NDArray[np.float64]:
         if self._view is View.MONITOR:
-            return np.frombuffer(samples, dtype="<i2") * (self._identity.aux_full_scale_v / 32_768)
+            return np.asarray(np.frombuffer(samples, dtype="<i2") * (self._identity.aux_full_scale_v / 32_768))
         scans = np.frombuffer(samples, dtype=np.uint8).reshape(-1, self._row_bytes(View.ALL))
-        return wire.unpack_24_bit(scans[:, -3:]) * (self._identity.aux_full_scale_v / wire.FULL_SCALE_COUNTS)
+        return np.asarray(
+            wire.unpack_24_bit(scans[:, -3:]) * (self._identity.aux_full_scale_v / wire.FULL_SCALE_COUNTS)
+        )
 
     def _row_bytes(self, view: View) -> int:
         return 3 * (self._identity.geophones + 1) if view is View.ALL else 3 if view is View.AUX else 2

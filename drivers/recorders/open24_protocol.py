@@ -113,7 +113,7 @@ def unpack_24_bit(triples: NDArray[np.uint8]) -> NDArray[np.int32]:
     """Little-endian two's complement, with the three bytes on the last axis."""
     words = np.zeros((*triples.shape[:-1], 4), dtype=np.uint8)
     words[..., 1:] = triples
-    return (words.view("<i4")[..., 0] >> 8).astype(np.int32, copy=False)
+    return np.asarray(words.view("<i4")[..., 0] >> 8, dtype=np.int32)
 
 
 class Decoder:

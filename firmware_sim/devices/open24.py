@@ -57,7 +57,7 @@ class Open24Firmware:
         self._input = bytearray()
         self._output = bytearray()
         self._reading: Iterator[bytes] = iter(())
-        self._is_reading = False
+        self._run_tag: int | None = None
         self._forget_run()
 
     @property
@@ -182,7 +182,7 @@ class Open24Firmware:
         self._memory: deque[tuple[int, NDArray[np.int32]]] = deque()
         self._next = self._streamed = self._limit = 0
         self._owed_scans = 0.0
-        self._run_tag: int | None = None
+        self._run_tag = None
         self._is_reading = False
 
     def _sample(self, scans: int) -> None:
@@ -225,7 +225,7 @@ class Open24Firmware:
             rows, row_scans = means.astype("<i2").view(np.uint8).reshape(-1, 2), self._step
         else:
             wanted = counts if view == _ALL else counts[:, -1:].copy()
-            rows, row_scans = wanted.view(np.uint8).reshape(len(wanted), -1, 4)[..., :3].reshape(len(wanted), -1), 1
+            rows, row_scans = (wanted.view(np.uint8).reshape(len(wanted), -1, 4)[..., :3].reshape(len(wanted), -1), 1)
         per_frame = max(1, self._frame_bytes // rows.shape[1])
         for row in range(0, len(rows), per_frame):
             head = struct.pack("<BQ", view, first + row * row_scans)

@@ -43,7 +43,9 @@ class Radio:
     @property
     def delay_s(self) -> float:
         """What a calibration would find: the latency and the band filter's group delay."""
-        _, (below, above) = signal.sosfreqz(self.band_filter(_FINE_HZ), [self.tone_hz - 1, self.tone_hz + 1], fs=_FINE_HZ)
+        _, (below, above) = signal.sosfreqz(
+            self.band_filter(_FINE_HZ), [self.tone_hz - 1, self.tone_hz + 1], fs=_FINE_HZ
+        )
         return self.latency_s + float(np.angle(below / above)) / (4 * math.pi)
 
 
@@ -70,7 +72,9 @@ class RadioTone:
 
     def volts(self, first_scan: int, scans: int) -> Array:
         time_s = (first_scan + np.arange(scans)) / self._rate_hz
-        hiss, self._hiss_state = signal.sosfilt(self._hiss_filter, self._hiss_rng.standard_normal(scans), zi=self._hiss_state)
+        hiss, self._hiss_state = signal.sosfilt(
+            self._hiss_filter, self._hiss_rng.standard_normal(scans), zi=self._hiss_state
+        )
         tone = abs(self._response) * self._oscillator(time_s, float(np.angle(self._response)))
         tone *= self._audible & (time_s < self._heard_cut_s)
         near = np.abs(time_s - self._heard_cut_s) < _CUT_WINDOW_S
@@ -85,7 +89,9 @@ class RadioTone:
         """The cut through the radio's band and then the recorder's zero-delay alias filter."""
         time_s = self._heard_cut_s + (np.arange(-round(0.07 * _FINE_HZ), round(0.04 * _FINE_HZ)) + 0.5) / _FINE_HZ
         heard = signal.sosfilt(fine_filter, self._oscillator(time_s) * (time_s < self._heard_cut_s))
-        taps = signal.firwin(24 * (_FINE_HZ // self._rate_hz) + 1, 0.45 * self._rate_hz, window=("kaiser", 8), fs=_FINE_HZ)
+        taps = signal.firwin(
+            24 * (_FINE_HZ // self._rate_hz) + 1, 0.45 * self._rate_hz, window=("kaiser", 8), fs=_FINE_HZ
+        )
         return time_s, signal.fftconvolve(heard, taps, mode="same")
 
     def _fading(self, time_s: Array) -> Array:
@@ -107,4 +113,6 @@ class RadioTone:
         if rng.random() < 0.5:  # the squelch closes for a moment
             return Fade(start_s=start_s, length_s=rng.uniform(0.005, 0.5), ramp_s=0.000_2, depth_db=80)
         length_s = rng.uniform(0.1, 3)
-        return Fade(start_s=start_s, length_s=length_s, ramp_s=length_s * rng.uniform(0.1, 0.5), depth_db=rng.uniform(10, 60))
+        return Fade(
+            start_s=start_s, length_s=length_s, ramp_s=length_s * rng.uniform(0.1, 0.5), depth_db=rng.uniform(10, 60)
+        )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from planner import Ground
+from planner.ground import Ground
 
 _EVEN_NODES = 260
 # Steep rays cross a thin top layer close to their station; these offsets are in its thicknesses.
@@ -65,7 +65,9 @@ def _node_positions(ground: Ground, stations: NDArray[np.float64]) -> NDArray[np
     # Rays to a dipping interface leave the spread on its up-dip side.
     margin = max(1.0, float(np.max(boundaries[0] - boundaries[-1])))
     left, right = stations.min() - margin, stations.max() + margin
-    corners = np.array([x for points in (ground.topography_m, *(layer.base_relief_m for layer in ground.layers)) for x, _ in points])
+    corners = np.array(
+        [x for points in (ground.topography_m, *(layer.base_relief_m for layer in ground.layers)) for x, _ in points]
+    )
     nodes = [stations, np.linspace(left, right, _EVEN_NODES), corners[(corners > left) & (corners < right)][:500]]
     if len(boundaries) > 1 and len(stations) <= _MAX_REFINED_STATIONS:
         top_m = boundaries[0] - boundaries[1]
@@ -99,7 +101,7 @@ class _Layer:
                 inside = (run == 0) | (ahead & (slope <= steepest) & (slope >= flattest))
                 row.append(np.where(inside, np.sqrt(run**2 + rise**2) / velocity_m_s, np.inf))
             rows.append(row)
-        forwards = np.block(rows)
+        forwards: Times = np.block(rows)
         self.times: Times = np.minimum(forwards, forwards.T)
 
 

@@ -28,7 +28,7 @@ Array = NDArray[np.float64]
 def _wavelet(periods: Array) -> Array:
     """Berlage's wavelet: nothing before its onset, then a first lobe of about -1."""
     since = np.maximum(periods, 0)
-    return -5.8 * since * np.exp(-2 * since) * np.sin(2 * np.pi * since)
+    return np.asarray(-5.8 * since * np.exp(-2 * since) * np.sin(2 * np.pi * since))
 
 
 def _waves(ground: Ground, source_x_m: float, receiver_x_m: Array) -> Iterator[tuple[Array, Array, Array]]:

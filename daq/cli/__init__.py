@@ -1,0 +1,60 @@
+"""The `shotbreak` command. Commands import the heavy modules when they run, so that help is quick."""
+
+import io
+import signal
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from daq.cli import demo, plan, shoot, sim, survey, timebreak
+from daq.cli.options import ManyFilesCommand
+from daq.cli.output import tell
+from daq.errors import InputError, StorageError
+from drivers import InstrumentError
+from planner import PlanError
+
+__all__ = ["main"]
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(demo.demo)
+app.add_typer(plan.app, name="plan")
+app.command(cls=ManyFilesCommand)(shoot.shoot)
+app.command()(timebreak.timebreak)
+for command in (survey.log, survey.export, survey.accept, survey.reject):
+    app.command()(command)
+app.command(cls=ManyFilesCommand)(sim.sim)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"shotbreak {version('shotbreak')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _shotbreak(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Plan, measure, check and interpret near-surface geophysics on site."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: 0 done, 2 bad input, 3 instrument fault, 130 interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page must not end a survey
+    # Being told to stop takes the same tidy way out as Ctrl-C.
+    stops = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    before = {stop: signal.getsignal(stop) for stop in stops if signal.getsignal(stop) != signal.SIG_IGN}
+    for stop in before:
+        signal.signal(stop, signal.default_int_handler)
+    try:
+        app(args=arguments, prog_name="shotbreak")
+    except (InputError, PlanError, StorageError, InstrumentError, OSError) as error:
+        tell(f"Error: {error}", "red")
+        sys.exit(3 if isinstance(error, InstrumentError) else 2)
+    finally:
+        for stop, handler in before.items():
+            signal.signal(stop, handler)

@@ -1,0 +1,168 @@
+"""What `shoot` tells and asks the crew in a terminal."""
+
+import math
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from daq.acquire import Observer, Rig, ShotProgress, Step, shoot
+from daq.cli.output import ask, print_json, say, tell, warn
+from daq.errors import InputError
+from daq.interpret import RefractionModel, fit_layers, pick_first_breaks, survey_travel_times
+from daq.interpret.survey_picks import shot_picks
+from daq.record import ShotRecord
+from daq.survey import Blow, BlowStatus, Survey, SurveyShot
+from daq.timing import TriggerKind, TriggerState
+from planner import SpreadPlan
+
+_STEPS = {"": Step.ARM, "n": Step.NEXT_SHOT, "b": Step.PREVIOUS_SHOT, "q": Step.STOP}
+_SHADES = " .:=+#"
+_GATHER_COLUMNS = 56
+
+
+def run_shooting(folder: Path, rig: Rig, plan: SpreadPlan, *, auto: bool, blows: int | None, json: bool) -> None:
+    with Survey(folder, write=True) as survey:
+        observer = (Reporter if auto else Prompter)(survey, rig, json=json)
+        try:
+            shoot(survey, rig, plan, observer=observer, blows=blows)
+        except KeyboardInterrupt:
+            tell("\nInterrupted. Every saved blow is safe; run the same command to carry on.")
+            raise
+        except EOFError:
+            raise InputError("The input ended while shoot was asking. To run without questions, add --auto.") from None
+        if not observer.blows_saved:
+            tell("No blow was recorded. If the plan is complete, --blows N adds more.")
+        model = fit_layers(survey_travel_times(survey))
+        if json:
+            print_json({"event": "model", **asdict(model)})
+        else:
+            say(f"\n{len(survey.blows())} blows are in {survey.folder}.\n{describe(model)}", "bold")
+        warn(*model.warnings)
+
+
+def describe(model: RefractionModel) -> str:
+    lines = []
+    for layer, (velocity, error) in enumerate(zip(model.velocities_m_s, model.velocity_errors_m_s, strict=True)):
+        lines.append(f"  Layer {layer + 1}: {velocity:.0f} ± {error:.0f} m/s")
+        if layer:
+            top = model.interfaces[layer - 1]
+            left, right = (
+                f"{top.depth_m[end]:.1f} ± {max(top.error_m[end], 0.1):.1f} m at x = {top.x_m[end]:g} m"
+                for end in (0, -1)
+            )
+            lines[-1] += f", depth {left} to {right}"
+    return "\n".join(lines) or "  No velocity yet."
+
+
+def text_gather(record: ShotRecord) -> str:
+    """A row per channel, darker for stronger motion, with a bar at the first break."""
+    picks_s = pick_first_breaks(record).time_s
+    last_s = record.time_s[-1]
+    end_s = min(last_s, 1.4 * np.nanmax(picks_s)) if np.any(picks_s > 0) else last_s
+    edges = np.searchsorted(record.time_s, np.linspace(0, end_s, _GATHER_COLUMNS + 1))
+    lines = [f"   ch    x (m)  0{f'{1e3 * end_s:.0f} ms':>{_GATHER_COLUMNS - 1}}  pick"]
+    for channel, (trace, pick_s) in enumerate(zip(record.traces_v, picks_s, strict=True)):
+        level = np.maximum.reduceat(np.abs(trace - np.median(trace))[: edges[-1] + 1], edges[:-1])
+        cells = [_SHADES[int(share)] for share in np.sqrt(level / (level.max() or 1)) * (len(_SHADES) - 0.01)]
+        if not math.isnan(pick_s):
+            cells[int(np.clip(pick_s / end_s * _GATHER_COLUMNS, 0, _GATHER_COLUMNS - 1))] = "|"
+        x_m = record.receiver_x_m[channel] if record.receiver_x_m else 0
+        pick = "none" if math.isnan(pick_s) else f"{1e3 * pick_s:.1f}"
+        lines.append(f"{channel + 1:5} {x_m:8g}  {''.join(cells)} {pick:>5}")
+    return "\n".join(lines)
+
+
+class Reporter(Observer):
+    """Tells what happens, and answers by itself."""
+
+    def __init__(self, survey: Survey, rig: Rig, *, json: bool) -> None:
+        self.blows_saved = 0
+        self._survey, self._json = survey, json
+        self._tone = rig.shot_break.kind is TriggerKind.TONE
+        self._shot: SurveyShot | None = None
+
+    def next_step(self, progress: ShotProgress) -> Step:
+        self._introduce(progress.shot)
+        return super().next_step(progress)
+
+    def trigger_changed(self, state: TriggerState) -> None:
+        if state is TriggerState.READY:
+            tell(f"  {'Tone locked' if self._tone else 'Armed'}: ready for the blow.", "green")
+        elif state is TriggerState.LOST:
+            warn("The shot-break signal was lost without a clean break. Hold fire; a blow now cannot be timed.")
+
+    def saved(self, blow: Blow) -> None:
+        self.blows_saved += 1
+        self._event("saved", asdict(blow))
+        tell(f"  Blow {blow.id} saved; time zero ± {1e3 * blow.break_error_s:.2f} ms.")
+
+    def accept(self, blow: Blow, record: ShotRecord) -> bool:
+        warn(*(flag.text for flag in blow.flags))
+        return super().accept(blow, record)
+
+    def judged(self, blow: Blow, status: BlowStatus) -> None:
+        self._event(status.value, {"id": blow.id})
+        if status is BlowStatus.REJECTED:
+            tell(f"  Blow {blow.id} rejected. It stays on the disk, outside the stack.")
+
+    def shot_done(self, shot: SurveyShot) -> None:
+        picks = shot_picks(self._survey, shot.id)
+        model = fit_layers(survey_travel_times(self._survey))
+        times = [None if math.isnan(time_s) else time_s for time_s in picks.time_s] if picks else []
+        self._event(
+            "shot",
+            {
+                "shot_id": shot.id,
+                "source_x_m": shot.source_x_m,
+                "receiver_x_m": shot.receiver_x_m,
+                "first_breaks_s": times,
+            }
+            | asdict(model),
+        )
+        tell("\n".join([describe(model), *(f"  {warning}" for warning in model.warnings)]))
+
+    def _introduce(self, shot: SurveyShot) -> None:
+        x_m = shot.receiver_x_m
+        if self._shot is None or self._shot.receiver_x_m != x_m:
+            steps_m = np.diff(x_m)
+            even = len(x_m) > 2 and np.allclose(steps_m, steps_m[0])
+            places = (
+                f"{x_m[0]:g} to {x_m[-1]:g} m, {abs(steps_m[0]):g} m apart"
+                if even
+                else f"{', '.join(f'{x:g}' for x in x_m)} m"
+            )
+            tell(f"Lay out {len(x_m)} geophones, channel 1 first, at {places}.", "bold")
+        if shot != self._shot:
+            tell(shot.title, "bold")
+        self._shot = shot
+
+    def _event(self, name: str, fields: dict[str, object]) -> None:
+        if self._json:
+            print_json({"event": name, **fields})
+
+
+class Prompter(Reporter):
+    """Asks the crew at each step."""
+
+    def next_step(self, progress: ShotProgress) -> Step:
+        self._introduce(progress.shot)
+        question = (
+            f"  Blow {progress.accepted + 1} of {progress.wanted}. Enter: arm, n: next shot, b: back a shot, q: quit >"
+        )
+        return _STEPS[ask(question, "nbq")]
+
+    def trigger_changed(self, state: TriggerState) -> None:
+        if state is TriggerState.WAITING and self._tone:
+            tell("  Listening for the tone ...")
+        super().trigger_changed(state)
+
+    def accept(self, blow: Blow, record: ShotRecord) -> bool:
+        tell(text_gather(record))
+        if super().accept(blow, record):
+            return ask(f"  Blow {blow.id}. Enter: accept, r: reject >", "ar") != "r"
+        return ask(f"  Blow {blow.id} is doubtful. Enter: reject, a: accept anyway >", "ar") == "a"
+
+    def retry(self, error: Exception) -> bool:
+        tell(str(error), "red")
+        return ask("  Enter: try again, q: quit >", "q") != "q"

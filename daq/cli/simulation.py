@@ -1,0 +1,125 @@
+"""Starts the simulator and describes it as a rig. Nothing below the command line knows of it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from daq.acquire import RecorderSetup, Rig, ShotBreakSetup
+from daq.cli.options import Trigger
+from daq.cli.output import warn
+from daq.errors import InputError
+from daq.formats import ShotRecord, read_ground, read_seg2
+from daq.formats.toml_files import explain_problems
+from daq.timing import TriggerKind
+from firmware_sim import Fault, ReplayRecord, SimulatedRecorder
+from firmware_sim.bench import DEFAULT_GROUND
+from firmware_sim.server import Transport
+from planner import Shot, Spread, SpreadPlan
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimOptions:
+    """The flags as they were given."""
+
+    ground: Path | None = None
+    seed: int | None = None
+    faults: Sequence[str] | None = None
+    recorder: str | None = None
+    trigger: Trigger | None = None
+    baud: int | None = None
+    real_time: bool = False
+    transport: Transport = "auto"
+
+    def named_faults(self) -> list[Fault]:
+        try:
+            return [Fault(name.lower().replace("_", "-")) for name in self.faults or ()]
+        except ValueError as error:
+            raise InputError(
+                f"{error}. Choose from: {', '.join(Fault)}.".replace("valid Fault", "known fault")
+            ) from None
+
+
+@dataclass
+class Replay:
+    """Records to play, and the plan that records them again as they were."""
+
+    shots: list[list[ReplayRecord]] = field(default_factory=list)
+    plan: SpreadPlan | None = None
+
+
+def load_replay(paths: Sequence[Path]) -> Replay:
+    """Consecutive records with the same known geometry are blows of one shot."""
+    shots: list[list[ReplayRecord]] = []
+    spreads: list[Spread] = []
+    for path in paths:
+        record = read_seg2(path)
+        spread = _spread_of(record, path)
+        blow = ReplayRecord(
+            traces=record.traces_v.astype(float),
+            sample_interval_s=record.sample_interval_s,
+            first_sample_s=record.first_sample_s,
+        )
+        if record.offset_m is None:
+            warn(f"{path} gives no usable positions, so it is recorded with all at 0 m and yields no depth.")
+        elif spreads and _layout(spreads[-1]) == _layout(spread):
+            shots[-1].append(blow)
+            stacked = spreads[-1].shots[0].model_copy(update={"blows": len(shots[-1])})
+            spreads[-1] = spreads[-1].model_copy(update={"shots": (stacked,)})
+            continue
+        shots.append([blow])
+        spreads.append(spread)
+    return Replay(shots, SpreadPlan(spreads=tuple(spreads)) if spreads else None)
+
+
+def _layout(spread: Spread) -> object:
+    return spread.shots[0].x_m, spread.model_dump(exclude={"shots"})
+
+
+def _spread_of(record: ShotRecord, path: Path) -> Spread:
+    channels, samples = record.traces_v.shape
+    placed = record.offset_m is not None
+    try:
+        return Spread(
+            name="replay",
+            geophones_x_m=(record.receiver_x_m or ()) if placed else (0.0,) * channels,
+            sample_interval_s=record.sample_interval_s,
+            record_length_s=round(record.first_sample_s + samples * record.sample_interval_s, 9),
+            pretrigger_s=max(0.0, -record.first_sample_s),
+            shots=(Shot(name=path.name[:200], x_m=(record.source_x_m or 0) if placed else 0),),
+        )
+    except ValidationError as error:
+        raise InputError(
+            f"{path} is past what a recorder can be asked for:\n{explain_problems(error, Spread)}"
+        ) from None
+
+
+@contextmanager
+def simulated_recorder(options: SimOptions, replay: Replay, geophones: int) -> Iterator[Rig]:
+    if (options.recorder or "open24").lower() != "open24":
+        raise InputError(f"There is no simulated recorder '{options.recorder}'. Choose from: open24.")
+    if replay.shots and options.ground:
+        raise InputError("--replay plays records in place of a ground, so leave out --ground.")
+    kind = TriggerKind(options.trigger or Trigger.TONE)
+    with SimulatedRecorder(
+        DEFAULT_GROUND if options.ground is None else read_ground(options.ground),
+        replay=replay.shots,
+        geophones=max(24, geophones),
+        trigger=kind.value,
+        baud=options.baud,
+        seed=options.seed or 0,
+        faults=options.named_faults(),
+        transport=options.transport,
+        real_time=options.real_time,
+    ) as simulator:
+        yield Rig(
+            simulated=True,
+            recorder=RecorderSetup(port=simulator.port, gain_db=(0 if replay.shots else 12,)),
+            shot_break=ShotBreakSetup(kind=kind, delay_s=round(simulator.trigger_delay_s, 6)),
+        )
+
+
+def most_geophones(plan: SpreadPlan | None) -> int:
+    return max(len(spread.geophones_x_m) for spread in plan.spreads) if plan else 0
