@@ -53,7 +53,9 @@ def read_toml(path: StrPath, model: type[Model], kind: str) -> Model:
     text = read_text(path, MAX_TOML_BYTES)
     try:
         tables = _lower_keys(tomllib.loads(text), path)
-    except tomllib.TOMLDecodeError as error:
+    except InputError:
+        raise
+    except ValueError as error:  # a syntax error, or a number too long for Python
         raise InputError(f"{path} is not valid TOML: {_explain_syntax(error, text)}") from None
     except RecursionError:
         raise InputError(f"{path} is nested too deeply to be a {kind} file.") from None
@@ -117,7 +119,7 @@ def _lower_keys(value: Any, path: StrPath) -> Any:
     return lowered
 
 
-def _explain_syntax(error: tomllib.TOMLDecodeError, text: str) -> str:
+def _explain_syntax(error: ValueError, text: str) -> str:
     found = re.search(r"line (\d+)", str(error))
     line = (text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]).strip()[:120]
     hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "")

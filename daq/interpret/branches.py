@@ -13,7 +13,7 @@ Array = NDArray[np.float64]
 
 MIN_BRANCH_OFFSETS = 3
 _MIN_CONTRAST = 1.15
-_OUTLIER_SCATTERS = 2.4  # Cauchy's constant for 95 % efficiency
+_OUTLIER_SCATTERS = 2.5  # picks within this count in full, so clean data get plain least squares
 _SPLITS = (0.1, 0.25, 0.5, 0.75)
 
 
@@ -66,7 +66,7 @@ class BranchFitter:
             before, layer = layer, times_s.argmin(axis=1)
             residual_s = self._time_s - times_s.min(axis=1)
             misses = np.abs(residual_s) / self._error_s
-            trust = 1 / (1 + (misses / (_OUTLIER_SCATTERS * max(1.48 * np.median(misses), 1))) ** 2)
+            trust = 1 / np.maximum(misses / (_OUTLIER_SCATTERS * max(1.48 * np.median(misses), 1)), 1) ** 2
             if turn >= 3 and np.array_equal(before, layer):
                 break
         return Branches(

@@ -58,6 +58,7 @@ class Open24Firmware:
         self._output = bytearray()
         self._reading: Iterator[bytes] = iter(())
         self._run_tag: int | None = None
+        self._is_reading = False
         self._forget_run()
 
     @property

@@ -1,0 +1,48 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from daq.cli import main
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def field_data():
+    folder = os.environ.get("SHOTBREAK_FIELD_DATA")
+    if not folder:
+        pytest.skip("SHOTBREAK_FIELD_DATA is not set")
+    return Path(folder).resolve()
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+    def events(self, name):
+        return [line for line in map(json.loads, self.out.splitlines()) if line["event"] == name]
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in this process, in an empty folder. A traceback fails the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        with pytest.raises(SystemExit) as exit_info:
+            main([*line.split(), *map(str, more)])
+        return Outcome(exit_info.value.code, *capsys.readouterr())
+
+    return run

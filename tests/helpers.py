@@ -1,0 +1,52 @@
+from collections import deque
+from contextlib import contextmanager
+
+from daq.acquire import RecorderSetup, Rig, ShotBreakSetup
+from planner import Ground, Layer, Shot, Spread, SpreadPlan
+
+
+class _ScriptedLink:
+    name = "transcript"
+
+    def __init__(self, exchanges):
+        self.exchanges = deque(exchanges)
+        self.unread = b""
+
+    def write(self, data):
+        assert self.exchanges, f"unexpected {data!r}"
+        expected, reply = self.exchanges.popleft()
+        assert data == expected
+        self.unread += reply or b""
+
+    def read_block(self):
+        data, self.unread = self.unread, b""
+        return data
+
+
+@contextmanager
+def transcript(*exchanges):
+    """A link that expects exactly these (request, reply) pairs."""
+    link = _ScriptedLink(exchanges)
+    yield link
+    assert not link.exchanges
+    assert not link.unread
+
+
+def ground(thicknesses_m, velocities_m_s, **deepest_base):
+    layers = [{"thickness_m": h, "velocity_m_s": v} for h, v in zip(thicknesses_m, velocities_m_s, strict=False)]
+    layers[-1] |= deepest_base
+    return Ground(layers=[*layers, Layer(velocity_m_s=velocities_m_s[-1])])
+
+
+def small_plan(*shots_x_m, blows=1, geophones=6, **timing):
+    shots = [Shot(x_m=x, blows=blows) for x in shots_x_m or (-2,)]
+    timing = {"record_length_s": 0.12} | timing
+    return SpreadPlan(spreads=[Spread(geophones_x_m=[4 * n for n in range(geophones)], shots=shots, **timing)])
+
+
+def rig_for(simulator, timeout_s=1, gain_db=12, **shot_break):
+    return Rig(
+        simulated=True,
+        recorder=RecorderSetup(port=simulator.port, timeout_s=timeout_s, gain_db=gain_db),
+        shot_break=ShotBreakSetup(**{"delay_s": simulator.trigger_delay_s, "hold_s": 0.7} | shot_break),
+    )

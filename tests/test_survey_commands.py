@@ -1,0 +1,157 @@
+import io
+import json
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+import obspy
+import pytest
+from scipy import signal as dsp
+
+from daq.formats import write_plan
+from daq.survey import Survey
+from tests.helpers import small_plan
+
+
+@pytest.fixture
+def site(cli):
+    write_plan("plan.toml", small_plan(-2, 46, blows=2, geophones=12))
+    assert len(cli("shoot site --sim --auto --plan plan.toml --json").events("saved")) == 4
+    return Path("site")
+
+
+@contextmanager
+def running(line):
+    command = [sys.executable, "-m", "daq", *line.split()]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def test_export_is_the_sum_of_the_accepted_blows_for_obspy(cli, site):
+    def samples(path):
+        return np.array([trace.data for trace in obspy.read(path)])
+
+    files = cli("export site --format seg2 -o out --json").json["files"]
+    assert samples(files[1]) == pytest.approx(samples("site/blows/00003.sg2") + samples("site/blows/00004.sg2"))
+    header = obspy.read(files[1])[3].stats.seg2
+    assert (header.SOURCE_LOCATION, header.RECEIVER_LOCATION, header.DELAY, header.STACK) == ("46", "12", "-0.02", "2")
+
+    assert cli("reject site 3").code == 0
+    assert "already exists" in cli("export site --format seg2 -o out").err
+    assert cli("export site --format seg2 -o out --force").code == 0
+    assert np.array_equal(samples(files[1]), samples("site/blows/00004.sg2"))
+    assert "shot002_blow00003_rejected.sg2" in cli("export site --format seg2 -o all --each-blow").out
+
+
+def test_log_and_resuming_without_the_plan(cli, site):
+    assert cli("shoot site --sim --auto --json").events("saved") == []
+    cli("reject site 1")
+    assert [event["shot_id"] for event in cli("shoot site --sim --auto --json").events("saved")] == [1]
+    log = cli("log site --json").json
+    assert ([blow["id"] for blow in log["blows"]], log["readings"]) == ([1, 2, 3, 4, 5], [])
+    assert "Blow 1 was changed from accepted to rejected" in cli("log site").out
+
+
+def test_the_crew_answers_at_the_keyboard(cli, monkeypatch):
+    write_plan("plan.toml", small_plan(-2, 22))
+    monkeypatch.setattr("sys.stdin", io.StringIO("\nr\nwhat\n\n\nq\n"))
+    result = cli("shoot site --sim --plan plan.toml")
+    assert (result.code, result.err.count("|")) == (0, 12)
+    assert [blow["status"] for blow in cli("log site --json").json["blows"]] == ["rejected", "accepted"]
+    assert "add --auto" in cli("shoot site --sim").err
+
+
+def test_damage_and_misuse_are_explained(cli, site):
+    def refused(line):
+        result = cli(line)
+        assert result.code == 2
+        return result.err
+
+    assert "not a survey" in refused("log elsewhere")
+    assert "not a survey" in refused("reject elsewhere 1")
+    assert "no blow 9" in refused("accept site 9")
+    assert "Choose from: seg2" in refused("export site --format mp3 -o out")
+    assert "is a file" in refused("shoot plan.toml --sim --auto")
+    assert "either --rig" in refused("shoot site")
+    assert "tone-fade" in refused("shoot site --sim --fault gremlins")
+    assert "not a SEG-2 file" in refused("shoot site --sim --replay plan.toml")
+    with Survey(site, write=True):
+        assert "Another shotbreak" in refused("shoot site --sim --auto")
+        assert cli("log site").code == 0
+    (site / "blows/00002.sg2").write_bytes((site / "blows/00001.sg2").read_bytes())
+    assert "has changed since it was recorded" in refused("export site --format seg2 -o out")
+    with closing(sqlite3.connect(site / "survey.sqlite")) as database:
+        database.execute("PRAGMA user_version = 99")
+    assert "newer shotbreak" in refused("log site")
+    (site / "survey.sqlite").write_bytes(b"rubbish" * 999)
+    assert "is damaged" in refused("shoot site --sim --auto")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="POSIX signals")
+@pytest.mark.parametrize(("name", "outcome"), [("SIGKILL", None), ("SIGTERM", "interrupted")])
+def test_every_announced_blow_survives_a_kill(cli, name, outcome):
+    with running("shoot site --sim --auto --json --blows 500") as process:
+        first = process.stdout.readline()
+        process.send_signal(getattr(signal, name))
+        lines = [first, *process.stdout]
+        assert "Traceback" not in process.stderr.read()
+    announced = [event["id"] for event in map(json.loads, lines) if event["event"] == "saved"]
+    assert len(cli("shoot site --sim --auto --json --blows 1").events("saved")) == 1
+    with Survey("site") as survey:
+        assert all(survey.record(blow_id).traces_v.any() for blow_id in announced)
+        assert (len(announced) > 0, survey.runs()[0].outcome) == (True, outcome)
+
+
+def test_the_simulator_serves_another_program(cli):
+    with running("sim --json -o bench") as server:
+        assert json.loads(server.stdout.readline())["ports"]["recorder"]
+        cli("plan spread --depth 7 --ratio 0.3 --blows 1 --no-short-spread -o plan.toml")
+        (model,) = cli("shoot site --rig bench/sim-rig.toml --plan plan.toml --auto --json").events("model")
+    assert model["interfaces"][0]["depth_m"] == pytest.approx([7] * 24, rel=0.05)
+
+
+def test_the_demo_finds_the_depth_within_5_percent(cli):
+    result = cli("demo --out day --no-window --seed 3 --json").json
+    (interface,) = result["interfaces"]
+    assert interface["depth_m"] == pytest.approx(result["true_depth_m"], rel=0.05)
+    assert result["velocities_m_s"] == pytest.approx(result["true_velocities_m_s"], rel=0.05)
+    assert "Found" in cli("demo --out day --no-window --seed 3").out
+
+
+def test_real_records_come_out_as_they_went_in(cli, field_data):
+    originals = sorted((field_data / "seismic/refrapy_01").glob("*.dat"))
+    result = cli("shoot site --sim --auto --json --replay", *originals)
+    exported = cli("export site --format seg2 -o out --json").json["files"]
+    assert len(result.events("saved")) == len(exported) == 5
+    for original, copy in zip(map(obspy.read, originals), map(obspy.read, exported), strict=True):
+        for theirs, ours in zip(original, copy, strict=True):
+            for key in ("SOURCE_LOCATION", "RECEIVER_LOCATION", "DELAY", "SAMPLE_INTERVAL"):
+                assert float(ours.stats.seg2[key]) == float(theirs.stats.seg2[key])
+            assert np.corrcoef(theirs.data, ours.data)[0, 1] > 0.99
+            match = dsp.correlate(ours.data.astype(float), theirs.data.astype(float))
+            below, at, above = match[match.argmax() - 1 : match.argmax() + 2]
+            lag = match.argmax() - (len(theirs) - 1) + (above - below) / (2 * (2 * at - above - below))
+            assert abs(lag) * theirs.stats.delta < 0.000_15
+
+    # The authors' own picks give about 330 m/s and an intercept of 44 ms, so 7.4 m.
+    (model,) = result.events("model")
+    assert np.mean(model["interfaces"][-1]["depth_m"]) == pytest.approx(7.4, rel=0.15)
+    theirs = np.loadtxt(originals[0].with_name("picks.csv"), delimiter=",", skiprows=1, usecols=4)
+    ours = np.array([event["first_breaks_s"] for event in result.events("shot")], dtype=float).ravel()
+    assert np.mean(np.abs(ours - theirs) <= 0.002) > 0.8
+
+
+def test_replay_stacks_repeated_blows_and_takes_records_without_positions(cli, field_data):
+    folder = field_data / "seismic/formats"
+    files = [folder / f"geometrics_geode_pretrigger_{n}.dat" for n in (6, 7)] + [folder / "dmt_summit_utf8_header.sg2"]
+    result = cli("shoot site --sim --auto --json --replay", *files)
+    assert [event["shot_id"] for event in result.events("saved")] == [1, 1, 2]
+    assert "no usable positions" in result.err
