@@ -23,6 +23,7 @@ class Fault(StrEnum):
     RESET = "reset"
     UNPLUG = "unplug"
     NO_TONE = "no-tone"
+    NO_BLOW = "no-blow"
     TONE_FADE = "tone-fade"
 
 

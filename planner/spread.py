@@ -274,13 +274,13 @@ def _spread(
             f"First arrivals would take {latest_s:.0f} s, past the longest record of {MAX_RECORD_S} s. "
             "Check the depth, the ratio and the cover's velocity."
         )
-    # Four samples between neighbours on the fastest branch, unless the trace grows too long.
+    # Ten samples between neighbours on the fastest branch, unless the trace grows too long.
     step_s = (geophones[1] - geophones[0]) / max(max(g.velocities_m_s()) for g in grounds)
     allowed = [dt for dt in _INTERVALS_S if length_s / dt <= _USUAL_MAX_SAMPLES] or [0.002]
     return Spread(
         name=name,
         geophones_x_m=tuple(geophones.tolist()),
-        sample_interval_s=next((dt for dt in allowed if dt <= step_s / 4), allowed[-1]),
+        sample_interval_s=next((dt for dt in allowed if dt <= step_s / 10), allowed[-1]),
         record_length_s=length_s,
         pretrigger_s=0.02 if length_s <= 0.5 else 0.1,
         shots=tuple(Shot(name=label, x_m=round(x, 4), blows=blows) for label, x in shots.items()),

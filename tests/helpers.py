@@ -1,6 +1,9 @@
 from collections import deque
 from contextlib import contextmanager
 
+import numpy as np
+from scipy import signal
+
 from daq.acquire import RecorderSetup, Rig, ShotBreakSetup
 from planner import Ground, Layer, Shot, Spread, SpreadPlan
 
@@ -30,6 +33,14 @@ def transcript(*exchanges):
     yield link
     assert not link.exchanges
     assert not link.unread
+
+
+def correlation_and_lag(theirs, ours):
+    """The plain correlation of two traces, and by how many samples ours is late."""
+    match = signal.correlate(np.float64(ours), np.float64(theirs))
+    below, at, above = match[match.argmax() - 1 : match.argmax() + 2]
+    lag = match.argmax() - (len(theirs) - 1) + (above - below) / (2 * (2 * at - above - below))
+    return np.corrcoef(theirs, ours)[0, 1], lag
 
 
 def ground(thicknesses_m, velocities_m_s, **deepest_base):

@@ -11,11 +11,10 @@ from pathlib import Path
 import numpy as np
 import obspy
 import pytest
-from scipy import signal as dsp
 
 from daq.formats import write_plan
 from daq.survey import Survey
-from tests.helpers import small_plan
+from tests.helpers import correlation_and_lag, small_plan
 
 
 @pytest.fixture
@@ -135,15 +134,13 @@ def test_real_records_come_out_as_they_went_in(cli, field_data):
         for theirs, ours in zip(original, copy, strict=True):
             for key in ("SOURCE_LOCATION", "RECEIVER_LOCATION", "DELAY", "SAMPLE_INTERVAL"):
                 assert float(ours.stats.seg2[key]) == float(theirs.stats.seg2[key])
-            assert np.corrcoef(theirs.data, ours.data)[0, 1] > 0.99
-            match = dsp.correlate(ours.data.astype(float), theirs.data.astype(float))
-            below, at, above = match[match.argmax() - 1 : match.argmax() + 2]
-            lag = match.argmax() - (len(theirs) - 1) + (above - below) / (2 * (2 * at - above - below))
+            correlation, lag = correlation_and_lag(theirs.data, ours.data)
+            assert correlation > 0.99
             assert abs(lag) * theirs.stats.delta < 0.000_15
 
-    # The authors' own picks give about 330 m/s and an intercept of 44 ms, so 7.4 m.
+    # In the authors' picks the direct wave runs at 310 m/s and the intercept is 46 ms: 7.2 m.
     (model,) = result.events("model")
-    assert np.mean(model["interfaces"][-1]["depth_m"]) == pytest.approx(7.4, rel=0.15)
+    assert np.mean(model["interfaces"][-1]["depth_m"]) == pytest.approx(7.2, rel=0.15)
     theirs = np.loadtxt(originals[0].with_name("picks.csv"), delimiter=",", skiprows=1, usecols=4)
     ours = np.array([event["first_breaks_s"] for event in result.events("shot")], dtype=float).ravel()
     assert np.mean(np.abs(ours - theirs) <= 0.002) > 0.8

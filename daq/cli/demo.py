@@ -36,7 +36,7 @@ def demo(
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Draws another ground and other noise.")] = 0,
     json: Json = False,
 ) -> None:
-    """Play a field day against the simulator, and compare with the truth."""
+    """Play a simulated field day and compare with the truth."""
     from daq.acquire import shoot
     from daq.cli.shoot_dialogue import Reporter
     from daq.cli.simulation import Replay, SimOptions, simulated_recorder

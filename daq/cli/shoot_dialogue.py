@@ -37,7 +37,7 @@ def run_shooting(folder: Path, rig: Rig, plan: SpreadPlan, *, auto: bool, blows:
         if json:
             print_json({"event": "model", **asdict(model)})
         else:
-            say(f"\n{len(survey.blows())} blows are in {survey.folder}.\n{describe(model)}", "bold")
+            say(f"\nBlows in {survey.folder}: {len(survey.blows())}\n{describe(model)}", "bold")
         warn(*model.warnings)
 
 

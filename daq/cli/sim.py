@@ -32,7 +32,7 @@ def sim(
     real_time: options.SimRealTime = False,
     json: options.Json = False,
 ) -> None:
-    """Serve simulated instruments on ports that any program can open."""
+    """Serve simulated instruments to any program."""
     from daq.cli.simulation import SimOptions, load_replay, most_geophones, simulated_recorder
 
     chosen = SimOptions(

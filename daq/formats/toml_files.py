@@ -20,7 +20,7 @@ _MAX_PROBLEMS = 5
 _HINTS = (
     (r"=\s*-?\d+,\d", "Write decimals with a point."),
     (r"[\u201c\u201d\u2018\u2019]", 'Use plain quotes, like "this".'),
-    (r'".*\\', "Put text with a backslash in single quotes."),
+    (r'".*\\', "Put text with a backslash in single quotes, and save the file as UTF-8."),
     (r"=\s*-?[\d.]+\s*[^\W\d_]", "Leave the unit out; it is part of the key."),
     (r"=\s*-?\.\d", "Put a zero before the point."),
     (r"=\s*(?!true|false)[A-Za-z/]", "Put text in quotes."),
@@ -71,17 +71,9 @@ def read_toml(path: StrPath, model: type[Model], kind: str) -> Model:
 def explain_problems(error: ValidationError, model: type[BaseModel]) -> str:
     schema = model.model_json_schema()
     keys = {key for table in [schema, *schema.get("$defs", {}).values()] for key in table.get("properties", ())}
-    problems = error.errors()
+    problems = error.errors()[: 10 * _MAX_PROBLEMS]
     # A list whose items all failed is also reported as too short.
-    problems = [
-        problem
-        for problem in problems[: 10 * _MAX_PROBLEMS]
-        if problem["type"] != "too_short"
-        or not any(
-            p["loc"][:-1] and p is not problem and p["loc"][: len(problem["loc"])] == problem["loc"]
-            for p in problems[: 10 * _MAX_PROBLEMS]
-        )
-    ]
+    problems = [problem for problem in problems if problem["type"] != "too_short" or not problem["input"]]
     problems.sort(key=lambda problem: problem["type"] != "extra_forbidden")
     return "\n".join(f"  {_explain_problem(problem, keys)}" for problem in problems[:_MAX_PROBLEMS])
 

@@ -54,7 +54,8 @@ def time_cut(samples: Samples, rate_hz: float, near_s: float) -> Break | None:
     after = within(rough_s + _GUARD_S, rough_s + _GUARD_S + _SIDE_S)
     if min(seconds(steady), seconds(after)) < 0.9 * _SIDE_S:
         return None
-    tone_hz = _frequency(samples[within(rough_s - 0.1, rough_s - _GUARD_S)], rate_hz)
+    earlier = within(rough_s - 0.1, rough_s - _GUARD_S)
+    tone_hz = _frequency(samples[earlier], rate_hz)
     carrier = np.exp(2j * np.pi * tone_hz * time_s)
     amplitude = _amplitude(samples[steady], carrier[steady])
     tone = amplitude * carrier
@@ -65,7 +66,9 @@ def time_cut(samples: Samples, rate_hz: float, near_s: float) -> Break | None:
 
     level_error = np.sqrt(2 * variance / (_SIDE_S * rate_hz))
     level_before, level_after = (abs(_amplitude(samples[part], carrier[part])) for part in (before, after))
-    abrupt = level_before > max(0.75 * abs(amplitude), 7 * level_error)
+    # Noise can make the tail of a fade look like a step, so a sinking tone needs far more evidence.
+    sinking = abs(amplitude) < 0.85 * abs(_amplitude(samples[earlier], carrier[earlier]))
+    abrupt = level_before - level_after > max(0.6 * abs(amplitude), (14 if sinking else 6) * level_error)
     if not abrupt or level_after > 0.15 * level_before + 3 * level_error:
         return None
 
