@@ -7,3 +7,7 @@ class InstrumentError(Exception):
 
 class RunEnded(InstrumentError):
     """The recorder stopped sampling by itself, and can simply be started again."""
+
+
+class Overload(InstrumentError):
+    """The input is beyond the meter's range, so there is no value."""

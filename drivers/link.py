@@ -36,18 +36,20 @@ class Link(Protocol):
 class SerialLink:
     """A port held for this program alone."""
 
-    def __init__(self, port: str, baud: int) -> None:
+    def __init__(self, port: str, baud: int, framing: str = "8N1") -> None:
         self.name = port
-        self._is_url = "://" in port
         try:
             self._port = serial.serial_for_url(
                 port,
                 baudrate=baud,
+                bytesize=int(framing[0]),
+                parity=framing[1].upper(),
+                stopbits=int(framing[2]),
                 timeout=_POLL_S,
                 write_timeout=None if port.startswith("rfc2217") else 2,  # that transport refuses one
                 exclusive=True,
             )
-            if sys.platform == "win32" and not self._is_url:
+            if sys.platform == "win32" and "://" not in port:
                 self._port.set_buffer_size(rx_size=4 << 20)  # the default holds 7 ms of a stream
         except (*_PORT_ERRORS, TypeError) as error:  # pyserial gives TypeError for a URL with no port number
             raise InstrumentError(_why_not_open(port, error)) from error
@@ -60,8 +62,13 @@ class SerialLink:
 
     def read_block(self) -> bytes:
         try:
-            # On a socket, in_waiting never exceeds 1.
-            return self._port.read(_BLOCK_BYTES if self._is_url else self._port.in_waiting or 1)
+            if not self.name.startswith("socket://"):
+                return self._port.read(self._port.in_waiting or 1)
+            # On a socket in_waiting never exceeds 1, so wait for one byte and then take what is there.
+            self._port.timeout = _POLL_S
+            first = self._port.read(1)
+            self._port.timeout = 0
+            return first and first + self._port.read(_BLOCK_BYTES)
         except _PORT_ERRORS as error:
             raise self._lost(error) from error
 

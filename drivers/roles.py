@@ -80,3 +80,57 @@ class Recorder(Protocol):
         """The shot-break channel at the full rate, from the history."""
 
     def fetch_geophones(self, first_scan: int, end_scan: int) -> Capture: ...
+
+
+@dataclass(frozen=True)
+class SourceState:
+    """As the source itself measures it."""
+
+    amps: float
+    volts: float
+    limited: bool
+    """The voltage limit, not the setting, decides the current."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    value: float
+    time_s: float
+    """The middle of the measurement, on a clock of the meter's own."""
+
+
+class CurrentSource(Protocol):
+    """Drives A and B. It is off when opened."""
+
+    name: str
+    max_volts: float
+
+    def max_amps(self, limit_v: float) -> float: ...
+
+    def on(self, amps: float, limit_v: float) -> None:
+        """The sign is the direction. Refused while on, so that nothing is ever reversed under load."""
+
+    def off(self) -> None:
+        """Returns only when the source has confirmed it. Safe after any error or interruption."""
+
+    def read(self) -> SourceState: ...
+
+    def keep_alive(self) -> None:
+        """Hold off the source's watchdog, if it has one."""
+
+
+class Meter(Protocol):
+    """An ammeter in series with A, or a voltmeter across M and N. It averages over whole mains periods."""
+
+    name: str
+    automatic: bool
+    """False if a person reads it."""
+
+    def prepare(self) -> float | None:
+        """Get ready for newly placed stakes. Returns the resistance between its leads, if it can tell."""
+
+    def read(self) -> Sample:
+        """In amperes or volts."""
+
+    def check(self) -> None:
+        """Raise any error that the instrument has logged."""

@@ -8,8 +8,7 @@ import numpy as np
 from firmware_sim.server import Device, Unplugged
 
 _BOOT_TEXT = b"\r\nboot rom 1.4\r\nself test ok\r\n\xff\xfe"
-_MEAN_BYTES_BETWEEN_ERRORS = 60_000
-_MISHAP_AFTER_S = 4.0  # of activity: during the second blow
+_MISHAP_AFTER_S = 4.0  # of activity: in the second blow, or the first reading
 
 
 class Fault(StrEnum):
@@ -25,12 +24,18 @@ class Fault(StrEnum):
     NO_TONE = "no-tone"
     NO_BLOW = "no-blow"
     TONE_FADE = "tone-fade"
+    LIFTED_ELECTRODE = "lifted-electrode"
+    LIFTED_PROBE = "lifted-probe"
+    SWAPPED_PROBES = "swapped-probes"
+    LEAKAGE = "leakage"
+    COMPLIANCE = "compliance"
 
 
 class FaultyCable:
     """A device as the host sees it through the faults."""
 
-    def __init__(self, device: Device, faults: Collection[Fault], seed: int) -> None:
+    def __init__(self, device: Device, faults: Collection[Fault], seed: int, bytes_per_error: int) -> None:
+        self._bytes_per_error = bytes_per_error
         self._device, self._faults = device, set(faults)
         self._rng = np.random.default_rng(seed)
         self._injected = b""
@@ -67,6 +72,9 @@ class FaultyCable:
             del data[place : place + self._rng.integers(1, 300)]
         return bytes(data)
 
+    def idle(self, seconds: float) -> None:
+        self._device.idle(seconds)
+
     def _strikes_once(self, fault: Fault) -> bool:
         due = fault in self._faults
         self._faults.discard(fault)
@@ -75,4 +83,4 @@ class FaultyCable:
     def _places(self, fault: Fault, length: int) -> list[int]:
         if fault not in self._faults or not length:
             return []
-        return list(self._rng.integers(length, size=self._rng.poisson(length / _MEAN_BYTES_BETWEEN_ERRORS)))
+        return list(self._rng.integers(length, size=self._rng.poisson(length / self._bytes_per_error)))

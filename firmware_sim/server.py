@@ -31,6 +31,9 @@ class Device(Protocol):
 
     def advance(self, seconds: float, *, wait_for_host: bool = False) -> bytes: ...
 
+    def idle(self, seconds: float) -> None:
+        """So much wall time passed while the simulated clock waited for the host."""
+
 
 class _Port(Protocol):
     name: str
@@ -133,6 +136,11 @@ class Server:
         self._thread.join()
 
     def _serve(self) -> None:
+        self._serve_until_unplugged()
+        while not self._closing.wait(_IDLE_S):  # with the cable out, a watchdog still counts
+            self._device.idle(_IDLE_S)
+
+    def _serve_until_unplugged(self) -> None:
         outgoing = bytearray()
         clock_s = time.monotonic()
         with contextlib.closing(self._port), contextlib.suppress(Unplugged):
@@ -147,6 +155,9 @@ class Server:
                         del outgoing[_HOST_BUFFER_BYTES:]
                 elif not outgoing and self._device.busy:
                     outgoing += self._device.advance(_FAST_STEP_S, wait_for_host=True)
-                    timeout_s = 0
+                    timeout_s, clock_s = 0, time.monotonic()
+                else:
+                    self._device.idle((now_s := time.monotonic()) - clock_s)
+                    clock_s = now_s
                 if received := self._port.exchange(outgoing, timeout_s):
                     self._device.receive(received)

@@ -59,6 +59,21 @@ class Noise(Table):
     wind_v: float = Field(4e-6, ge=0, le=1)
     mains_v: float = Field(2e-6, ge=0, le=1)
     mains_hz: float = Field(50, ge=10, le=100)
+    contact_ohm: float = Field(600, ge=1, le=1e9)
+    """Of a typical stake."""
+    self_potential_v: float | None = Field(None, ge=-2, le=2)
+    """By default drawn afresh at each position, up to 0.1 V."""
+    drift_v_per_s: float | None = Field(None, ge=-0.1, le=0.1)
+    """By default drawn afresh, up to 1 mV/s."""
+    wander_v: float = Field(2e-5, ge=0, le=1)
+    """The self-potential's random walk in one second."""
+    hum_v: float = Field(0.005, ge=0, le=10)
+    """Mains between M and N."""
+    settling_s: float = Field(0.04, gt=0, le=60)
+    leakage: float = Field(0, ge=-1, le=1)
+    """The share of the source's voltage that reaches M and N through wet insulation."""
+    scatter: float = Field(0, ge=0, le=0.5)
+    """How much small bodies near the stakes change a reading. It stays the same when repeated."""
 
 
 class Ground(Table):
@@ -88,6 +103,12 @@ class Ground(Table):
             if layer.velocity_m_s is None:
                 raise PlanError(f"Layer {number} has no velocity_m_s. Seismic work needs one in every layer.")
         return [layer.velocity_m_s for layer in self.layers if layer.velocity_m_s]
+
+    def resistivities_ohm_m(self) -> list[float]:
+        for number, layer in enumerate(self.layers, 1):
+            if layer.resistivity_ohm_m is None:
+                raise PlanError(f"Layer {number} has no resistivity_ohm_m. A sounding needs one in every layer.")
+        return [layer.resistivity_ohm_m for layer in self.layers if layer.resistivity_ohm_m]
 
     def boundaries_m(self, x_m: ArrayLike) -> NDArray[np.float64]:
         """Heights of the surface and of each layer's base, a row each.

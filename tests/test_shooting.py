@@ -11,7 +11,7 @@ import pytest
 from daq import InputError, StorageError
 from daq.acquire import Observer, RecorderSetup, Rig, Step, shoot
 from daq.resample import resample
-from daq.survey import BlowStatus, Survey
+from daq.survey import Status, Survey
 from daq.timing import TriggerState
 from drivers import InstrumentError
 from drivers.link import SerialLink
@@ -168,7 +168,7 @@ def test_a_blow_interrupted_before_its_verdict_is_offered_again(survey):
 
     with pytest.raises(KeyboardInterrupt):
         shoot_pulse(survey, observer=Interrupted())
-    assert (survey.blows()[0].status, survey.runs()[0].outcome) == (BlowStatus.PENDING, "interrupted")
+    assert (survey.blows()[0].status, survey.runs()[0].outcome) == (Status.PENDING, "interrupted")
     shoot_pulse(survey)
     assert [blow.status for blow in survey.blows()] == ["accepted"]
 

@@ -13,9 +13,8 @@ from daq.timing import TriggerKind
 from drivers.link import SerialLink
 from drivers.recorders.open24 import Open24
 from drivers.roles import Recorder
-from planner.table import Table
+from planner.table import AnyCase, Table
 
-AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 OneOrMany = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 
 

@@ -7,7 +7,7 @@ from daq.acquire.capture import NoShotBreak, channel_gains, choose_rate, record_
 from daq.acquire.rig import Rig, open_recorder, recorder_setup
 from daq.errors import InputError, StorageError
 from daq.record import ShotRecord
-from daq.survey import Blow, BlowStatus, Survey, SurveyShot
+from daq.survey import Blow, Status, Survey, SurveyShot
 from daq.timing import TriggerState
 from drivers.errors import InstrumentError, RunEnded
 from drivers.roles import Recorder
@@ -54,7 +54,7 @@ class Observer:
     def accept(self, blow: Blow, record: ShotRecord) -> bool:
         return not blow.doubtful
 
-    def judged(self, blow: Blow, status: BlowStatus) -> None:
+    def judged(self, blow: Blow, status: Status) -> None:
         """The verdict is on the disk."""
 
     def shot_done(self, shot: SurveyShot) -> None:
@@ -94,7 +94,7 @@ class _Shooting:
     def follow(self, plan: SpreadPlan, limit: int | None) -> None:
         planned = self.survey._follow(plan)
         for blow in self.survey.blows():
-            if blow.status is BlowStatus.PENDING:  # an interruption came between saving and judging
+            if blow.status is Status.PENDING:  # an interruption came between saving and judging
                 self._judge(blow)
         shots = [shot for shot, _ in planned]
         wanted = [max(blows, self._accepted(shot)) for shot, blows in planned]
@@ -111,7 +111,7 @@ class _Shooting:
                 wanted[index] = max(wanted[index], self._accepted(shots[index]) + 1)
 
     def _accepted(self, shot: SurveyShot) -> int:
-        return sum(blow.status is BlowStatus.ACCEPTED for blow in self.survey.blows(shot.id))
+        return sum(blow.status is Status.ACCEPTED for blow in self.survey.blows(shot.id))
 
     def _shoot_at(self, shot: SurveyShot, number: int, wanted: int, limit: int | None) -> Step:
         accepted = at_first = self._accepted(shot)
@@ -155,7 +155,7 @@ class _Shooting:
 
     def _judge(self, blow: Blow) -> bool:
         accepted = self.observer.accept(blow, self.survey.record(blow.id))
-        status = BlowStatus.ACCEPTED if accepted else BlowStatus.REJECTED
+        status = Status.ACCEPTED if accepted else Status.REJECTED
         self.survey.set_status(blow.id, status)
         self.observer.judged(blow, status)
         return accepted

@@ -12,7 +12,7 @@ from daq.errors import InputError
 from daq.interpret import RefractionModel, fit_layers, pick_first_breaks, survey_travel_times
 from daq.interpret.survey_picks import shot_picks
 from daq.record import ShotRecord
-from daq.survey import Blow, BlowStatus, Survey, SurveyShot
+from daq.survey import Blow, Status, Survey, SurveyShot
 from daq.timing import TriggerKind, TriggerState
 from planner import SpreadPlan
 
@@ -101,9 +101,9 @@ class Reporter(Observer):
         warn(*(flag.text for flag in blow.flags))
         return super().accept(blow, record)
 
-    def judged(self, blow: Blow, status: BlowStatus) -> None:
+    def judged(self, blow: Blow, status: Status) -> None:
         self._event(status.value, {"id": blow.id})
-        if status is BlowStatus.REJECTED:
+        if status is Status.REJECTED:
             tell(f"  Blow {blow.id} rejected. It stays on the disk, outside the stack.")
 
     def shot_done(self, shot: SurveyShot) -> None:

@@ -8,7 +8,7 @@ import typer
 
 from daq.cli.options import Force, Json, SurveyFolder
 from daq.cli.output import print_json, print_table, say
-from daq.survey import BlowStatus, Survey, export_survey
+from daq.survey import Status, Survey, export_survey
 from daq.survey.export import FORMATS
 from daq.survey.store import require_survey
 
@@ -78,15 +78,15 @@ def export(
 
 def accept(survey: SurveyFolder, blows: BlowIds, json: Json = False) -> None:
     """Put blows into their stacks."""
-    _judge(survey, blows, BlowStatus.ACCEPTED, json)
+    _judge(survey, blows, Status.ACCEPTED, json)
 
 
 def reject(survey: SurveyFolder, blows: BlowIds, json: Json = False) -> None:
     """Take blows out of their stacks. Nothing is deleted."""
-    _judge(survey, blows, BlowStatus.REJECTED, json)
+    _judge(survey, blows, Status.REJECTED, json)
 
 
-def _judge(folder: Path, blow_ids: list[int], status: BlowStatus, json: bool) -> None:
+def _judge(folder: Path, blow_ids: list[int], status: Status, json: bool) -> None:
     require_survey(folder)
     with Survey(folder, write=True) as survey:
         for blow_id in blow_ids:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from daq.record import ShotRecord
 
 
-class BlowStatus(StrEnum):
+class Status(StrEnum):
     PENDING = "pending"
     """Saved, but not yet judged. Only accepted blows are stacked."""
     ACCEPTED = "accepted"
@@ -49,7 +49,7 @@ class Blow:
     recorded_utc: str
     file: str
     """Relative to the survey's folder."""
-    status: BlowStatus
+    status: Status
     break_error_s: float
     tone_hz: float | None
     trigger_delay_s: float | None

@@ -20,7 +20,7 @@ from daq.files import StrPath, make_folder, read_bytes, write_file, writing
 from daq.formats.seg2 import MAX_RECORD_BYTES, parse_seg2, seg2_bytes
 from daq.record import ShotRecord
 from daq.survey.database import Database
-from daq.survey.entries import Blow, BlowStatus, Event, FirstBreaks, Flag, Measurement, Run, SurveyShot
+from daq.survey.entries import Blow, Status, Event, FirstBreaks, Flag, Measurement, Run, SurveyShot
 from planner import SpreadPlan
 
 DATABASE_NAME = "survey.sqlite"
@@ -105,7 +105,7 @@ class Survey:
 
     def stack(self, shot_id: int) -> ShotRecord | None:
         """The sum of a shot's accepted blows, which all have a sample on their own time zero."""
-        blows = [blow for blow in self.blows(shot_id) if blow.status is BlowStatus.ACCEPTED]
+        blows = [blow for blow in self.blows(shot_id) if blow.status is Status.ACCEPTED]
         if not blows:
             return None
         first = self.record(blows[0].id)
@@ -114,13 +114,13 @@ class Survey:
         notes += dict.fromkeys(f"FLAG {flag.text}" for blow in blows for flag in blow.flags)
         return replace(first, traces_v=total, stack=len(blows), notes=tuple(notes))
 
-    def set_status(self, blow_id: int, status: BlowStatus) -> None:
+    def set_status(self, blow_id: int, status: Status) -> None:
         """Accept or reject a blow. Nothing is deleted but the shot's automatic picks, which are redone."""
         row = self._blow_row(blow_id)
         with self._db.transaction():
-            self._db.query("UPDATE blows SET status = ? WHERE id = ?", BlowStatus(status).value, blow_id)
+            self._db.query("UPDATE blows SET status = ? WHERE id = ?", Status(status).value, blow_id)
             self._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", row["shot_id"])
-            if row["status"] not in (BlowStatus.PENDING, status):
+            if row["status"] not in (Status.PENDING, status):
                 self.note(f"Blow {blow_id} was changed from {row['status']} to {status}.")
 
     def note(self, text: str) -> None:
@@ -245,7 +245,7 @@ class Survey:
                 recorded_utc=(measured.record.recorded or datetime.now(UTC)).isoformat(timespec="seconds"),
                 file=file,
                 sha256=hashlib.sha256(data).hexdigest(),
-                status=BlowStatus.PENDING.value,
+                status=Status.PENDING.value,
                 break_error_s=measured.break_error_s,
                 tone_hz=measured.tone_hz,
                 trigger_delay_s=measured.trigger_delay_s,
@@ -296,4 +296,4 @@ def require_survey(folder: Path) -> None:
 def _blow(row: dict[str, Any]) -> Blow:
     del row["sha256"]
     flags = tuple(Flag(**flag) for flag in json.loads(row.pop("flags")))
-    return Blow(status=BlowStatus(row.pop("status")), settings=json.loads(row.pop("settings")), flags=flags, **row)
+    return Blow(status=Status(row.pop("status")), settings=json.loads(row.pop("settings")), flags=flags, **row)

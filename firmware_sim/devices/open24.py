@@ -106,6 +106,9 @@ class Open24Firmware:
         del self._output[:capacity]
         return sent
 
+    def idle(self, seconds: float) -> None:
+        """The limit is this recorder's only watchdog."""
+
     def _obey(self, command: int, tag: int, payload: bytes) -> None:
         try:
             if command == 1:

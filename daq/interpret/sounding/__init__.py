@@ -1,0 +1,1 @@
+"""Layered models of resistivity soundings."""

@@ -1,0 +1,140 @@
+"""A sounding's layered model, with ranges that show equivalence."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.interpret.sounding.posterior import Fit, Problem
+from daq.interpret.sounding.solver import Array, Space, predict
+from daq.sounding import Sounding
+from planner import LayeredResponse
+
+MAX_LAYERS = 8
+_MAX_CHOSEN_LAYERS = 6
+_WORTH_A_LAYER = 1.0  # in the log of the evidence
+_POOR_FIT_PERCENT = 10
+_SEEN_CONTRAST = 3
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SoundingModel:
+    """Layers from the top; the last has no thickness. Each range holds the truth with 90 % probability."""
+
+    thickness_m: tuple[float, ...]
+    resistivity_ohm_m: tuple[float, ...]
+    depth_m: tuple[float, ...]
+    depth_range_m: tuple[Range, ...]
+    thickness_range_m: tuple[Range, ...]
+    resistivity_range_ohm_m: tuple[Range, ...]
+    calculated_ohm_m: tuple[float, ...]
+    rms_percent: float
+    scatter_percent: float
+    """How far readings stray from a layered ground, beyond their own errors."""
+    depth_seen_m: float
+    """Below this, ground three times more or less resistive than the widest reading would not show. At most AB/4."""
+    warnings: tuple[str, ...]
+    equivalent_thickness_m: Array = field(repr=False, compare=False)
+    """The models that the ranges come from, a row each."""
+    equivalent_resistivity_ohm_m: Array = field(repr=False, compare=False)
+
+
+def invert_sounding(
+    sounding: Sounding, *, layers: int | None = None, fixed: Mapping[str, float] | None = None
+) -> SoundingModel:
+    """`layers` counts the half-space, and by default the data choose it.
+
+    `fixed` holds known values by name, from 1 at the top: {"rho3": 75, "h1": 4.5}.
+    """
+    known = parse_fixed(fixed or {}, layers)
+    problem = problem_of(sounding)
+    fewest = max([1, *(number + (name == "h") for name, number in known)])
+    counts = [layers] if layers else range(fewest, max(fewest, min(_MAX_CHOSEN_LAYERS, (len(problem.data) + 1) // 2)) + 1)
+    best: Fit | None = None
+    for count in counts:
+        places = {number - 1 + (count - 1) * (name == "rho"): value for (name, number), value in known.items()}
+        fit = problem.fit(Space.around(problem.ab2_m, problem.data, count, places))
+        if best is None or fit.log_evidence > best.log_evidence + _WORTH_A_LAYER:
+            best = fit
+        elif count > 3:  # a peak or a trough needs two more layers at once, so three are always tried
+            break
+    assert best is not None
+    return _describe(problem, best)
+
+
+def problem_of(sounding: Sounding) -> Problem:
+    if not sounding.ab2_m:
+        raise InputError(f"Sounding '{sounding.name}' has no usable readings.")
+    rho_a = np.array(sounding.rho_a_ohm_m)
+    error = np.abs(sounding.error_ohm_m or 0) / rho_a
+    return Problem(LayeredResponse(sounding.layouts), np.array(sounding.ab2_m), np.log(rho_a), error)
+
+
+def parse_fixed(fixed: Mapping[str, float], layers: int | None) -> dict[tuple[str, int], float]:
+    if layers is not None and not 1 <= layers <= MAX_LAYERS:
+        raise InputError(f"A model takes 1 to {MAX_LAYERS} layers, not {layers}.")
+    known = {}
+    for key, value in fixed.items():
+        found = re.fullmatch(r"(h|rho)([1-9])", key.strip().lower())
+        if not found or not 1e-3 <= value <= 1e8:
+            raise InputError(f"Cannot fix {key} at {value:g}. Give a thickness or resistivity above zero, as h1=4.5 or rho3=75.")
+        if int(found[2]) + (found[1] == "h") > (layers or MAX_LAYERS):
+            raise InputError(f"A model of {layers or MAX_LAYERS} layers has no {key}; its last layer has no thickness.")
+        known[found[1], int(found[2])] = value
+    return known
+
+
+def _ranges(values: Array, best: Array) -> tuple[Range, ...]:
+    low, high = np.percentile(values, (5, 95), axis=0) if values.size else (best, best)
+    return tuple(zip(np.minimum(low, best).tolist(), np.maximum(high, best).tolist(), strict=True))
+
+
+def _describe(problem: Problem, fit: Fit) -> SoundingModel:
+    thickness_m, rho = fit.space.split(fit.best)
+    many_thicknesses_m, many_rho = fit.space.split(problem.ensemble(fit))
+    calculated = predict(problem.response, fit.space, fit.best)
+    rms_percent = 100 * math.sqrt(np.mean((calculated - problem.data) ** 2))
+    unknowns, spacings = int(fit.space.free.sum()), len(set(problem.ab2_m))
+    warnings = []
+    if spacings < unknowns:
+        warnings.append(f"{spacings} spacings cannot settle {unknowns} unknowns, so the ranges rest on assumptions.")
+    if rms_percent > _POOR_FIT_PERCENT:
+        warnings.append(
+            f"The model misses the readings by {rms_percent:.0f} %. Look for a mistyped value or a jump where MN "
+            "changes; or the ground has more layers, or is not layered here."
+        )
+    return SoundingModel(
+        thickness_m=tuple(thickness_m.tolist()),
+        resistivity_ohm_m=tuple(rho.tolist()),
+        depth_m=tuple(np.cumsum(thickness_m).tolist()),
+        depth_range_m=_ranges(np.cumsum(many_thicknesses_m, axis=1), np.cumsum(thickness_m)),
+        thickness_range_m=_ranges(many_thicknesses_m, thickness_m),
+        resistivity_range_ohm_m=_ranges(many_rho, rho),
+        calculated_ohm_m=tuple(np.exp(calculated).tolist()),
+        rms_percent=rms_percent,
+        scatter_percent=100 * fit.scatter,
+        depth_seen_m=_depth_seen(problem, thickness_m, rho, calculated, fit.scatter),
+        warnings=tuple(warnings),
+        equivalent_thickness_m=many_thicknesses_m,
+        equivalent_resistivity_ohm_m=many_rho,
+    )
+
+
+def _depth_seen(problem: Problem, thickness_m: Array, rho: Array, calculated: Array, scatter: float) -> float:
+    """The deepest level below which a change, up or down, moves the curve by three errors in all."""
+    levels_m = np.geomspace(problem.ab2_m.min() / 20, problem.ab2_m.max() / 2, 80)[:, None]
+    bases_m = np.sort(np.column_stack([np.tile(np.cumsum(thickness_m), (len(levels_m), 1)), levels_m]), axis=1)
+    tops_m = np.column_stack([np.zeros(len(levels_m)), bases_m])
+    unchanged = rho[np.searchsorted(np.cumsum(thickness_m), tops_m, side="right")]
+    weight = problem.weight(max(scatter, 0.02))  # no real ground is more even than that
+    farthest = np.exp(calculated[problem.ab2_m.argmax()])
+    seen = np.zeros(len(levels_m), dtype=bool)
+    for factor in (_SEEN_CONTRAST, 1 / _SEEN_CONTRAST):
+        changed = problem.response.rho_a(np.diff(tops_m, axis=1), np.where(tops_m >= levels_m, factor * farthest, unchanged))
+        seen |= np.sum(((np.log(np.maximum(changed, 1e-300)) - calculated) * weight) ** 2, axis=1) > 9
+    return float(levels_m[seen].max(initial=0))

@@ -1,0 +1,1 @@
+"""Current sources, ammeters and voltmeters. None has met a physical instrument."""

@@ -1,0 +1,82 @@
+"""Keithley 2400 and 2410 SourceMeters, as a two-wire current source.
+
+Four-wire sensing is never used: across the ground it would drive the output to full voltage.
+"""
+
+import re
+
+from drivers.errors import InstrumentError
+from drivers.link import Link
+from drivers.meters.scpi import NO_MEASUREMENT, Scpi
+from drivers.roles import SourceState
+
+_VOLTAGE_CAPS_V = {"2400": (20, 40, 60, 80, 100, 120, 160), "2410": (20, 40, 100, 200, 300, 400, 500)}
+_MAX_VOLTS = {"2400": 210.0, "2410": 1100.0}
+_LOW_RANGE_V = 21
+_LIMITED_BITS = 1 << 0 | 1 << 3 | 1 << 4 | 1 << 16  # over-range, compliance, voltage cap, range compliance
+_FOUR_WIRE_BIT = 1 << 22
+_OUTPUT_STATE = re.compile("[01]")
+_TERMINALS = re.compile("FRONT?|REAR")
+
+
+class Keithley2400:
+    def __init__(self, link: Link, *, timeout_s: float = 2) -> None:
+        """Only switches the output off; `configure` makes it ready for use."""
+        self._scpi = Scpi(link, b"\r\n", timeout_s, "Keithley 2400 or 2410", _MAX_VOLTS)
+        self._port = link.name
+        self.name = self._scpi.name
+        self.max_volts = _MAX_VOLTS[self._scpi.model]
+        self._is_on = True
+        self._limit_v: float | None = None
+        self.off()
+
+    def configure(self) -> None:
+        terminals = self._scpi.query(":ROUT:TERM?", _TERMINALS)[0]
+        self._scpi.send("*CLS")
+        self._scpi.configure(
+            "*RST",
+            f":ROUT:TERM {terminals}",
+            ":SYST:RSEN OFF",
+            ":SOUR:FUNC CURR",
+            ":SENS:FUNC 'VOLT'",
+            ":SENS:FUNC 'CURR'",  # or the setting would be reported as if it were measured
+            ":FORM:ELEM VOLT,CURR,RES,TIME,STAT",
+        )
+
+    def max_amps(self, limit_v: float) -> float:
+        return 0.02 if self._scpi.model == "2410" and limit_v >= _LOW_RANGE_V else 0.1
+
+    def on(self, amps: float, limit_v: float) -> None:
+        if self._is_on:
+            raise InstrumentError("The source must be switched off before it is set or reversed.")
+        # A source that lost power is back in voltage mode, where a current setting means nothing.
+        settings = [":SOUR:FUNC CURR", ":SOUR:CURR 0", ":SOUR:CURR:RANG 1E-3", f":SENS:VOLT:PROT {limit_v:g}"]
+        self._scpi.configure(*settings)
+        if limit_v != self._limit_v:
+            caps = _VOLTAGE_CAPS_V[self._scpi.model]
+            cap = next((cap for cap in caps if cap >= limit_v), "NONE")
+            self._scpi.configure(f":SOUR:VOLT:PROT {cap}", may_fail=True)  # a second fence, where it acts
+            self._limit_v = limit_v
+        self._scpi.configure(f":SOUR:CURR:RANG {abs(amps):.6g}", f":SOUR:CURR {amps:.6g}")
+        self._is_on = True
+        self._scpi.configure(":OUTP 1")
+
+    def off(self) -> None:
+        self._scpi.clear()
+        for _ in range(3):
+            self._scpi.send(":OUTP 0", "*CLS")
+            if self._scpi.query(":OUTP?", _OUTPUT_STATE)[0] == "0":
+                self._is_on = False
+                return
+        raise InstrumentError(f"The source on {self._port} says that its output is still on.")
+
+    def read(self) -> SourceState:
+        volts, amps, _, _, status = self._scpi.numbers(":READ?", 5)
+        if int(status) & _FOUR_WIRE_BIT:
+            raise InstrumentError(f"The source on {self._port} is sensing four-wire, which is unsafe here. Restart it.")
+        if max(abs(volts), abs(amps)) >= NO_MEASUREMENT:
+            raise InstrumentError(f"The source on {self._port} measured nothing. Check its leads, and restart it.")
+        return SourceState(amps, volts, bool(int(status) & _LIMITED_BITS))
+
+    def keep_alive(self) -> None:
+        """It has no watchdog; drivers.guardian stands in."""

@@ -1,0 +1,104 @@
+"""What the SCPI instruments share: identification, queries, numbers and the error queue."""
+
+import re
+import time
+from collections.abc import Collection
+
+from drivers.errors import InstrumentError
+from drivers.lines import Lines
+from drivers.link import Link
+
+DEVICE_CLEAR = b"\x03"
+NO_MEASUREMENT = 9.9e37
+_ATTEMPTS = 3
+_QUEUE_LENGTH = 21
+_ERROR = re.compile(r'([-+]?\d+),\s*"(.*)"')
+# Always with an exponent, so that a reply cut short is not taken for a number. A unit may follow.
+_NUMBER = re.compile(r"([-+]?\d\.\d+E[-+]\d\d)[A-Z#]*")
+
+
+class Scpi:
+    def __init__(self, link: Link, terminator: bytes, timeout_s: float, wanted: str, models: Collection[str]) -> None:
+        """`wanted` names the instrument in messages; `models` are the model fields that it may answer with."""
+        self._lines, self._timeout_s = Lines(link, terminator), timeout_s
+        self._who = f"The {wanted} on {link.name}"
+        self.name, self.model = self._identify(wanted, models)
+
+    def send(self, *commands: str) -> None:
+        for command in commands:
+            self._lines.send(command)
+
+    def configure(self, *commands: str, may_fail: bool = False) -> None:
+        """Each waits for the error queue's answer, so that no input buffer is overrun."""
+        for command in commands:
+            self.send(command)
+            if (errors := self._errors()) and not may_fail:
+                raise InstrumentError(f"{self._who} refused '{command}': {errors[0][1]}. Reset it and try again.")
+
+    def check(self, harmless: Collection[int] = ()) -> None:
+        if errors := [text for code, text in self._errors() if code not in harmless]:
+            raise InstrumentError(f"{self._who} reports: {'; '.join(errors)}. Check its cable and settings.")
+
+    def query(self, command: str, pattern: re.Pattern[str]) -> re.Match[str]:
+        """The first line of the expected form; anything left from an interrupted exchange is passed over."""
+        for _ in range(_ATTEMPTS):
+            self.send(command)
+            deadline_s = time.monotonic() + self._timeout_s
+            while (line := self._lines.receive(deadline_s)) is not None:
+                if found := pattern.fullmatch(line):
+                    return found
+        raise InstrumentError(f"{self._who} does not answer {command}. Check its power and cable.")
+
+    def numbers(self, command: str, count: int) -> list[float]:
+        """A measurement. A garbled one is repeated; for a missing one, the error queue gives the reason."""
+        for _ in range(_ATTEMPTS):
+            self.send(command)
+            line = self._lines.receive(time.monotonic() + self._timeout_s)
+            if line is None:
+                self.clear()  # so that a late reply is not taken for the next one
+                self.send("SYST:ERR?")
+                reason = _ERROR.fullmatch(self._lines.receive(time.monotonic() + self._timeout_s / 2) or "")
+                why = f"reports {reason[0]}" if reason and int(reason[1]) else "has stopped answering"
+                raise InstrumentError(f"{self._who} {why}. Check its power and cable, then run the same command again.")
+            fields = [_NUMBER.fullmatch(field.strip()) for field in line.split(",")[:count]]
+            if len(fields) == count and all(fields):
+                return [float(field[1]) for field in fields if field]
+        raise InstrumentError(f"{self._who} sends garbled readings: {line[:60]!r}. Check its cable and baud rate.")
+
+    def clear(self) -> None:
+        """Drop pending work, and end any command that was cut off halfway."""
+        self._lines.link.write(DEVICE_CLEAR)
+        self.send("")
+        self._lines.forget()
+
+    def _errors(self) -> list[tuple[int, str]]:
+        errors = []
+        for _ in range(_QUEUE_LENGTH):
+            found = self.query("SYST:ERR?", _ERROR)
+            if not int(found[1]):
+                break
+            errors.append((int(found[1]), found[0]))
+        return errors
+
+    def _identify(self, wanted: str, models: Collection[str]) -> tuple[str, str]:
+        heard = ""
+        for _ in range(_ATTEMPTS):
+            self.clear()
+            self.send("*IDN?")
+            deadline_s = time.monotonic() + self._timeout_s
+            while (line := self._lines.receive(deadline_s)) is not None:
+                heard = line
+                model = line.upper().partition(",")[2].partition(",")[0].replace("MODEL", "").strip()
+                if model in models:
+                    return line, model
+            heard = heard or self._lines.forget()
+        port = self._lines.link.name
+        if heard:
+            raise InstrumentError(
+                f"The device on {port} is not a {wanted}, or the baud rate is wrong: it sent {heard[:60]!r}. "
+                "Check the port, driver and baud rate in the rig file."
+            )
+        raise InstrumentError(
+            f"{self._who} is silent. Switch it on and select RS-232 on its panel, with the rig file's baud rate "
+            "and framing. A 34401A needs a null-modem cable; a Keithley, a straight one."
+        )

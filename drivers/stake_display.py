@@ -1,0 +1,21 @@
+"""An optional display that tells the far end of the line where the stakes go (docs/bridge.md)."""
+
+import time
+from collections.abc import Mapping
+
+from drivers.errors import InstrumentError
+from drivers.lines import Lines
+from drivers.link import Link
+
+
+class StakeDisplay:
+    def __init__(self, link: Link, *, timeout_s: float = 2) -> None:
+        self._lines, self._timeout_s = Lines(link, b"\n"), timeout_s
+
+    def show(self, stakes: Mapping[str, tuple[float, float] | None]) -> None:
+        places = (f"{name}=far" if at is None else f"{name}={at[0]:.10g},{at[1]:.10g}" for name, at in stakes.items())
+        self._lines.send(f"STAKES {' '.join(places)}")
+        if self._lines.receive(time.monotonic() + self._timeout_s) != "OK":
+            raise InstrumentError(
+                f"The stake display on {self._lines.link.name} does not answer. Check it, or take it out of the rig file."
+            )

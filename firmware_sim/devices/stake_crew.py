@@ -1,0 +1,46 @@
+"""The simulated crew of a sounding: it moves the stakes as its display says, and reads analogue dials."""
+
+from firmware_sim.devices.line_device import LineDevice
+from firmware_sim.ground.stakes import Stakes
+from planner.arrays import Electrodes
+
+_READING_S = 3.0
+_EYE_ERROR = 0.004
+
+
+class StakeCrew(LineDevice):
+    def obey(self, line: str) -> str | None:
+        try:
+            places = dict(word.split("=") for word in line.removeprefix("STAKES ").split())
+            a, b, m, n = (None if places[name] == "far" else _point(places[name]) for name in "ABMN")
+            if a is None or m is None:
+                return "ERR A and M cannot be far"
+            self.stakes.place(Electrodes(a, b, m, n))
+        except (ValueError, KeyError):
+            return "ERR expected STAKES A=x,y B=x,y M=x,y N=x,y"
+        return "OK"
+
+
+def _point(text: str) -> tuple[float, float]:
+    along, across = text.split(",")
+    return float(along), float(across)
+
+
+class AnaloguePanel:
+    """A battery with a reversing switch, and three dials good to three figures."""
+
+    def __init__(self, stakes: Stakes) -> None:
+        self._stakes = stakes
+
+    def switch_source(self, amps: float, limit_v: float) -> None:
+        with self._stakes.lock:
+            if amps:
+                self._stakes.drive(amps, limit_v)
+            else:
+                self._stakes.switch_off()
+
+    def read_dial(self, dial: str) -> float:
+        with self._stakes.lock:
+            amps, volts, _ = self._stakes.measure_source(_READING_S)
+            value = self._stakes.measure_probes(1) if dial == "voltage" else abs(amps if dial == "current" else volts)
+            return float(f"{value * (1 + self._stakes.noise(_EYE_ERROR)):.3g}")

@@ -1,0 +1,59 @@
+"""Four electrodes on the surface: A and B carry the current, M and N sense the voltage."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+from planner.errors import PlanError
+
+Point = tuple[float, float]
+"""Along the line and across it, in metres."""
+
+MAX_SPACING_M = 100_000
+_COINCIDENT_M = 1e-7
+
+
+@dataclass(frozen=True)
+class Electrodes:
+    """B or N may be None: too far away to matter."""
+
+    a: Point
+    b: Point | None
+    m: Point
+    n: Point | None
+
+    def __post_init__(self) -> None:
+        placed = [(name, point) for name, point in zip("ABMN", (self.a, self.b, self.m, self.n), strict=True) if point]
+        for (first, here), (second, there) in combinations(placed, 2):
+            if not _COINCIDENT_M < math.dist(here, there) < math.inf:
+                raise PlanError(f"Electrodes {first} and {second} coincide, or have no position. Move them apart.")
+        if abs(self._potential()) < 1e-12 * max(1 / distance for _, distance in self.distances_m()):
+            raise PlanError("M and N are at one potential in this layout, so it senses no voltage. Move one of them.")
+
+    def distances_m(self) -> list[tuple[int, float]]:
+        """AM, BM, AN and BN, each with the sign of its share of the voltage."""
+        pairs = ((1, self.a, self.m), (-1, self.b, self.m), (-1, self.a, self.n), (1, self.b, self.n))
+        return [(sign, math.dist(source, probe)) for sign, source, probe in pairs if source and probe]
+
+    @property
+    def geometric_factor_m(self) -> float:
+        """K, which turns V/I into apparent resistivity."""
+        return 2 * math.pi / self._potential()
+
+    def _potential(self) -> float:
+        return sum(sign / distance for sign, distance in self.distances_m())
+
+
+def schlumberger(ab2_m: float, mn2_m: float | None) -> Electrodes:
+    """Symmetric about x = 0. With no MN/2, the ideal array in which it vanishes."""
+    if not 0 < ab2_m <= MAX_SPACING_M:
+        raise PlanError(f"AB/2 is {ab2_m:g} m. Give a distance above zero and up to {MAX_SPACING_M} m.")
+    if mn2_m is None:
+        mn2_m = ab2_m / 1000
+    if not 0 < mn2_m < ab2_m:
+        raise PlanError(f"MN/2 is {mn2_m:g} m. It must lie between zero and AB/2, which is {ab2_m:g} m.")
+    return Electrodes((-ab2_m, 0), (ab2_m, 0), (-mn2_m, 0), (mn2_m, 0))
+
+
+def wenner(spacing_m: float) -> Electrodes:
+    return schlumberger(1.5 * spacing_m, 0.5 * spacing_m)
