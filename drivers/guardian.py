@@ -39,7 +39,9 @@ class Guardian:
         with self._process.stdout as announcements:
             if announcements.readline() != _READY:
                 self.release(source_is_off=True)
-                raise InstrumentError("The guardian process did not start, so no current may flow. Reinstall shotbreak.")
+                raise InstrumentError(
+                    "The guardian process did not start, so no current may flow. Reinstall shotbreak."
+                )
 
     @property
     def watching(self) -> bool:

@@ -104,6 +104,8 @@ class CurrentSource(Protocol):
 
     name: str
     max_volts: float
+    automatic: bool
+    """False if a person switches it."""
 
     def max_amps(self, limit_v: float) -> float: ...
 

@@ -17,5 +17,6 @@ class StakeDisplay:
         self._lines.send(f"STAKES {' '.join(places)}")
         if self._lines.receive(time.monotonic() + self._timeout_s) != "OK":
             raise InstrumentError(
-                f"The stake display on {self._lines.link.name} does not answer. Check it, or take it out of the rig file."
+                f"The stake display on {self._lines.link.name} does not answer. Check it, or take it out of "
+                "the rig file."
             )

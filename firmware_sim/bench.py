@@ -6,16 +6,16 @@ from dataclasses import fields
 from typing import Self
 
 from firmware_sim.crew import Crew, TriggerKind
-from firmware_sim.devices.open24 import USB_BYTES_PER_S, Open24Firmware
-from firmware_sim.devices.radio import Radio
 from firmware_sim.devices.bridge import BridgeFirmware
 from firmware_sim.devices.multimeters import Keithley2000Emulator, Keysight34401AEmulator
+from firmware_sim.devices.open24 import USB_BYTES_PER_S, Open24Firmware
+from firmware_sim.devices.radio import Radio
 from firmware_sim.devices.scpi import Unconfirmed
 from firmware_sim.devices.sourcemeter import SourceMeterEmulator
 from firmware_sim.devices.stake_crew import AnaloguePanel, StakeCrew
-from firmware_sim.ground.stakes import Stakes
 from firmware_sim.faults import Fault, FaultyCable
 from firmware_sim.ground.replay import ReplayRecord
+from firmware_sim.ground.stakes import Stakes
 from firmware_sim.server import Device, Server, Transport
 from planner.ground import Ground, Layer
 

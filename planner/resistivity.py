@@ -82,29 +82,33 @@ class LayeredResponse:
     def rho_a_and_jacobian(self, thickness_m: ArrayLike, resistivity_ohm_m: ArrayLike) -> tuple[Array, Array]:
         """Also d ln(rho_a) / d ln(parameter), with a row for each thickness and then each resistivity."""
         rho = np.asarray(resistivity_ohm_m, dtype=float).T[..., None]
-        depth = np.asarray(thickness_m, dtype=float).T[..., None] * self._wavenumbers
-        upper = len(depth)
-        rows = np.empty((2 * upper + 2, *rho.shape[1:-1], len(self._wavenumbers)))
-        by_thickness, by_rho = rows[:upper], rows[upper:-1]
-        transform = by_rho[-1]
-        transform[...] = rho[-1]
-        passed_up = []
+        upper, upper_rho = len(rho) - 1, rho[:-1]
+        # One block, worked in place: for a batch, fresh temporaries cost more than the arithmetic.
+        block = np.empty((5 * upper + 2, *rho.shape[1:-1], len(self._wavenumbers)))
+        rows, by_thickness = block[: 2 * upper + 2], block[:upper]
+        transforms = rows[upper:-1]  # at the top of each layer, until they become the derivatives
+        tanh, above, inverse = block[len(rows) :].reshape(3, *by_thickness.shape)
+        np.multiply(np.asarray(thickness_m, dtype=float).T[..., None], self._wavenumbers, out=by_thickness)
+        np.tanh(by_thickness, out=tanh)
+        np.multiply(tanh, upper_rho, out=above)
+        np.multiply(tanh, 1 / upper_rho, out=inverse)
+        transforms[-1] = rho[-1]
         for layer in reversed(range(upper)):
-            tanh = np.tanh(depth[layer])
-            relative = transform / rho[layer]
-            inverse = 1 / (relative * tanh + 1)
-            through = (1 - tanh * tanh) * inverse * inverse
-            by_thickness[layer] = (1 - relative * relative) * through * depth[layer] * rho[layer]
-            top = (relative + tanh) * inverse * rho[layer]
-            by_rho[layer] = top - transform * through  # T is of degree one in the resistivities
-            transform = top
-            passed_up.append(through)
-        rows[-1] = transform
-        reaches_surface: Array | float = 1.0
-        for layer, through in enumerate(reversed(passed_up), 1):
-            reaches_surface = reaches_surface * through
-            by_rho[layer] *= reaches_surface
-            if layer < upper:
-                by_thickness[layer] *= reaches_surface
+            np.reciprocal(transforms[layer + 1] * inverse[layer] + 1, out=inverse[layer])
+            np.multiply(transforms[layer + 1] + above[layer], inverse[layer], out=transforms[layer])
+        rows[-1] = transforms[0]
+        # How much of a change at each layer's base reaches the surface.
+        reach = np.subtract(1, np.square(tanh, out=tanh), out=tanh)
+        reach *= np.square(inverse, out=inverse)
+        for layer in range(1, upper):
+            reach[layer] *= reach[layer - 1]
+        below = transforms[1:]
+        np.multiply(np.square(below, out=above), 1 / upper_rho, out=above)
+        by_thickness *= np.subtract(upper_rho, above, out=above)
+        by_thickness *= reach
+        # T is of degree one in the resistivities, so each layer's share is what those below leave.
+        below *= reach
+        for layer in range(upper):
+            transforms[layer] -= below[layer]
         filtered = (rows.reshape(-1, rows.shape[-1]) @ self._matrix).reshape(*rows.shape[:-1], -1)
         return filtered[-1], np.swapaxes(filtered[:-1] / filtered[-1], 0, -2)

@@ -14,6 +14,7 @@ from planner.table import AnyCase, Table
 MIN_SPACING_M = 0.05
 MAX_SPACING_M = 20_000
 MAX_STEPS = 500
+MAX_LAYERS = 8
 # A resistive layer hides its base until the spacing is several times that depth.
 REACH_IN_DEPTHS = 5
 _ROUND_NUMBERS = (1, 1.1, 1.25, 1.4, 1.6, 1.8, 2, 2.25, 2.5, 2.8, 3.2, 3.6, 4, 4.5, 5, 5.6, 6.4, 7, 8, 9)
@@ -63,11 +64,16 @@ class SoundingPlan(Table):
     target_depth_m: float | None = Field(None, gt=0, le=MAX_SPACING_M)
     max_spacing_m: float | None = Field(None, ge=MIN_SPACING_M, le=MAX_SPACING_M)
     follow_advice: bool = False
+    precision: float = Field(0.1, gt=0, le=1)
+    """The sounding is complete once the target depth's 90 % range is within this share either way."""
+    layers: int | None = Field(None, ge=1, le=MAX_LAYERS)
+    fixed: dict[str, float] = Field(default_factory=dict)
+    """Known values of the model, such as rho3 or h1."""
     steps: tuple[SoundingStep, ...] = Field(alias="step", min_length=1, max_length=MAX_STEPS)
 
     @model_validator(mode="after")
     def _require_steps_of_the_array(self) -> Self:
-        if any((step.mn2_m is None) != (self.array is ArrayKind.WENNER) for step in self.steps):
+        if any((step.mn2_m is None) != (self.array == ArrayKind.WENNER) for step in self.steps):
             raise ValueError("a Schlumberger step needs mn2_m, and a Wenner step takes none")
         return self
 
@@ -81,7 +87,7 @@ def step_at(spacing_m: float, array: ArrayKind, mn2_m: float | None = None) -> S
     """Schlumberger's MN/2 is by default the largest of 0.25, 1, 4, 16 m and so on within a fifth of AB/2."""
     if not MIN_SPACING_M <= spacing_m <= MAX_SPACING_M:
         raise PlanError(f"The spacing is {spacing_m:g} m. Give one from {MIN_SPACING_M} to {MAX_SPACING_M} m.")
-    if array is ArrayKind.WENNER:
+    if array == ArrayKind.WENNER:
         if mn2_m is not None:
             raise PlanError("A Wenner array's MN follows from its spacing. MN/2 is for the Schlumberger array.")
         return SoundingStep(spacing_m=spacing_m)
@@ -91,7 +97,9 @@ def step_at(spacing_m: float, array: ArrayKind, mn2_m: float | None = None) -> S
     return SoundingStep(spacing_m=spacing_m, mn2_m=mn2_m)
 
 
-def plan_at_spacings(spacings_m: Sequence[float], array: ArrayKind = ArrayKind.WENNER, mn2_m: Sequence[float] = ()) -> SoundingPlan:
+def plan_at_spacings(
+    spacings_m: Sequence[float], array: ArrayKind = ArrayKind.WENNER, mn2_m: Sequence[float] = ()
+) -> SoundingPlan:
     """Exactly these spacings. `mn2_m` holds one value, one for each spacing, or none."""
     if not 1 <= len(spacings_m) <= MAX_STEPS:
         raise PlanError(f"A sounding takes 1 to {MAX_STEPS} spacings, not {len(spacings_m)}.")
@@ -119,7 +127,7 @@ def design_sounding(
         per_decade = 3 if follow_advice else 7
     if not 2 <= per_decade <= 20:
         raise PlanError(f"A series takes 2 to 20 spacings a decade, not {per_decade}.")
-    scale = 1 if array is ArrayKind.WENNER else 1.4  # AB/2 for the same depth
+    scale = 1 if array == ArrayKind.WENNER else 1.4  # AB/2 for the same depth
     longest_m = scale * REACH_IN_DEPTHS * depth_m
     if max_spacing_m is not None:
         if not 0.5 <= max_spacing_m <= MAX_SPACING_M:
@@ -136,5 +144,9 @@ def design_sounding(
             steps.append(step_at(spacing_m, array, steps[-1].mn2_m))
         steps.append(step)
     return SoundingPlan(
-        array=array, target_depth_m=depth_m, max_spacing_m=max_spacing_m, follow_advice=follow_advice, steps=tuple(steps)
+        array=array,
+        target_depth_m=depth_m,
+        max_spacing_m=max_spacing_m,
+        follow_advice=follow_advice,
+        steps=tuple(steps),
     )

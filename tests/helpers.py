@@ -1,3 +1,6 @@
+import subprocess
+import sys
+import time
 from collections import deque
 from contextlib import contextmanager
 
@@ -61,3 +64,27 @@ def rig_for(simulator, timeout_s=1, gain_db=12, **shot_break):
         recorder=RecorderSetup(port=simulator.port, timeout_s=timeout_s, gain_db=gain_db),
         shot_break=ShotBreakSetup(**{"delay_s": simulator.trigger_delay_s, "hold_s": 0.7} | shot_break),
     )
+
+
+def meter_rig(simulator, *, timeout_s=1.5, guardian=False, reading=None, **source):
+    tables = {role: table | {"timeout_s": timeout_s} for role, table in simulator.rig.items()}
+    tables["source"] |= {"guardian": guardian, **source}
+    return Rig(simulated=True, reading=reading or {}, **tables)
+
+
+@contextmanager
+def running(line):
+    """A command in a process of its own."""
+    command = [sys.executable, "-m", "daq", *line.split()]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_until(condition, seconds=20):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)

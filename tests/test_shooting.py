@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from daq import InputError, StorageError
-from daq.acquire import Observer, RecorderSetup, Rig, Step, shoot
+from daq.acquire import RecorderSetup, Rig, ShotObserver, Step, shoot
 from daq.resample import resample
 from daq.survey import Status, Survey
 from daq.timing import TriggerState
@@ -88,7 +88,7 @@ def test_decimation_does_not_alias():
 
 
 def test_blows_stack_on_their_own_breaks_and_a_rejected_one_is_kept_out(survey):
-    class Choosy(Observer):
+    class Choosy(ShotObserver):
         states = ()
 
         def trigger_changed(self, state):
@@ -162,7 +162,7 @@ def test_a_survey_resumes_after_the_recorder_fails(survey, fault, words):
 
 
 def test_a_blow_interrupted_before_its_verdict_is_offered_again(survey):
-    class Interrupted(Observer):
+    class Interrupted(ShotObserver):
         def accept(self, blow, record):
             raise KeyboardInterrupt
 
@@ -176,7 +176,7 @@ def test_a_blow_interrupted_before_its_verdict_is_offered_again(survey):
 def test_skipping_going_back_and_extra_blows(survey):
     steps = iter([Step.ARM, Step.PREVIOUS_SHOT, Step.ARM, Step.NEXT_SHOT, Step.STOP])
 
-    class Scripted(Observer):
+    class Scripted(ShotObserver):
         def next_step(self, progress):
             return next(steps)
 
@@ -187,7 +187,7 @@ def test_skipping_going_back_and_extra_blows(survey):
 
 
 def test_a_blow_is_held_while_the_crew_frees_disk_space(survey, mocker):
-    class Tidy(Observer):
+    class Tidy(ShotObserver):
         def retry(self, error):
             assert "disk is full" in str(error)
             mocker.stopall()

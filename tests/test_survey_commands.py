@@ -3,9 +3,7 @@ import json
 import os
 import signal
 import sqlite3
-import subprocess
-import sys
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +12,7 @@ import pytest
 
 from daq.formats import write_plan
 from daq.survey import Survey
-from tests.helpers import correlation_and_lag, small_plan
+from tests.helpers import correlation_and_lag, running, small_plan
 
 
 @pytest.fixture
@@ -22,16 +20,6 @@ def site(cli):
     write_plan("plan.toml", small_plan(-2, 46, blows=2, geophones=12))
     assert len(cli("shoot site --sim --auto --plan plan.toml --json").events("saved")) == 4
     return Path("site")
-
-
-@contextmanager
-def running(line):
-    command = [sys.executable, "-m", "daq", *line.split()]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 def test_export_is_the_sum_of_the_accepted_blows_for_obspy(cli, site):

@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 from daq.acquire.capture import NoShotBreak, channel_gains, choose_rate, record_blow
 from daq.acquire.rig import Rig, open_recorder, recorder_setup
-from daq.errors import InputError, StorageError
+from daq.errors import StorageError
 from daq.record import ShotRecord
 from daq.survey import Blow, Status, Survey, SurveyShot
 from daq.timing import TriggerState
@@ -33,7 +33,7 @@ class ShotProgress:
     """Blows missed or rejected in a row."""
 
 
-class Observer:
+class ShotObserver:
     """The person at the laptop. This one answers by itself; subclass it to ask or to show."""
 
     def next_step(self, progress: ShotProgress) -> Step:
@@ -66,20 +66,18 @@ class Observer:
 
 
 def shoot(
-    survey: Survey, rig: Rig, plan: SpreadPlan, *, observer: Observer | None = None, blows: int | None = None
+    survey: Survey, rig: Rig, plan: SpreadPlan, *, observer: ShotObserver | None = None, blows: int | None = None
 ) -> None:
     """Record what the survey still lacks of the plan.
 
     With `blows`, record that many and stop; any beyond the plan's needs are shared among its shots.
     """
-    if not survey.writable:
-        raise InputError(f"{survey.folder} is open for reading only. Open it with write=True.")
     with open_recorder(recorder_setup(rig)) as recorder:
         for spread in plan.spreads:  # refuse now, not halfway through the day
             choose_rate(recorder.info, spread.sample_interval_s)
             channel_gains(recorder.info, rig, len(spread.geophones_x_m))
         with survey._running(recorder.info.name, rig.model_dump_json(), rig.simulated) as run_id:
-            _Shooting(survey, rig, recorder, observer or Observer(), run_id).follow(plan, blows)
+            _Shooting(survey, rig, recorder, observer or ShotObserver(), run_id).follow(plan, blows)
 
 
 @dataclass
@@ -87,7 +85,7 @@ class _Shooting:
     survey: Survey
     rig: Rig
     recorder: Recorder
-    observer: Observer
+    observer: ShotObserver
     run_id: int
     saved: int = 0
 
@@ -156,6 +154,6 @@ class _Shooting:
     def _judge(self, blow: Blow) -> bool:
         accepted = self.observer.accept(blow, self.survey.record(blow.id))
         status = Status.ACCEPTED if accepted else Status.REJECTED
-        self.survey.set_status(blow.id, status)
+        self.survey.set_blow_status(blow.id, status)
         self.observer.judged(blow, status)
         return accepted

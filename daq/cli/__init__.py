@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from daq.cli import demo, plan, shoot, sim, survey, timebreak
+from daq.cli import demo, invert, plan, shoot, sim, sound, survey, timebreak
 from daq.cli.options import ManyFilesCommand
 from daq.cli.output import tell
 from daq.errors import InputError, StorageError
@@ -21,6 +21,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(demo.demo)
 app.add_typer(plan.app, name="plan")
 app.command(cls=ManyFilesCommand)(shoot.shoot)
+app.command()(sound.sound)
+app.command()(invert.invert)
 app.command()(timebreak.timebreak)
 for command in (survey.log, survey.export, survey.accept, survey.reject):
     app.command()(command)

@@ -14,7 +14,7 @@ from daq.errors import InputError
 from daq.files import make_folder, write_file
 from daq.formats import write_plan
 from daq.formats.toml_files import toml_text
-from daq.survey import Survey, export_survey
+from daq.survey import Survey
 from planner import Ground, Layer, design_spread, two_layer_grounds
 
 
@@ -40,6 +40,7 @@ def demo(
     from daq.acquire import shoot
     from daq.cli.shoot_dialogue import Reporter
     from daq.cli.simulation import Replay, SimOptions, simulated_recorder
+    from daq.export import export_survey
     from daq.interpret import fit_layers, survey_travel_times
 
     names = (Path("shotbreak-demo" + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))

@@ -20,7 +20,23 @@ Json = Annotated[bool, typer.Option("--json", help="Print only JSON on standard 
 Force = Annotated[bool, typer.Option("--force", help="Replace files that already exist.")]
 SurveyFolder = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey's folder.")]
 
-SimGround = Annotated[Path | None, typer.Option("--ground", metavar="FILE", help="Simulator: the true ground.")]
+RigFile = Annotated[Path | None, typer.Option("--rig", metavar="FILE", help="The instruments and their ports.")]
+Sim = Annotated[bool, typer.Option("--sim", help="Use the simulator in place of a rig.")]
+Layers = Annotated[
+    int | None, typer.Option("--layers", metavar="N", help="With the half-space. Default: the data choose.")
+]
+Fix = Annotated[
+    list[str] | None, typer.Option("--fix", metavar="NAME=VALUE", help="Such as rho3=75 or h1=4.5; may repeat.")
+]
+MaxSpacing = Annotated[float | None, typer.Option("--max-spacing", metavar="M", help="The most that the cable allows.")]
+
+SimMeters = Annotated[
+    str | None,
+    typer.Option("--meters", metavar="NAME", help="Simulator: bridge, scpi, keithley, three-meters or manual."),
+]
+SimGround = Annotated[
+    Path | None, typer.Option("--ground", metavar="FILE", help="Simulator: the true ground, or stadlerberg-1 to -21.")
+]
 SimSeed = Annotated[int | None, typer.Option("--seed", min=0, metavar="N", help="Simulator: the seed of its noise.")]
 SimFaults = Annotated[
     list[str] | None, typer.Option("--fault", metavar="NAME", help="Simulator: something to go wrong; may repeat.")
@@ -60,3 +76,18 @@ def parse_range(text: str, flag: str) -> tuple[float, float]:
     if not 1 <= len(numbers) <= 2 or "..." in text:
         raise InputError(f"{flag} is '{text}'. Give a plain number with a decimal point, or a range such as 20..30.")
     return numbers[0], numbers[-1]
+
+
+def parse_list(text: str, flag: str) -> list[float]:
+    try:
+        return [float(part) for part in text.strip(", ").split(",")]
+    except ValueError:
+        raise InputError(f"{flag} is '{text[:60]}'. Give numbers with commas between, such as 1,2.5,5.") from None
+
+
+def parse_fix(settings: list[str] | None) -> dict[str, float]:
+    pairs = [item.partition("=") for setting in settings or () for item in setting.split(",")]
+    try:
+        return {name.strip().lower(): float(value) for name, _, value in pairs}
+    except ValueError:
+        raise InputError("--fix takes a name and a number with a decimal point, such as rho3=75 or h1=4.5.") from None

@@ -2,12 +2,15 @@
 
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+from daq.errors import InputError
 
 
 def _plain(text: str, style: str = "") -> Text:
@@ -32,15 +35,30 @@ def warn(*texts: str) -> None:
         tell(f"Warning: {text}", "yellow")
 
 
+def ask_line(question: str) -> str:
+    """Raises EOFError when nobody is there to answer."""
+    Console(stderr=True, soft_wrap=True).print(_plain(f"{question} ", "bold"), end="")
+    if not (answer := sys.stdin.readline()):
+        raise EOFError
+    return answer.strip()
+
+
 def ask(question: str, keys: str) -> str:
-    """One of `keys`, or "" for Enter. Raises EOFError when nobody is there to answer."""
-    while True:
-        Console(stderr=True, soft_wrap=True).print(_plain(f"{question} ", "bold"), end="")
-        answer = sys.stdin.readline()
-        if not answer:
-            raise EOFError
-        if (key := answer.strip().lower()[:1]) in keys:
-            return key
+    """One of `keys`, or "" for Enter."""
+    while (key := ask_line(question).lower()[:1]) not in keys:
+        pass
+    return key
+
+
+@contextmanager
+def explained_interruptions(command: str, item: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        tell(f"\nInterrupted. Every saved {item} is safe; run the same command to carry on.")
+        raise
+    except EOFError:
+        raise InputError(f"The input ended while {command} was asking. To run without questions, add --auto.") from None
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -49,4 +67,5 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
         table.add_column(heading, overflow="fold")
     for row in rows:
         table.add_row(*(_plain(str(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 160).print(table)
+    if table.rows:
+        Console(width=None if sys.stdout.isatty() else 160).print(table)

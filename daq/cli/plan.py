@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from daq.cli.options import Force, Json, parse_range
+from daq.cli.options import Force, Json, MaxSpacing, parse_range
 from daq.cli.output import print_json, print_table, say, tell, warn
 from daq.errors import InputError
 from daq.formats import read_ground, write_plan
-from planner import Ground, SpreadDesign, design_spread, two_layer_grounds
+from planner import ArrayKind, Ground, SpreadDesign, design_sounding, design_spread, two_layer_grounds
 
 app = typer.Typer(no_args_is_help=True, help="Plan a survey.", rich_markup_mode=None)
 
@@ -29,7 +29,7 @@ def spread(
     ] = None,
     channels: Annotated[int, typer.Option(metavar="N", help="Geophones in the spread.")] = 24,
     spacing: Annotated[float | None, typer.Option(metavar="M", help="A fixed geophone spacing.")] = None,
-    max_spacing: Annotated[float | None, typer.Option(metavar="M", help="The most that the cable allows.")] = None,
+    max_spacing: MaxSpacing = None,
     margin: Annotated[float, typer.Option(metavar="SHARE", help="How much farther the crossover may lie.")] = 0.2,
     blows: Annotated[int, typer.Option(metavar="N", help="Blows to stack at each shot.")] = 3,
     short_spread: Annotated[bool, typer.Option(help="Add a short spread for the weathered layer.")] = True,
@@ -57,6 +57,59 @@ def spread(
     warn(*design.warnings)
     if out is not None:
         tell(f"Saved. Next: shotbreak shoot SURVEY --plan {out} --rig RIG.toml (or --sim)")
+
+
+@app.command()
+def sounding(
+    depth: Annotated[float, typer.Option(metavar="M", help="The depth to find.")],
+    array: Annotated[ArrayKind, typer.Option(case_sensitive=False, help="The electrode array.")] = ArrayKind.WENNER,
+    per_decade: Annotated[int | None, typer.Option(metavar="N", help="Spacings in each tenfold. Default 7.")] = None,
+    max_spacing: MaxSpacing = None,
+    advice: Annotated[
+        bool, typer.Option("--advice", help="Only a first scan; the live model chooses the rest.")
+    ] = False,
+    out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help="Save the plan for sound.")] = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Choose the spacings of a resistivity sounding."""
+    plan = design_sounding(depth, array=array, per_decade=per_decade, max_spacing_m=max_spacing, follow_advice=advice)
+    if out is not None:
+        write_plan(out, plan, overwrite=force)
+    half_line_m = max(step.half_spans_m[0] for step in plan.steps)
+    stakes = [
+        {"spacing_m": step.spacing_m, "a_x_m": -ab2, "m_x_m": -mn2, "n_x_m": mn2, "b_x_m": ab2}
+        for step in plan.steps
+        for ab2, mn2 in [step.half_spans_m]
+    ]
+    warnings = []
+    if half_line_m < 3 * depth:
+        warnings.append(
+            f"The cable is too short: AB/2 reaches {half_line_m:g} m, and {depth:g} m of depth needs "
+            f"{3 * depth:g} m or more."
+        )
+    if json:
+        spacings_m = [step.spacing_m for step in plan.steps]
+        print_json(
+            {
+                "spacings_m": spacings_m,
+                "array": plan.array,
+                "stakes": stakes,
+                "line_length_m": 2 * half_line_m,
+                "warnings": warnings,
+            }
+        )
+    else:
+        say(
+            f"{plan.array.capitalize()} sounding on a line of {2 * half_line_m:g} m. Tape readings are from the centre."
+        )
+        print_table(
+            ("Reading", "a (m)" if array is ArrayKind.WENNER else "AB/2 (m)", "A", "M", "N", "B"),
+            ((number, *(f"{x:g}" for x in row.values())) for number, row in enumerate(stakes, 1)),
+        )
+    warn(*warnings)
+    if out is not None:
+        tell(f"Saved. Next: shotbreak sound SURVEY --plan {out} --rig RIG.toml (or --sim)")
 
 
 def _expected_grounds(

@@ -15,8 +15,8 @@ from planner import SpreadPlan, design_spread, two_layer_grounds
 
 def shoot(
     survey: options.SurveyFolder,
-    rig: Annotated[Path | None, typer.Option(metavar="FILE", help="The instruments and their ports.")] = None,
-    sim: Annotated[bool, typer.Option("--sim", help="Use the simulator in place of a rig.")] = False,
+    rig: options.RigFile = None,
+    sim: options.Sim = False,
     plan: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: the survey's last plan.")] = None,
     auto: Annotated[bool, typer.Option("--auto", help="Arm unasked, and accept every blow not in doubt.")] = False,
     blows: Annotated[
@@ -33,30 +33,32 @@ def shoot(
     json: options.Json = False,
 ) -> None:
     """Record a refraction spread, or carry on with one."""
-    from daq.acquire import read_rig
     from daq.cli.shoot_dialogue import run_shooting
-    from daq.cli.simulation import SimOptions, load_replay, most_geophones, simulated_recorder
+    from daq.cli.simulation import SimOptions, chosen_rig, load_replay, most_geophones, simulated_recorder
 
     chosen = SimOptions(
-        ground=ground, seed=seed, faults=fault, recorder=recorder, trigger=trigger, baud=baud, real_time=real_time
+        ground=ground,
+        seed=seed,
+        faults=fault,
+        recorder=recorder,
+        trigger=trigger,
+        baud=baud,
+        replay=replay,
+        real_time=real_time,
     )
-    if sim == (rig is not None):
-        raise InputError("Give either --rig FILE for real instruments or --sim for the simulator.")
-    if not sim and (replay or chosen != SimOptions()):
-        raise InputError("The simulator's options need --sim. A real rig's settings go in its rig file.")
+    instruments = chosen_rig(rig, sim, chosen)
     if replay and plan:
         raise InputError("--replay takes its geometry from the records, so leave out --plan.")
     records = load_replay(replay or ())
     followed = records.plan or (read_plan(plan) if plan else _last_or_default_plan(survey))
     with ExitStack() as stack:
-        instruments = (
-            read_rig(rig) if rig else stack.enter_context(simulated_recorder(chosen, records, most_geophones(followed)))
-        )
+        instruments = instruments or stack.enter_context(simulated_recorder(chosen, records, most_geophones(followed)))
         run_shooting(survey, instruments, followed, auto=auto, blows=blows, json=json)
 
 
 def _last_or_default_plan(folder: Path) -> SpreadPlan:
-    from daq.survey.store import Survey, is_survey
+    from daq.survey import Survey
+    from daq.survey.core import is_survey
 
     if is_survey(folder):
         with Survey(folder) as survey:

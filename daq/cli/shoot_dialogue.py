@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from daq.acquire import Observer, Rig, ShotProgress, Step, shoot
-from daq.cli.output import ask, print_json, say, tell, warn
-from daq.errors import InputError
+from daq.acquire import Rig, ShotObserver, ShotProgress, Step, shoot
+from daq.cli.output import ask, explained_interruptions, print_json, say, tell, warn
 from daq.interpret import RefractionModel, fit_layers, pick_first_breaks, survey_travel_times
 from daq.interpret.survey_picks import shot_picks
 from daq.record import ShotRecord
@@ -24,13 +23,8 @@ _GATHER_COLUMNS = 56
 def run_shooting(folder: Path, rig: Rig, plan: SpreadPlan, *, auto: bool, blows: int | None, json: bool) -> None:
     with Survey(folder, write=True) as survey:
         observer = (Reporter if auto else Prompter)(survey, rig, json=json)
-        try:
+        with explained_interruptions("shoot", "blow"):
             shoot(survey, rig, plan, observer=observer, blows=blows)
-        except KeyboardInterrupt:
-            tell("\nInterrupted. Every saved blow is safe; run the same command to carry on.")
-            raise
-        except EOFError:
-            raise InputError("The input ended while shoot was asking. To run without questions, add --auto.") from None
         if not observer.blows_saved:
             tell("No blow was recorded. If the plan is complete, --blows N adds more.")
         model = fit_layers(survey_travel_times(survey))
@@ -73,7 +67,7 @@ def text_gather(record: ShotRecord) -> str:
     return "\n".join(lines)
 
 
-class Reporter(Observer):
+class Reporter(ShotObserver):
     """Tells what happens, and answers by itself."""
 
     def __init__(self, survey: Survey, rig: Rig, *, json: bool) -> None:

@@ -7,17 +7,19 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from daq.acquire import RecorderSetup, Rig, ShotBreakSetup
+from daq.acquire import RecorderSetup, Rig, ShotBreakSetup, read_rig
 from daq.cli.options import Trigger
 from daq.cli.output import warn
 from daq.errors import InputError
 from daq.formats import ShotRecord, read_ground, read_seg2
 from daq.formats.toml_files import explain_problems
 from daq.timing import TriggerKind
-from firmware_sim import Fault, ReplayRecord, SimulatedRecorder
-from firmware_sim.bench import DEFAULT_GROUND
+from drivers.meters.manual import Panel
+from firmware_sim import Fault, ReplayRecord, SimulatedMeters, SimulatedRecorder
+from firmware_sim.bench import DEFAULT_GROUND, METER_SETS
+from firmware_sim.ground.stadlerberg import PRESETS
 from firmware_sim.server import Transport
-from planner import Shot, Spread, SpreadPlan
+from planner import Ground, Shot, Spread, SpreadPlan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,10 +30,17 @@ class SimOptions:
     seed: int | None = None
     faults: Sequence[str] | None = None
     recorder: str | None = None
+    meters: str | None = None
+    replay: Sequence[Path] | None = None
     trigger: Trigger | None = None
     baud: int | None = None
     real_time: bool = False
     transport: Transport = "auto"
+
+    def true_ground(self) -> Ground:
+        if self.ground is None:
+            return DEFAULT_GROUND
+        return PRESETS.get(str(self.ground).lower()) or read_ground(self.ground)
 
     def named_faults(self) -> list[Fault]:
         try:
@@ -40,6 +49,17 @@ class SimOptions:
             raise InputError(
                 f"{error}. Choose from: {', '.join(Fault)}.".replace("valid Fault", "known fault")
             ) from None
+
+
+def chosen_rig(rig: Path | None, sim: bool, options: SimOptions) -> Rig | None:
+    """The rig in the file, or None for the simulator."""
+    if sim == (rig is not None):
+        raise InputError("Give either --rig FILE for real instruments or --sim for the simulator.")
+    if rig is None:
+        return None
+    if options != SimOptions():
+        raise InputError("The simulator's options need --sim. A real rig's settings go in its rig file.")
+    return read_rig(rig)
 
 
 @dataclass
@@ -104,7 +124,7 @@ def simulated_recorder(options: SimOptions, replay: Replay, geophones: int) -> I
         raise InputError("--replay plays records in place of a ground, so leave out --ground.")
     kind = TriggerKind(options.trigger or Trigger.TONE)
     with SimulatedRecorder(
-        DEFAULT_GROUND if options.ground is None else read_ground(options.ground),
+        options.true_ground(),
         replay=replay.shots,
         geophones=max(24, geophones),
         trigger=kind.value,
@@ -119,6 +139,24 @@ def simulated_recorder(options: SimOptions, replay: Replay, geophones: int) -> I
             recorder=RecorderSetup(port=simulator.port, gain_db=(0 if replay.shots else 12,)),
             shot_break=ShotBreakSetup(kind=kind, delay_s=round(simulator.trigger_delay_s, 6)),
         )
+
+
+@contextmanager
+def simulated_meters(options: SimOptions, *, outlives_its_user: bool = False) -> Iterator[tuple[Rig, Panel]]:
+    name = (options.meters or "bridge").lower()
+    if name not in METER_SETS:
+        raise InputError(f"There are no simulated meters '{options.meters}'. Choose from: {', '.join(METER_SETS)}.")
+    with SimulatedMeters(
+        options.true_ground(),
+        meters=name,
+        seed=options.seed or 0,
+        faults=options.named_faults(),
+        transport=options.transport,
+        real_time=options.real_time,
+    ) as simulator:
+        # A simulator that dies with its program frees its port, which a guardian must then leave alone.
+        source = {**simulator.rig["source"], "guardian": outlives_its_user}
+        yield Rig.model_validate({**simulator.rig, "source": source, "simulated": True}), simulator.panel
 
 
 def most_geophones(plan: SpreadPlan | None) -> int:

@@ -8,24 +8,26 @@ import typer
 
 from daq.cli.options import Force, Json, SurveyFolder
 from daq.cli.output import print_json, print_table, say
-from daq.survey import Status, Survey, export_survey
-from daq.survey.export import FORMATS
-from daq.survey.store import require_survey
+from daq.survey import Reading, Status, Survey
+from daq.survey.core import require_survey
 
-BlowIds = Annotated[list[int], typer.Argument(metavar="BLOW...", help="As listed by log.")]
+Ids = Annotated[list[int], typer.Argument(metavar="ID...", help="Blows, as listed by log.")]
+Readings = Annotated[bool, typer.Option("--readings", help="The numbers are readings, not blows.")]
 
 
 def log(survey: SurveyFolder, json: Json = False) -> None:
-    """List a survey's blows, runs and events."""
+    """List a survey's blows, readings, runs and events."""
     with Survey(survey) as opened:
         # Blows first: one saved meanwhile by another program then always finds its shot.
         blows, runs, events = opened.blows(), opened.runs(), opened.events()
+        readings = opened.readings()
+        names = {sounding.id: sounding.name for sounding in opened.soundings()}
         shots = {shot.id: shot for shot in opened.shots()}
     if json:
         print_json(
             {
                 "blows": [asdict(blow) | {"source_x_m": shots[blow.shot_id].source_x_m} for blow in blows],
-                "readings": [],
+                "readings": [reading_json(reading) | {"sounding": names[reading.sounding_id]} for reading in readings],
                 "shots": [asdict(shot) for shot in shots.values()],
                 "runs": [asdict(run) for run in runs],
                 "events": [asdict(event) for event in events],
@@ -47,6 +49,21 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
             for blow in blows
         ),
     )
+    print_table(
+        ("Reading", "Sounding", "Spacing", "Time (UTC)", "Status", "Resistivity (Ωm)", "Flags"),
+        (
+            (
+                reading.id,
+                names[reading.sounding_id],
+                reading.step.title,
+                reading.recorded_utc[11:19],
+                reading.status,
+                f"{reading.rho_a_ohm_m:.5g} ± {reading.error_ohm_m:.2g}",
+                ", ".join(flag.code for flag in reading.flags),
+            )
+            for reading in readings
+        ),
+    )
     say()
     for run in runs:
         ending = run.outcome or "no ending recorded: still running, killed, or the power failed"
@@ -55,19 +72,27 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
         say(f"{_clock(event.utc)} {event.text}")
 
 
+def reading_json(reading: Reading) -> dict[str, object]:
+    ab2_m, mn2_m = reading.step.half_spans_m
+    fields = {key: value for key, value in asdict(reading).items() if key != "step"}
+    return {"id": reading.id, "spacing_m": reading.step.spacing_m, "ab2_m": ab2_m, "mn2_m": mn2_m, **fields}
+
+
 def _clock(utc: str) -> str:
     return f"{utc[:19].replace('T', ' ')} UTC"
 
 
 def export(
     survey: SurveyFolder,
-    format_name: Annotated[str, typer.Option("--format", metavar="NAME", help=f"One of: {', '.join(FORMATS)}.")],
+    format_name: Annotated[str, typer.Option("--format", metavar="NAME", help="seg2, csv, ohm or res2dinv.")],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where the files go.")],
     each_blow: Annotated[bool, typer.Option("--each-blow", help="Every blow, not each shot's stack.")] = False,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Write a survey's data for other programs."""
+    from daq.export import export_survey
+
     with Survey(survey) as opened:
         paths = export_survey(opened, format_name, out, each_blow=each_blow, overwrite=force)
     if json:
@@ -76,22 +101,23 @@ def export(
         say("\n".join(map(str, paths)))
 
 
-def accept(survey: SurveyFolder, blows: BlowIds, json: Json = False) -> None:
-    """Put blows into their stacks."""
-    _judge(survey, blows, Status.ACCEPTED, json)
+def accept(survey: SurveyFolder, ids: Ids, readings: Readings = False, json: Json = False) -> None:
+    """Put blows into their stacks, or readings into their models."""
+    _judge(survey, ids, Status.ACCEPTED, readings, json)
 
 
-def reject(survey: SurveyFolder, blows: BlowIds, json: Json = False) -> None:
-    """Take blows out of their stacks. Nothing is deleted."""
-    _judge(survey, blows, Status.REJECTED, json)
+def reject(survey: SurveyFolder, ids: Ids, readings: Readings = False, json: Json = False) -> None:
+    """Leave blows or readings out. Nothing is deleted."""
+    _judge(survey, ids, Status.REJECTED, readings, json)
 
 
-def _judge(folder: Path, blow_ids: list[int], status: Status, json: bool) -> None:
+def _judge(folder: Path, ids: list[int], status: Status, readings: bool, json: bool) -> None:
     require_survey(folder)
     with Survey(folder, write=True) as survey:
-        for blow_id in blow_ids:
-            survey.set_status(blow_id, status)
+        readings = readings or not survey.shots()
+        for number in ids:
+            (survey.set_reading_status if readings else survey.set_blow_status)(number, status)
             if not json:
-                say(f"Blow {blow_id} is {status}.")
+                say(f"{'Reading' if readings else 'Blow'} {number} is {status}.")
     if json:
-        print_json({status.value: blow_ids})
+        print_json({status.value: ids})

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 from daq.errors import InputError
 from daq.files import StrPath, write_file
 from daq.formats.text import read_text
-from planner import Ground, SpreadPlan
+from planner import Ground, SoundingPlan, SpreadPlan
 
 MAX_TOML_BYTES = 4 << 20
 _MAX_PROBLEMS = 5
@@ -36,10 +36,14 @@ def read_ground(path: StrPath) -> Ground:
 
 
 def read_plan(path: StrPath) -> SpreadPlan:
-    return read_toml(path, SpreadPlan, "plan")
+    return read_toml(path, SpreadPlan, "spread plan")
 
 
-def write_plan(path: StrPath, plan: SpreadPlan, *, overwrite: bool = False) -> None:
+def read_sounding_plan(path: StrPath) -> SoundingPlan:
+    return read_toml(path, SoundingPlan, "sounding plan")
+
+
+def write_plan(path: StrPath, plan: SpreadPlan | SoundingPlan, *, overwrite: bool = False) -> None:
     write_file(Path(path), toml_text(plan).encode(), overwrite=overwrite)
 
 
@@ -66,6 +70,16 @@ def read_toml(path: StrPath, model: type[Model], kind: str) -> Model:
         return model.model_validate(tables)
     except ValidationError as error:
         raise InputError(f"{path} is not a valid {kind} file:\n{explain_problems(error, model)}") from None
+
+
+def revised(model: Model, **changes: object) -> Model:
+    """A checked copy with those of the changes that are not None."""
+    try:
+        return model.model_validate(
+            model.model_dump() | {key: value for key, value in changes.items() if value is not None}
+        )
+    except ValidationError as error:
+        raise InputError(f"A setting cannot be used:\n{explain_problems(error, type(model))}") from None
 
 
 def explain_problems(error: ValidationError, model: type[BaseModel]) -> str:

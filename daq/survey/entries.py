@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.record import ShotRecord
+from planner import SoundingPlan, SoundingStep
 
 
 class Status(StrEnum):
     PENDING = "pending"
-    """Saved, but not yet judged. Only accepted blows are stacked."""
+    """Saved, but not yet judged. Only accepted blows are stacked, and only accepted readings inverted."""
     ACCEPTED = "accepted"
     REJECTED = "rejected"
 
@@ -21,7 +22,7 @@ class Flag:
     code: str
     text: str
     doubtful: bool = False
-    """Whether it casts doubt on the whole blow, which is then rejected unless the crew insists."""
+    """Whether it casts doubt on the whole blow or reading, which is then rejected unless the crew insists."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,3 +101,54 @@ class FirstBreaks:
 
     time_s: NDArray[np.float64]
     error_s: NDArray[np.float64]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveySounding:
+    id: int
+    name: str
+    plan: SoundingPlan
+
+
+@dataclass(frozen=True, kw_only=True)
+class RawSample:
+    cycle: int
+    """From 1; the contact check is 0."""
+    polarity: int
+    quantity: str
+    """voltage_v, current_a or source_v."""
+    time_s: float | None
+    """From the reading's first voltage; only voltages are timed."""
+    value: float
+    used: bool
+    """False while the ground settles, and in cycles that were left out."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasuredReading:
+    step: SoundingStep
+    rho_a_ohm_m: float
+    error_ohm_m: float
+    """One standard deviation, from the scatter of the cycles. The meters' calibration is not in it."""
+    resistance_ohm: float
+    current_a: float
+    self_potential_v: float
+    contact_ohm: float
+    """From A to B."""
+    probe_contact_ohm: float | None
+    """From M to N with the detector, where the voltmeter can tell."""
+    cycles: int
+    flags: tuple[Flag, ...]
+
+    @property
+    def doubtful(self) -> bool:
+        return any(flag.doubtful for flag in self.flags)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading(MeasuredReading):
+    id: int
+    sounding_id: int
+    run_id: int
+    recorded_utc: str
+    status: Status

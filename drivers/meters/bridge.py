@@ -23,6 +23,8 @@ _MAX_LOOP_OHM = 2e6
 class Bridge:
     """The line protocol, and the source."""
 
+    automatic = True
+
     def __init__(self, link: Link, *, mains_hz: float = 50, timeout_s: float = 1, first_tag: int | None = None) -> None:
         self._lines, self._timeout_s = Lines(link, b"\n"), timeout_s
         self._tag = secrets.randbelow(1000) if first_tag is None else first_tag
@@ -90,10 +92,18 @@ class Bridge:
     def _why_no_answer(self, heard: str) -> str:
         port = self._lines.link.name
         if self._ever_answered:
-            return f"The bridge on {port} stopped answering. Check its battery and cable, then run the same command again."
+            return (
+                f"The bridge on {port} stopped answering. Check its battery and cable, then run the same command again."
+            )
         if heard:
-            return f"The device on {port} is not a bridge, or the baud rate is wrong: it sent {heard[:60]!r}. Check the rig file."
-        return f"The bridge on {port} is silent. Switch it on, and check its cable and the port and baud rate in the rig file."
+            return (
+                f"The device on {port} is not a bridge, or the baud rate is wrong: it sent {heard[:60]!r}. Check "
+                "the rig file."
+            )
+        return (
+            f"The bridge on {port} is silent. Switch it on, and check its cable and the port and baud rate in the "
+            "rig file."
+        )
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ _TERMINALS = re.compile("FRONT?|REAR")
 
 
 class Keithley2400:
+    automatic = True
+
     def __init__(self, link: Link, *, timeout_s: float = 2) -> None:
         """Only switches the output off; `configure` makes it ready for use."""
         self._scpi = Scpi(link, b"\r\n", timeout_s, "Keithley 2400 or 2410", _MAX_VOLTS)
@@ -27,7 +29,7 @@ class Keithley2400:
         self.name = self._scpi.name
         self.max_volts = _MAX_VOLTS[self._scpi.model]
         self._is_on = True
-        self._limit_v: float | None = None
+        self._setting: tuple[float, float] | None = None
         self.off()
 
     def configure(self) -> None:
@@ -49,15 +51,15 @@ class Keithley2400:
     def on(self, amps: float, limit_v: float) -> None:
         if self._is_on:
             raise InstrumentError("The source must be switched off before it is set or reversed.")
-        # A source that lost power is back in voltage mode, where a current setting means nothing.
-        settings = [":SOUR:FUNC CURR", ":SOUR:CURR 0", ":SOUR:CURR:RANG 1E-3", f":SENS:VOLT:PROT {limit_v:g}"]
-        self._scpi.configure(*settings)
-        if limit_v != self._limit_v:
-            caps = _VOLTAGE_CAPS_V[self._scpi.model]
-            cap = next((cap for cap in caps if cap >= limit_v), "NONE")
+        if (abs(amps), limit_v) != self._setting:
+            self._setting = None
+            # Through a low range, which every voltage limit allows.
+            self._scpi.configure(":SOUR:CURR 0", ":SOUR:CURR:RANG 1E-3", f":SENS:VOLT:PROT {limit_v:g}")
+            cap = next((cap for cap in _VOLTAGE_CAPS_V[self._scpi.model] if cap >= limit_v), "NONE")
             self._scpi.configure(f":SOUR:VOLT:PROT {cap}", may_fail=True)  # a second fence, where it acts
-            self._limit_v = limit_v
-        self._scpi.configure(f":SOUR:CURR:RANG {abs(amps):.6g}", f":SOUR:CURR {amps:.6g}")
+            self._scpi.configure(f":SOUR:CURR:RANG {abs(amps):.6g}")
+            self._setting = abs(amps), limit_v
+        self._scpi.configure(f":SOUR:CURR {amps:.6g}")
         self._is_on = True
         self._scpi.configure(":OUTP 1")
 

@@ -12,7 +12,7 @@ Quantity = Literal["VOLT", "CURR"]
 
 _POWER_LINE_CYCLES = 10  # on a 50 Hz supply, also a whole number of 60 Hz periods
 _SHORTEST_READING_S = _POWER_LINE_CYCLES / 60
-_INIT_IGNORED = -213
+_INIT_IGNORED, _QUEUE_OVERFLOW = -213, -350
 
 
 class _Multimeter:
@@ -31,8 +31,8 @@ class _Multimeter:
         return self._clock.stamp(value)
 
     def check(self) -> None:
-        # A Keithley 2000 that triggers continuously logs this for each reading, which is good all the same.
-        self._scpi.check(harmless=[_INIT_IGNORED])
+        # A Keithley 2000 that triggers continuously logs the first for each good reading, until its queue overflows.
+        self._scpi.check(harmless=[_INIT_IGNORED, _QUEUE_OVERFLOW])
 
 
 class Keysight34401A(_Multimeter):

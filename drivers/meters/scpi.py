@@ -62,8 +62,10 @@ class Scpi:
                 raise InstrumentError(f"{self._who} {why}. Check its power and cable, then run the same command again.")
             fields = [_NUMBER.fullmatch(field.strip()) for field in line.split(",")[:count]]
             if len(fields) == count and all(fields):
-                return [float(field[1]) for field in fields if field]
-        raise InstrumentError(f"{self._who} sends garbled readings: {line[:60]!r}. Check its cable and baud rate.")
+                return [float(match[1]) for match in fields if match]
+        raise InstrumentError(
+            f"{self._who} sends garbled readings: {(line or '')[:60]!r}. Check its cable and baud rate."
+        )
 
     def clear(self) -> None:
         """Drop pending work, and end any command that was cut off halfway."""

@@ -4,7 +4,10 @@ from firmware_sim.devices.scpi import ScpiDevice, ScpiError, Unconfirmed, number
 from firmware_sim.ground.stakes import Stakes
 
 # The highest voltage, the most current above 21 V, and the steps of the voltage cap.
-_MODELS = {"2400": (210, 0.105, (20, 40, 60, 80, 100, 120, 160)), "2410": (1100, 0.021, (20, 40, 100, 200, 300, 400, 500))}
+_MODELS = {
+    "2400": (210, 0.105, (20, 40, 60, 80, 100, 120, 160)),
+    "2410": (1100, 0.021, (20, 40, 100, 200, 300, 400, 500)),
+}
 _NOT_MEASURED = 9.91e37
 
 

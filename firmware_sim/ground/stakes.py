@@ -102,7 +102,9 @@ class Stakes:
         potential_v = self._potential_v + self._drift_v_per_s * drifting_s + self._wander_v
 
         mains_hz = noise.mains_hz * 1.000_5  # the grid is never quite on frequency
-        hum_v = noise.hum_v * np.sinc(mains_hz * seconds) * math.sin(2 * math.pi * mains_hz * middle_s + self._hum_phase)
+        hum_v = (
+            noise.hum_v * np.sinc(mains_hz * seconds) * math.sin(2 * math.pi * mains_hz * middle_s + self._hum_phase)
+        )
         floating_v = self.noise(self.probes_ohm * 1e-9)  # an open input picks up anything
         return float(signal_v + potential_v + hum_v + floating_v)
 

@@ -12,8 +12,8 @@ from daq.interpret.sounding.posterior import Fit, Problem
 from daq.interpret.sounding.solver import Array, Space, predict
 from daq.sounding import Sounding
 from planner import LayeredResponse
+from planner.sounding import MAX_LAYERS
 
-MAX_LAYERS = 8
 _MAX_CHOSEN_LAYERS = 6
 _WORTH_A_LAYER = 1.0  # in the log of the evidence
 _POOR_FIT_PERCENT = 10
@@ -54,7 +54,9 @@ def invert_sounding(
     known = parse_fixed(fixed or {}, layers)
     problem = problem_of(sounding)
     fewest = max([1, *(number + (name == "h") for name, number in known)])
-    counts = [layers] if layers else range(fewest, max(fewest, min(_MAX_CHOSEN_LAYERS, (len(problem.data) + 1) // 2)) + 1)
+    counts = (
+        [layers] if layers else range(fewest, max(fewest, min(_MAX_CHOSEN_LAYERS, (len(problem.data) + 1) // 2)) + 1)
+    )
     best: Fit | None = None
     for count in counts:
         places = {number - 1 + (count - 1) * (name == "rho"): value for (name, number), value in known.items()}
@@ -82,7 +84,9 @@ def parse_fixed(fixed: Mapping[str, float], layers: int | None) -> dict[tuple[st
     for key, value in fixed.items():
         found = re.fullmatch(r"(h|rho)([1-9])", key.strip().lower())
         if not found or not 1e-3 <= value <= 1e8:
-            raise InputError(f"Cannot fix {key} at {value:g}. Give a thickness or resistivity above zero, as h1=4.5 or rho3=75.")
+            raise InputError(
+                f"Cannot fix {key} at {value:g}. Give a thickness or resistivity above zero, as h1=4.5 or rho3=75."
+            )
         if int(found[2]) + (found[1] == "h") > (layers or MAX_LAYERS):
             raise InputError(f"A model of {layers or MAX_LAYERS} layers has no {key}; its last layer has no thickness.")
         known[found[1], int(found[2])] = value
@@ -135,6 +139,8 @@ def _depth_seen(problem: Problem, thickness_m: Array, rho: Array, calculated: Ar
     farthest = np.exp(calculated[problem.ab2_m.argmax()])
     seen = np.zeros(len(levels_m), dtype=bool)
     for factor in (_SEEN_CONTRAST, 1 / _SEEN_CONTRAST):
-        changed = problem.response.rho_a(np.diff(tops_m, axis=1), np.where(tops_m >= levels_m, factor * farthest, unchanged))
+        changed = problem.response.rho_a(
+            np.diff(tops_m, axis=1), np.where(tops_m >= levels_m, factor * farthest, unchanged)
+        )
         seen |= np.sum(((np.log(np.maximum(changed, 1e-300)) - calculated) * weight) ** 2, axis=1) > 9
     return float(levels_m[seen].max(initial=0))

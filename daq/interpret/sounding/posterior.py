@@ -52,7 +52,14 @@ class Problem:
         minima, _ = global_fit(response, space, self.ab2_m, data, self.weight(_FIRST_SCATTER))
         scatter = self._likeliest(self._log_evidence(space, minima[0]))
         modes, mode_cost = descend(
-            response, space, minima, data, self.weight(scatter), steps=30, prior_weight=1 / space.prior_width, enough=0.01
+            response,
+            space,
+            minima,
+            data,
+            self.weight(scatter),
+            steps=30,
+            prior_weight=1 / space.prior_width,
+            enough=0.01,
         )
         evidence = self._log_evidence(space, modes[mode_cost.argmin()])
         odds = np.exp(evidence - evidence.max())

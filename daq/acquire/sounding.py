@@ -1,0 +1,195 @@
+"""Takes a crew through a sounding: place, confirm, read, save, judge, model, advise."""
+
+import threading
+from collections import Counter
+from dataclasses import asdict, dataclass, replace
+from enum import Enum, auto
+
+from daq.acquire.meters import Meters, open_meters
+from daq.acquire.reading import BadContact, Reader
+from daq.acquire.rig import Rig
+from daq.errors import InputError, StorageError
+from daq.interpret.sounding.advice import Advice, advise
+from daq.interpret.sounding.doubts import layered_ground_flags
+from daq.interpret.sounding.invert import SoundingModel, invert_sounding, parse_fixed
+from daq.survey import RawSample, Reading, Status, Survey, SurveySounding
+from drivers.errors import InstrumentError, Overload
+from drivers.meters.manual import Dial
+from planner import SoundingPlan, SoundingStep
+
+_MAX_REJECTED_IN_A_ROW = 6
+_ROOM_FOR_A_READING_BYTES = 1 << 17
+
+
+class Verdict(Enum):
+    ACCEPT = auto()
+    EXCLUDE = auto()
+    REPEAT = auto()
+    """Exclude it, and read the same position again."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SoundingProgress:
+    sounding: SurveySounding
+    planned: SoundingStep | None
+    """The next step of the plan, or a repeat; None when all are done."""
+    advised: SoundingStep | None
+    """What the live model would read next, leaving out positions that were already tried."""
+    rejected_in_a_row: int
+
+
+class SoundingObserver:
+    """The person at the laptop. This one answers by itself, and so can clear only simulated stakes."""
+
+    def __init__(self) -> None:
+        self.stop = threading.Event()
+        """Set it from any thread: the current goes off and `sound` raises Stopped."""
+
+    def next_step(self, progress: SoundingProgress) -> SoundingStep | None:
+        """Where the stakes go next; None ends the sounding."""
+        if progress.planned or not progress.sounding.plan.follow_advice:
+            return progress.planned
+        return progress.advised if progress.rejected_in_a_row < _MAX_REJECTED_IN_A_ROW else None
+
+    def electrodes_clear(self, step: SoundingStep, *, simulated: bool) -> bool:
+        """Whether the stakes are in and nobody touches them. Asked before every reading."""
+        if not simulated:
+            raise InputError(
+                "A person must confirm that the electrodes are clear before real current flows, so a sounding "
+                "cannot run by itself (--auto) on this rig."
+            )
+        return True
+
+    def current_changed(self, amps: float) -> None:
+        """Called before a current starts, and with 0 once it is confirmed off."""
+
+    def sampled(self, sample: RawSample) -> None:
+        """The current is on, so be quick."""
+
+    def saved(self, reading: Reading) -> None:
+        """The reading is on the disk."""
+
+    def judge(self, reading: Reading, *, is_repeat: bool) -> Verdict:
+        return Verdict.ACCEPT if not reading.doubtful else Verdict.EXCLUDE if is_repeat else Verdict.REPEAT
+
+    def judged(self, reading: Reading, status: Status) -> None:
+        """The verdict is on the disk."""
+
+    def modelled(self, model: SoundingModel, advice: Advice) -> None:
+        """The model of the accepted readings has been brought up to date."""
+
+    def retry(self, error: Exception) -> bool:
+        """Whether to try again after a bad contact or a full disk. The current is off."""
+        return False
+
+    def switch_source(self, amps: float, limit_v: float) -> None:
+        """For a manual source: tell the crew to set about this current, whose sign is the direction; 0 is off."""
+        raise InputError("A manual source needs a person to switch it, so it cannot run by itself.")
+
+    def read_dial(self, dial: Dial) -> float:
+        """For a manual meter: amperes through A and B, signed volts across M and N, or the source's volts."""
+        raise InputError("A manual meter needs a person to read it, so it cannot run by itself.")
+
+
+def sound(
+    survey: Survey, rig: Rig, plan: SoundingPlan, *, name: str = "S1", observer: SoundingObserver | None = None
+) -> None:
+    """Read what the survey's sounding of that name still lacks of the plan."""
+    observer = observer or SoundingObserver()
+    parse_fixed(plan.fixed, plan.layers)  # refuse now, not after the first reading
+    with (
+        open_meters(rig, observer, observer.current_changed, observer.stop) as meters,
+        survey._running(meters.name, rig.model_dump_json(), rig.simulated) as run_id,
+    ):
+        _Sounding(survey, rig, meters, observer, run_id, survey._follow_sounding(name, plan)).follow()
+
+
+@dataclass
+class _Sounding:
+    survey: Survey
+    rig: Rig
+    meters: Meters
+    observer: SoundingObserver
+    run_id: int
+    sounding: SurveySounding
+
+    def follow(self) -> None:
+        repeat = None
+        for reading in self._readings(Status.PENDING):  # an interruption came between saving and judging
+            repeat = reading.step if self._judge(reading, is_repeat=False) is Verdict.REPEAT else repeat
+        rejected, advised = 0, self._update_model()
+        while True:
+            progress = SoundingProgress(
+                sounding=self.sounding,
+                planned=repeat or self._next_planned(),
+                advised=advised,
+                rejected_in_a_row=rejected,
+            )
+            step = self.observer.next_step(progress)
+            if step is None:
+                return
+            if (taken := self._take_reading(step)) is not None:
+                verdict = self._judge(taken, is_repeat=step == repeat)
+                repeat = step if verdict is Verdict.REPEAT else None
+                rejected = 0 if verdict is Verdict.ACCEPT else rejected + 1
+                advised = self._update_model()
+
+    def _readings(self, *statuses: Status) -> list[Reading]:
+        return [reading for reading in self.survey.readings(self.sounding.id) if reading.status in statuses]
+
+    def _next_planned(self) -> SoundingStep | None:
+        """A position counts as done as often as it was accepted, or once if it was only ever excluded."""
+        done = Counter(reading.step for reading in self._readings(Status.ACCEPTED))
+        done |= Counter({reading.step: 1 for reading in self._readings(Status.REJECTED)})
+        for step in self.sounding.plan.steps:
+            done[step] -= 1
+            if done[step] < 0:
+                return step
+        return None
+
+    def _update_model(self) -> SoundingStep | None:
+        curve, plan = self.survey.curve(self.sounding.id), self.sounding.plan
+        if not curve.ab2_m:
+            return None
+        model = invert_sounding(curve, layers=plan.layers, fixed=plan.fixed)
+        advice = advise(curve, model, plan, avoid_m=[r.step.spacing_m for r in self._readings(Status.REJECTED)])
+        self.observer.modelled(model, advice)
+        return advice.step
+
+    def _take_reading(self, step: SoundingStep) -> Reading | None:
+        source = self.meters.power.source
+        # The rig file's word is not enough: the source itself must say so, or be beyond software's reach.
+        simulated = self.rig.simulated and ("simulated" in source.name or not source.automatic)
+        if self.meters.display:
+            self.meters.display.show({name.upper(): place for name, place in asdict(step.electrodes).items()})
+        if not self.observer.electrodes_clear(step, simulated=simulated):
+            return None
+        reader = Reader(self.meters, self.rig.reading, step, self.observer.stop, self.observer.sampled)
+        try:
+            self.survey._require_space(_ROOM_FOR_A_READING_BYTES)
+            with self.meters.power.cleared():
+                measured = reader.measure()
+        except (BadContact, Overload) as cause:
+            error = InstrumentError(f"Reading {len(self.survey.readings()) + 1} ({step.title}): {cause}")
+            if not self.observer.retry(error):
+                raise error from cause
+            self.survey.note(str(error))
+            return None
+        flags = layered_ground_flags(self._readings(Status.ACCEPTED), measured)
+        measured = replace(measured, flags=(*measured.flags, *flags))
+        while True:
+            try:
+                reading = self.survey._add_reading(self.sounding.id, self.run_id, measured, reader.samples)
+            except StorageError as full:
+                if not self.observer.retry(full):
+                    raise
+            else:
+                self.observer.saved(reading)
+                return reading
+
+    def _judge(self, reading: Reading, *, is_repeat: bool) -> Verdict:
+        verdict = self.observer.judge(reading, is_repeat=is_repeat)
+        status = Status.ACCEPTED if verdict is Verdict.ACCEPT else Status.REJECTED
+        self.survey.set_reading_status(reading.id, status)
+        self.observer.judged(reading, status)
+        return verdict

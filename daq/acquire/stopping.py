@@ -1,0 +1,31 @@
+"""Lets another thread stop a measurement at once, even one that waits on a dead instrument."""
+
+import threading
+
+from drivers.link import Link
+
+
+class Stopped(BaseException):
+    """The observer's `stop` was set. Like Ctrl-C, it is no error and passes every handler of errors."""
+
+
+def check_stop(stop: threading.Event) -> None:
+    if stop.is_set():
+        raise Stopped
+
+
+class StoppableLink:
+    """Never for a current source, whose link must still carry the order to switch off."""
+
+    def __init__(self, link: Link, stop: threading.Event) -> None:
+        self.name, self._link, self._stop = link.name, link, stop
+
+    def write(self, data: bytes) -> None:
+        self._link.write(data)
+
+    def read_block(self) -> bytes:
+        check_stop(self._stop)
+        return self._link.read_block()
+
+    def close(self) -> None:
+        self._link.close()

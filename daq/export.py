@@ -1,0 +1,105 @@
+"""A survey's data in the formats that other programs read."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from daq.errors import InputError
+from daq.files import StrPath, make_folder, write_file
+from daq.formats.csv_out import csv_bytes
+from daq.formats.res2dinv import res2dinv_text
+from daq.formats.seg2 import seg2_bytes
+from daq.formats.unified import unified_text
+from daq.interpret.survey_picks import shot_picks
+from daq.sounding import Sounding
+from daq.survey import Status, Survey
+
+__all__ = ["export_survey"]
+
+Files = Iterator[tuple[str, bytes]]
+
+
+def _stack_name(shot_id: int) -> str:
+    return f"shot{shot_id:03}.sg2"
+
+
+def _stacks(survey: Survey) -> Files:
+    for shot in survey.shots():
+        if (stack := survey.stack(shot.id)) is not None:
+            yield _stack_name(shot.id), seg2_bytes(stack)
+
+
+def _blows(survey: Survey) -> Files:
+    for blow in survey.blows():
+        record = survey.record(blow.id)
+        record = replace(record, notes=(*record.notes, f"STATUS {blow.status}"))
+        yield f"shot{blow.shot_id:03}_blow{blow.id:05}_{blow.status}.sg2", seg2_bytes(record)
+
+
+def _curves(survey: Survey) -> Iterator[tuple[str, int, Sounding]]:
+    """Each sounding that has accepted readings, with a name for its file that is safe anywhere."""
+    for sounding in survey.soundings():
+        if (curve := survey.curve(sounding.id)).ab2_m:
+            yield f"sounding{sounding.id:02}_{re.sub(r'[^A-Za-z0-9]+', '-', sounding.name)[:40]}", sounding.id, curve
+
+
+def _csv(survey: Survey) -> Files:
+    quantities = "rho_a_ohm_m", "error_ohm_m", "resistance_ohm", "current_a", "self_potential_v", "contact_ohm"
+    for stem, sounding_id, curve in _curves(survey):
+        rows = [
+            (
+                curve.name,
+                r.id,
+                *r.step.half_spans_m,
+                *(getattr(r, name) for name in quantities),
+                " ".join(f.code for f in r.flags),
+            )
+            for r in survey.readings(sounding_id)
+            if r.status is Status.ACCEPTED
+        ]
+        yield f"{stem}.csv", csv_bytes(("sounding", "reading", "ab2_m", "mn2_m", *quantities, "flags"), rows)
+    picked = [
+        (_stack_name(shot.id), channel, shot.source_x_m, x_m, float(time_s), float(error_s))
+        for shot in survey.shots()
+        if (picks := shot_picks(survey, shot.id))
+        for channel, (x_m, time_s, error_s) in enumerate(
+            zip(shot.receiver_x_m, picks.time_s, picks.error_s, strict=True), 1
+        )
+        if not math.isnan(time_s)
+    ]
+    if picked:
+        yield "picks.csv", csv_bytes(("file", "channel", "source_x_m", "receiver_x_m", "time_s", "error_s"), picked)
+
+
+def _ohm(survey: Survey) -> Files:
+    return ((f"{stem}.ohm", unified_text(curve).encode()) for stem, _, curve in _curves(survey))
+
+
+def _res2dinv(survey: Survey) -> Files:
+    return ((f"{stem}.dat", res2dinv_text(curve).encode("cp1252", "replace")) for stem, _, curve in _curves(survey))
+
+
+_EXPORTERS: dict[str, Callable[[Survey], Files]] = {"seg2": _stacks, "csv": _csv, "ohm": _ohm, "res2dinv": _res2dinv}
+
+
+def export_survey(
+    survey: Survey, format_name: str, folder: StrPath, *, each_blow: bool = False, overwrite: bool = False
+) -> list[Path]:
+    """Write the accepted data, and return the files. `each_blow` gives SEG-2 of every blow, not of the stacks."""
+    exporter = _EXPORTERS.get(format_name.lower().replace("-", ""))
+    if exporter is None:
+        raise InputError(f"There is no export format '{format_name}'. Choose from: {', '.join(_EXPORTERS)}.")
+    if each_blow and exporter is not _stacks:
+        raise InputError("--each-blow is for the format seg2.")
+    paths = []
+    for name, data in (_blows if each_blow else exporter)(survey):
+        make_folder(Path(folder))
+        paths.append(Path(folder) / name)
+        write_file(paths[-1], data, overwrite=overwrite)
+    if not paths:
+        raise InputError(
+            f"{survey.folder} holds no accepted data for the format {format_name}. See: shotbreak log {survey.folder}"
+        )
+    return paths

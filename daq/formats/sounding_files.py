@@ -1,0 +1,83 @@
+"""Reads the soundings in a file as people save them: text, CSV, xlsx or pyGIMLi's format."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.files import StrPath
+from daq.formats import unified
+from daq.formats.grid import Decimal, Sheet, read_sheets
+from daq.formats.sounding_columns import FOOT_M
+from daq.formats.sounding_rows import TableReader
+from daq.formats.sounding_tables import find_tables
+from daq.sounding import Sounding
+from planner import ArrayKind
+
+MAX_SOUNDINGS = 500
+METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "ft": FOOT_M}
+
+
+def read_soundings(
+    path: StrPath,
+    *,
+    array: ArrayKind | None = None,
+    columns: Sequence[str] | None = None,
+    unit: str | None = None,
+    decimal: Decimal | None = None,
+) -> list[Sounding]:
+    """The options settle what a file leaves open, as the flags of `shotbreak invert` do."""
+    if unit is not None and unit not in METRES_PER_UNIT:
+        raise InputError(f"There is no unit '{unit}'. Choose from: {', '.join(METRES_PER_UNIT)}.")
+    soundings: list[Sounding] = []
+    problems: list[InputError] = []
+    for sheet in read_sheets(path, decimal):
+        try:
+            found = _in_sheet(sheet, array, list(columns or ()), METRES_PER_UNIT.get(unit or ""))
+        except InputError as error:  # a workbook's other sheets hold all kinds of things
+            problems.append(error)
+            continue
+        # Summary sheets are copies, often stale ones of the first.
+        soundings += [new for new in found if not any(_is_copy(new, old) for old in soundings)]
+        if len(soundings) > MAX_SOUNDINGS:
+            raise InputError(f"{path} holds more than {MAX_SOUNDINGS} soundings, which is the limit for one file.")
+    if not soundings:
+        raise (
+            problems[0]
+            if problems
+            else InputError(
+                f"{path} holds no sounding that can be recognised. It needs a column of spacings (AB/2 or a) "
+                "and one of "
+                "apparent resistivity, of resistance, or of voltage and current. --columns can name them."
+            )
+        )
+    skipped = tuple(f"A sheet was passed over. {problem}" for problem in problems)
+    soundings[0] = replace(soundings[0], warnings=soundings[0].warnings + skipped)
+    names, seen = Counter(sounding.name for sounding in soundings), Counter[str]()
+    for index, sounding in enumerate(soundings):
+        seen[sounding.name] += 1
+        if names[sounding.name] > 1:
+            soundings[index] = replace(sounding, name=f"{sounding.name} ({seen[sounding.name]})")
+    return soundings
+
+
+def _in_sheet(sheet: Sheet, array: ArrayKind | None, columns: list[str], metres: float | None) -> list[Sounding]:
+    if (heading := unified.data_heading(sheet)) is not None:
+        return [unified.read_unified(sheet, heading)]
+    tables = list(find_tables(sheet, columns))
+    titled = len({table.title for table in tables}) > 1
+    return [
+        sounding
+        for table in tables
+        for sounding in TableReader(table, sheet.place, array, metres).soundings(
+            table.title if titled and table.title else sheet.name
+        )
+    ]
+
+
+def _is_copy(new: Sounding, old: Sounding) -> bool:
+    return len(new.ab2_m) == len(old.ab2_m) and np.allclose(
+        new.ab2_m + new.rho_a_ohm_m, old.ab2_m + old.rho_a_ohm_m, rtol=0.002, atol=0
+    )

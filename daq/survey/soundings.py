@@ -1,0 +1,89 @@
+"""The resistivity part of a survey: soundings, their readings and every raw sample."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from daq.sounding import Sounding
+from daq.survey.core import SurveyCore, now_utc
+from daq.survey.entries import Flag, MeasuredReading, RawSample, Reading, Status, SurveySounding
+from planner import SoundingPlan, SoundingStep
+
+
+class SoundingStore(SurveyCore):
+    def soundings(self) -> list[SurveySounding]:
+        rows = self._db.query("SELECT * FROM soundings ORDER BY id")
+        return [SurveySounding(plan=SoundingPlan.model_validate_json(row.pop("plan")), **row) for row in rows]
+
+    def readings(self, sounding_id: int | None = None) -> list[Reading]:
+        rows = self._db.query("SELECT * FROM readings WHERE coalesce(sounding_id = ?, 1) ORDER BY id", sounding_id)
+        return [_reading(row) for row in rows]
+
+    def samples(self, reading_id: int) -> list[RawSample]:
+        """Everything that the meters returned for a reading, in order."""
+        self._row("readings", reading_id)
+        rows = self._db.query(
+            "SELECT cycle, polarity, quantity, time_s, value, used FROM samples WHERE reading_id = ? ORDER BY rowid",
+            reading_id,
+        )
+        return [RawSample(used=bool(row.pop("used")), **row) for row in rows]
+
+    def curve(self, sounding_id: int) -> Sounding:
+        """A sounding's accepted readings, ready to invert."""
+        accepted = [reading for reading in self.readings(sounding_id) if reading.status is Status.ACCEPTED]
+        return curve_of(self._row("soundings", sounding_id)["name"], accepted)
+
+    def set_reading_status(self, reading_id: int, status: Status) -> None:
+        """Put a reading into its sounding's model or leave it out. Nothing is deleted."""
+        with self._db.transaction():
+            self._change_status("readings", reading_id, status)
+
+    # The rest serves daq.acquire, and is not public.
+
+    def _follow_sounding(self, name: str, plan: SoundingPlan) -> SurveySounding:
+        self._db.query(
+            "INSERT INTO soundings (name, plan) VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET plan = excluded.plan",
+            name,
+            plan.model_dump_json(by_alias=True),
+        )
+        return next(sounding for sounding in self.soundings() if sounding.name == name)
+
+    def _add_reading(
+        self, sounding_id: int, run_id: int, measured: MeasuredReading, samples: Sequence[RawSample]
+    ) -> Reading:
+        columns = asdict(measured)
+        columns["step"] = measured.step.model_dump_json()
+        columns["electrodes"] = json.dumps(asdict(measured.step.electrodes))
+        columns["flags"] = json.dumps(columns["flags"])
+        with self._db.transaction():
+            reading_id = self._db.insert(
+                "readings",
+                sounding_id=sounding_id,
+                run_id=run_id,
+                recorded_utc=now_utc(),
+                status=Status.PENDING.value,
+                **columns,
+            )
+            for sample in samples:
+                self._db.insert("samples", reading_id=reading_id, **asdict(sample))
+        return _reading(self._row("readings", reading_id))
+
+
+def curve_of(name: str, readings: Sequence[MeasuredReading]) -> Sounding:
+    usable = [reading for reading in readings if reading.rho_a_ohm_m >= 1e-6]
+    left_out = len(readings) - len(usable)
+    return Sounding(
+        name=name,
+        ab2_m=tuple(reading.step.half_spans_m[0] for reading in usable),
+        mn2_m=tuple(reading.step.half_spans_m[1] for reading in usable),
+        rho_a_ohm_m=tuple(reading.rho_a_ohm_m for reading in usable),
+        error_ohm_m=tuple(reading.error_ohm_m for reading in usable),
+        warnings=(f"{left_out} accepted readings are not above zero, and are left out.",) * bool(left_out),
+    )
+
+
+def _reading(row: dict[str, Any]) -> Reading:
+    del row["electrodes"]
+    step, flags = SoundingStep.model_validate_json(row.pop("step")), json.loads(row.pop("flags"))
+    return Reading(step=step, flags=tuple(Flag(**flag) for flag in flags), status=Status(row.pop("status")), **row)

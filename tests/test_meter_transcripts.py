@@ -1,0 +1,184 @@
+"""Each driver against literal lines from its instrument's manual, or from docs/bridge.md."""
+
+import pytest
+
+from drivers import InstrumentError
+from drivers.errors import Overload
+from drivers.meters.bridge import Bridge, BridgeVoltmeter
+from drivers.meters.keithley2400 import Keithley2400
+from drivers.meters.multimeters import Keithley2000, Keysight34401A
+from drivers.roles import SourceState
+from tests.helpers import transcript
+
+BRIDGE_OPENS = (
+    (b"1 ID*E74F\n", b"1 OK BRIDGE 1 200 210 10000 0.1 10 50000 Demo*574B\n"),
+    (b"\n", None),
+    (b"2 OFF*D0DB\n", b"2 OK*27DA\n"),
+)
+FIRST_NULL = b"3 NULL 0.01 0 100000*17FA\n", b"3 OK 100 0.01 2500*EF16\n"
+HP_OPENS = (b"\x03", None), (b"\n", None), (b"*IDN?\n", b"HEWLETT-PACKARD,34401A,0,11-5-2\r\n")
+K_CLEAR = (b"\x03", None), (b"\r\n", None)
+K_OFF = *K_CLEAR, (b":OUTP 0\r\n", None), (b"*CLS\r\n", None), (b":OUTP?\r\n", b"0\r")
+K2400_OPENS = (
+    *K_CLEAR,
+    (b"*IDN?\r\n", b"DCL\rKEITHLEY INSTRUMENTS INC.,MODEL 2400,1248014,C30   Mar 17 2006 09:29:29/A02  /K/J\r"),
+    *K_OFF,
+)
+
+
+def accepted(*commands, end=b"\r\n"):
+    """Each command, and the look at the error queue that follows it."""
+    return [
+        pair for command in commands for pair in ((command + end, None), (b"SYST:ERR?" + end, b'+0,"No error"\r\n'))
+    ]
+
+
+def bridge(link):
+    return Bridge(link, timeout_s=0.02, first_tag=1)
+
+
+def test_the_bridge_repeats_a_command_whose_reply_was_damaged():
+    on = b"3 ON -20.0000 50.0*81A1\n"
+    with transcript(
+        *BRIDGE_OPENS,
+        (on, b"3 OK*516F\n"),
+        (on, b"2 OK*27DA\n3 OK*516E\n"),
+        (b"4 PRI 100000*2B0C\n", b"4 OK LIMIT -12.5 -50.0*7F51\n"),
+        (b"\n", None),
+        (b"5 OFF*B70F\n", b"5 OK*76F7\n"),
+    ) as link:
+        source = bridge(link)
+        source.on(-0.02, 50)
+        assert source.read() == SourceState(-0.0125, -50, limited=True)
+        source.off()
+
+
+def test_the_bridge_refuses_to_reverse_under_load_and_tells_of_its_watchdog():
+    with transcript(
+        *BRIDGE_OPENS,
+        (b"3 ON -20.0000 50.0*81A1\n", b"3 ERR already on*E0BE\n"),
+        (b"4 PRI 100000*2B0C\n", b"4 OK OFF 0 0*D041\n"),
+    ) as link:
+        source = bridge(link)
+        with pytest.raises(InstrumentError, match="already on"):
+            source.on(-0.02, 50)
+        with pytest.raises(InstrumentError, match="watchdog"):
+            source.read()
+
+
+def test_the_potentiometer_balances_5_mv_behind_2000_ohms():
+    with transcript(
+        *BRIDGE_OPENS,
+        FIRST_NULL,
+        (b"4 NULL 0.1 5000 100000*3DDD\n", b"4 OK 200 0.1 -18000*CAF0\n"),
+        (b"5 NULL -0.1 5000 100000*85C7\n", b"5 OK 300 -0.1 22000*F0FC\n"),
+        (b"6 NULL -0.1 5000 100000*2ADA\n", b"6 OK 400 -0.1 22000*F2FA\n"),
+        (b"7 NULL 0.1 5000 100000*8BB5\n", b"7 OK 500 0.1 -18000*C8F6\n"),
+        (b"8 NULL 0.01 5000 100000*FFDC\n", b"8 OK 600 0.0098 50*0248\n"),
+    ) as link:
+        voltmeter = BridgeVoltmeter(bridge(link))
+        assert voltmeter.prepare() == pytest.approx(2000)
+        sample = voltmeter.read()
+    assert (sample.value, sample.time_s) == pytest.approx((0.0098e-3 * 500 + 50e-9 * 2500, 0.6))
+
+
+def test_the_34401a_goes_remote_first_and_sets_its_impedance_last():
+    settings = b"SYST:REM", b"CONF:VOLT:DC", b"VOLT:DC:NPLC 10", b"ZERO:AUTO OFF", b"INP:IMP:AUTO ON"
+    with transcript(
+        *HP_OPENS,
+        *accepted(*settings, end=b"\n"),
+        (b"READ?\n", b"-4.030000\r\n"),
+        (b"READ?\n", b"-4.03000000E-07\r\n"),
+        (b"READ?\n", b"+9.90000000E+37\r\n"),
+        (b"SYST:LOC\n", None),
+    ) as link:
+        meter = Keysight34401A(link, "VOLT", timeout_s=0.02)
+        meter.prepare()
+        assert meter.read().value == -4.03e-7
+        with pytest.raises(Overload):
+            meter.read()
+        meter.release()
+
+
+def test_a_34401a_that_fell_back_to_local_says_so():
+    exchanges = (
+        (b"READ?\n", None),
+        (b"\x03", None),
+        (b"\n", None),
+        (b"SYST:ERR?\n", b'+550,"Command not allowed in local"\r\n'),
+    )
+    with transcript(*HP_OPENS, *exchanges) as link, pytest.raises(InstrumentError, match="not allowed in local"):
+        Keysight34401A(link, "VOLT", timeout_s=0.02).read()
+
+
+def test_the_keithley_2000_as_an_ammeter():
+    with transcript(
+        *K_CLEAR,
+        (b"*IDN?\r\n", b"KEITHLEY INSTRUMENTS INC.,MODEL 2000,0915,A19\n\r"),
+        *accepted(
+            b"*CLS",
+            b":CONF:CURR:DC",
+            b":SENS:CURR:RANG:AUTO 1",
+            b":SENS:CURR:NPLC 10",
+            b":INIT:CONT OFF",
+            b":FORM:ELEM READ",
+        ),
+        (b"READ?\r\n", b"+2.00130000E-02ADC,+12.345SECS\n"),
+        (b"SYST:ERR?\r\n", b'-213,"Init ignored"\n'),
+        (b"SYST:ERR?\r\n", b'-363,"Input buffer overrun"\n'),
+        (b"SYST:ERR?\r\n", b'0,"No error"\n'),
+    ) as link:
+        meter = Keithley2000(link, "CURR", timeout_s=0.02)
+        meter.prepare()
+        assert meter.read().value == 0.020013
+        with pytest.raises(InstrumentError, match="reports: -363"):
+            meter.check()
+
+
+def test_the_2400_is_set_up_two_wire_within_the_voltage_limit():
+    with transcript(
+        *K2400_OPENS,
+        (b":ROUT:TERM?\r\n", b"REAR\r"),
+        (b"*CLS\r\n", None),
+        *accepted(
+            b"*RST",
+            b":ROUT:TERM REAR",
+            b":SYST:RSEN OFF",
+            b":SOUR:FUNC CURR",
+            b":SENS:FUNC 'VOLT'",
+            b":SENS:FUNC 'CURR'",
+        ),
+        *accepted(
+            b":FORM:ELEM VOLT,CURR,RES,TIME,STAT", b":SOUR:CURR 0", b":SOUR:CURR:RANG 1E-3", b":SENS:VOLT:PROT 50"
+        ),
+        *accepted(b":SOUR:VOLT:PROT 60", b":SOUR:CURR:RANG 0.00456", b":SOUR:CURR 0.00456", b":OUTP 1"),
+        (b":READ?\r\n", b"+6.486189E-01,+4.560000E-03,+9.910000E+37,+8.039714E+03,+3.482000E+04\r"),
+        *K_OFF,
+    ) as link:
+        source = Keithley2400(link, timeout_s=0.02)
+        source.configure()
+        source.on(0.00456, 50)
+        assert source.read() == SourceState(0.00456, 0.6486189, limited=False)
+        with pytest.raises(InstrumentError, match="switched off before"):
+            source.on(-0.00456, 50)
+        source.off()
+
+
+@pytest.mark.parametrize("bit", [0, 3, 4, 16, 22])
+def test_the_2400s_status_bits(bit):
+    reading = b":READ?\r\n", b"+5.0E+01,+1.0E-03,+9.910000E+37,+1.0E+00,%+.6E\r" % (34_820 + (1 << bit))
+    with transcript(*K2400_OPENS, reading) as link:
+        source = Keithley2400(link, timeout_s=0.02)
+        if bit == 22:
+            with pytest.raises(InstrumentError, match="four-wire"):
+                source.read()
+        else:
+            assert source.read().limited
+
+
+def test_another_instrument_is_sent_nothing_but_the_question():
+    with (
+        transcript(*[*K_CLEAR, (b"*IDN?\r\n", b"HEWLETT-PACKARD,34401A,0,11-5-2\r\n")] * 3) as link,
+        pytest.raises(InstrumentError, match="not a Keithley 2400"),
+    ):
+        Keithley2400(link, timeout_s=0.02)
