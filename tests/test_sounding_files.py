@@ -66,6 +66,7 @@ def test_every_shared_sounding_fits_about_as_well_as_is_known(field_data):
         "# ab2 mn2 rhoa\n" + ROWS.replace(",", " ") + "# the end\n",
         "AB/2,MN/2,rho\nm,m,ohm-m\n" + ROWS,
         "No.,MN,AB,,Resistivity (W-m),Remarks\n1,1,3,,120.5,dry\n2,2,6,,1380\n3,10,30,,96,by 2 trees\n",
+        "rho,a\n120.5 ohm m,100 cm\n1380 ohm m,200 cm\n96 ohm m,1000 cm\n",
         "a (m),rho_a\n1,120.5\n2,1380\n10,96\n",
         "Wenner survey\nSpacing (cm)|Resistivity (ohm-cm)\n100|12050\n200|138000\n1000|9600\n",
         "a (ft),R "
@@ -126,6 +127,8 @@ def test_an_ambiguity_names_the_flag_that_settles_it(read, text, words, options)
         ("a,rho\n-1,50\n", "line 2: AB/2"),
         ("AB/2,R (ohm)\n1,50\n", "no MN or K"),
         ("a,n,rho\n2,1,50\n2,2,60\n2,3,70\n", "dipole"),
+        ("a,rho\n1 m,5\n2 ft,6\n", "mixes units"),
+        ("a,b,m,n,r\n1,4,2,3,0.5\n", "lists electrodes"),
         ("Dear crew,\nno data today.\n", "no sounding"),
         ("a,rho\n" + "1,2\n" * 1001, "limit of 1000"),
         ("1,2\n" * 60_000, "50000 lines"),

@@ -154,6 +154,14 @@ def _number(text: str, mark: str) -> Cell:
     return value if abs(value) < 1e300 else text
 
 
+def split_quantity(cell: Cell) -> tuple[float, str] | None:
+    """The number and the rest of a cell such as "2.5 m", unless the number is ambiguous."""
+    found = re.fullmatch(r"([-+]?\d*[.,]?\d+) ?(\D{1,12})", cell) if isinstance(cell, str) else None
+    if not found or _GROUPED[","].fullmatch(found[1]):
+        return None
+    return float(found[1].replace(",", ".")), found[2]
+
+
 def _workbook(data: bytes, path: StrPath, decimal: Decimal | None) -> list[Sheet]:
     import openpyxl  # slow to import, and seldom needed
 

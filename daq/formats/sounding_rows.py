@@ -67,7 +67,8 @@ class TableReader:
             raise InputError(f"{self.place} has only one of voltage and current. Name the columns with --columns.")
         # Stations side by side are headed by their names alone.
         first = max(column.index for column in self.table.columns if column.role in GEOMETRY)
-        unknown = [column for column in self._with_role("") if column.index > first and column.heading]
+        unknown = [column for column in self._with_role("") if column.heading]
+        unknown = [column for column in unknown if column.index > first] or unknown
         if unknown:
             self.notes.append(f"Taken as apparent resistivity in Ωm: {', '.join(c.heading for c in unknown)}.")
         return [[Column(column.index, column.heading, "rhoa")] for column in unknown]
@@ -107,6 +108,8 @@ class TableReader:
             ab2_m = span_m * {"ab2": 1, "ab": 0.5}.get(main.role, 1.5 if wenner else 1)
             if inner:  # often written only where it changes
                 given = self._number(row, inner)
+                if given is None and mn2_m is None:
+                    self.notes.append(f"Line {row.line} has no MN, which is taken as very small.")
                 mn2_m = mn2_m if given is None else given * self._metres(inner) * (0.5 if inner.role == "mn" else 1)
             position = _Position([row], ab2_m, ab2_m / 3 if wenner and not inner else mn2_m)
             try:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from daq.errors import InputError
-from daq.formats.grid import Cell, Row, Sheet
+from daq.formats.grid import Cell, Row, Sheet, split_quantity
 from daq.formats.sounding_columns import GEOMETRY, Column, classify, is_unit, named_columns
 
 _WATER4_ARRAYS = {1.0: "schlumberger", 2.0: "wenner"}
@@ -44,8 +44,22 @@ def find_tables(sheet: Sheet, column_names: list[str] | None) -> Iterator[Table]
     if any(columns and rows for _, columns, rows in runs):
         runs = [run for run in runs if run[1]]  # numbers above the headings are a date or coordinates
     for above, columns, rows in runs:
+        columns = columns and [_with_unit_of_cells(sheet, column, rows) for column in columns]
         if any(row.numbers for row in rows):
             yield from _tables(sheet, above, named_columns(column_names) if column_names else columns, rows)
+
+
+def _with_unit_of_cells(sheet: Sheet, column: Column, rows: list[Row]) -> Column:
+    """Where a column's cells read "5 m", make them numbers and give the unit to the column."""
+    found = [(row, *split) for row in rows if (split := split_quantity(row[column.index])) and is_unit(split[1])]
+    if not found or column.role == "other":
+        return column
+    moved = [classify(column.index, f"{column.heading} ({unit})") for unit in {unit for _, _, unit in found}]
+    if len({other.scale for other in [*moved, column]} - {None}) > 1:
+        raise InputError(f"{sheet.place} mixes units under '{column.heading}'. Write them all in one unit.")
+    for row, value, _ in found:
+        row.cells[column.index] = value
+    return column if column.unit else moved[0]
 
 
 def _is_data(row: Row) -> bool:
@@ -97,6 +111,10 @@ def _tables(sheet: Sheet, above: list[Row], columns: list[Column] | None, rows: 
             array = _WATER4_ARRAYS.get(above[1].numbers[0])
         yield Table(title, _guessed_columns(sheet, rows), rows, array)
         return
+    if {"a", "b", "m", "n"} <= {column.heading.lower() for column in columns}:
+        raise InputError(
+            f"{sheet.place} lists electrodes A, B, M and N, not spacings. Give a table of AB/2 and MN/2, or of a."
+        )
     widest = max(len(row.cells) for row in rows if row.numbers)
     if sheet.split_at_blanks and widest != len(columns) and not any(c.heading == "-" for c in columns):
         raise InputError(
