@@ -1,5 +1,15 @@
-"""`python -m daq` is the same as `shotbreak`."""
+"""The `shotbreak` program; `python -m daq` is the same."""
 
-from daq.cli import main
+import os
 
-main()
+
+def run() -> None:
+    # Our matrices are small, so more threads only spin, and drain the battery. Set before numpy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from daq.cli import main
+
+    main()
+
+
+if __name__ == "__main__":
+    run()

@@ -82,6 +82,11 @@ class SerialLink:
         )
 
 
+def serial_ports() -> dict[str, str]:
+    """Each port's name and what the system says it is."""
+    return {info.device: info.description.replace("n/a", "") for info in sorted(list_ports.comports())}
+
+
 def _why_not_open(port: str, error: Exception) -> str:
     code = getattr(error, "errno", None)
     # On Windows pyserial keeps only the text of the cause, and "access denied" means in use.
@@ -90,7 +95,7 @@ def _why_not_open(port: str, error: Exception) -> str:
     if code == errno.EACCES:
         return f"You may not open port {port}. On Linux, join the 'dialout' group and log in again."
     if code == errno.ENOENT or "FileNotFoundError" in str(error):
-        found = ", ".join(sorted(info.device for info in list_ports.comports())) or "none"
+        found = ", ".join(serial_ports()) or "none"
         return (
             f"Port {port} does not exist. Plug the instrument in, or correct the port in the rig file. "
             f"Ports found: {found}."

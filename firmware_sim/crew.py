@@ -52,7 +52,7 @@ class Crew:
         rng = np.random.default_rng([self._seed, zlib.crc32(label.encode()), self._runs])
         ground_rng, trigger_rng = rng.spawn(2)
         self.blow_s = rng.uniform(*_WAIT_S) + (1 if Fault.TONE_FADE in self._faults else 0)
-        if Fault.NO_TONE in self._faults or Fault.NO_BLOW in self._faults:
+        if Fault.NO_TONE in self._faults or Fault.NO_BLOW in self._faults or "monitor" in label.split():
             self.blow_s = math.inf
         fields = _label_numbers(label)
         geophones: Signal

@@ -170,7 +170,7 @@ def _end_shots(geophones_x_m: NDArray[np.float64], spacing_m: float) -> tuple[fl
     return float(geophones_x_m[0] - spacing_m / 2), float(geophones_x_m[-1] + spacing_m / 2)
 
 
-def _arrival_times(
+def arrival_times(
     ground: Ground, shot_x_m: float, geophones_x_m: NDArray[np.float64], stretch: float = 1
 ) -> NDArray[np.float64]:
     """Each layer's arrival, a row each, by delay times; `stretch` moves every crossover outwards."""
@@ -199,7 +199,7 @@ class _Coverage:
         counts = []
         for ground in self.grounds:
             for shot in _end_shots(geophones, spacing_m):
-                firsts = [_arrival_times(ground, shot, geophones, s).argmin(axis=0) for s in stretches]
+                firsts = [arrival_times(ground, shot, geophones, s).argmin(axis=0) for s in stretches]
                 counts.append(int(np.all(np.equal(firsts, layer), axis=0).sum()))
         return min(counts)
 
@@ -233,7 +233,7 @@ class _Coverage:
         steps = 1
         while steps * spacing_m < 1e6:
             shot = end_shot_x_m + outwards * steps * spacing_m
-            firsts = (_arrival_times(g, shot, nearest, 1 + self.margin).argmin() for g in self.grounds)
+            firsts = (arrival_times(g, shot, nearest, 1 + self.margin).argmin() for g in self.grounds)
             if min(firsts) >= self.target:
                 return shot
             steps += 1 + steps // 20
@@ -266,7 +266,7 @@ class _Coverage:
 def _spread(
     name: str, geophones: NDArray[np.float64], shots: dict[str, float], blows: int, grounds: Sequence[Ground]
 ) -> Spread:
-    latest_s = max(_arrival_times(g, x, geophones).min(axis=0).max() for g in grounds for x in shots.values())
+    latest_s = max(arrival_times(g, x, geophones).min(axis=0).max() for g in grounds for x in shots.values())
     # Half as long again for a slower ground than expected, and room for the wavelet.
     length_s = min(MAX_RECORD_S, math.ceil((1.5 * latest_s + 0.08) / 0.05) / 20)
     if latest_s > length_s:

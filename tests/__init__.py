@@ -1,0 +1,5 @@
+import os
+
+# Before numpy and Qt load: no window, and no threads to fight the other test process for a core.
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -110,7 +110,8 @@ def test_the_demo_finds_the_depth_within_5_percent(cli):
     (interface,) = result["interfaces"]
     assert interface["depth_m"] == pytest.approx(result["true_depth_m"], rel=0.05)
     assert result["velocities_m_s"] == pytest.approx(result["true_velocities_m_s"], rel=0.05)
-    assert "Found" in cli("demo --out day --no-window --seed 3").out
+    assert result["soundings"][0]["depth_m"] == pytest.approx(result["true_depth_m"][:1], rel=0.05)
+    assert Path(result["report"]).is_file()
 
 
 def test_real_records_come_out_as_they_went_in(cli, field_data):

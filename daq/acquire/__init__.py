@@ -1,5 +1,6 @@
 """Runs the instruments and saves what they measure."""
 
+from daq.acquire.importing import import_record
 from daq.acquire.rig import (
     MeterSetup,
     PortSetup,
@@ -10,7 +11,8 @@ from daq.acquire.rig import (
     SourceSetup,
     read_rig,
 )
-from daq.acquire.shooting import ShotObserver, ShotProgress, Step, shoot
+from daq.acquire.shooting import shoot
+from daq.acquire.shot_observer import ShotObserver, ShotProgress, Step
 from daq.acquire.sounding import SoundingObserver, SoundingProgress, Verdict, sound
 from daq.acquire.stopping import Stopped
 
@@ -29,6 +31,7 @@ __all__ = [
     "Step",
     "Stopped",
     "Verdict",
+    "import_record",
     "read_rig",
     "shoot",
     "sound",

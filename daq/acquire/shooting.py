@@ -1,68 +1,17 @@
 """Follows a plan shot by shot: arm, wait, save, show, then accept or reject."""
 
 from dataclasses import dataclass
-from enum import Enum, auto
 
-from daq.acquire.capture import NoShotBreak, channel_gains, choose_rate, record_blow
+from daq.acquire.capture import Listener, NoShotBreak
+from daq.acquire.recorder_settings import channel_gains, choose_rate
 from daq.acquire.rig import Rig, open_recorder, recorder_setup
+from daq.acquire.shot_observer import ShotObserver, ShotProgress, Step
+from daq.acquire.stopping import check_stop
 from daq.errors import StorageError
-from daq.record import ShotRecord
 from daq.survey import Blow, Status, Survey, SurveyShot
-from daq.timing import TriggerState
-from drivers.errors import InstrumentError, RunEnded
+from drivers.errors import RunEnded
 from drivers.roles import Recorder
 from planner import SpreadPlan
-
-_MAX_FAILURES_IN_A_ROW = 3
-
-
-class Step(Enum):
-    ARM = auto()
-    NEXT_SHOT = auto()
-    PREVIOUS_SHOT = auto()
-    """For one more blow there."""
-    STOP = auto()
-
-
-@dataclass(frozen=True, kw_only=True)
-class ShotProgress:
-    shot: SurveyShot
-    accepted: int
-    wanted: int
-    failures: int
-    """Blows missed or rejected in a row."""
-
-
-class ShotObserver:
-    """The person at the laptop. This one answers by itself; subclass it to ask or to show."""
-
-    def next_step(self, progress: ShotProgress) -> Step:
-        """Called before each blow."""
-        if progress.failures >= _MAX_FAILURES_IN_A_ROW:
-            raise InstrumentError(
-                f"{progress.shot.title}: {progress.failures} blows in a row were missed or doubtful. The "
-                "survey's log gives the reasons. Mend the cause, then run the same command again."
-            )
-        return Step.ARM
-
-    def trigger_changed(self, state: TriggerState) -> None:
-        """The crew may strike once the state is READY."""
-
-    def saved(self, blow: Blow) -> None:
-        """The blow is on the disk."""
-
-    def accept(self, blow: Blow, record: ShotRecord) -> bool:
-        return not blow.doubtful
-
-    def judged(self, blow: Blow, status: Status) -> None:
-        """The verdict is on the disk."""
-
-    def shot_done(self, shot: SurveyShot) -> None:
-        """The crew moves on from a shot whose stack has changed."""
-
-    def retry(self, error: Exception) -> bool:
-        """Whether to try again after no tone, a full disk or a stalled run. A recorded blow is still held."""
-        return isinstance(error, RunEnded)
 
 
 def shoot(
@@ -109,22 +58,23 @@ class _Shooting:
                 wanted[index] = max(wanted[index], self._accepted(shots[index]) + 1)
 
     def _accepted(self, shot: SurveyShot) -> int:
-        return sum(blow.status is Status.ACCEPTED for blow in self.survey.blows(shot.id))
+        return len(self.survey._accepted_ids(shot.id))
 
     def _shoot_at(self, shot: SurveyShot, number: int, wanted: int, limit: int | None) -> Step:
-        accepted = at_first = self._accepted(shot)
-        failures, step = 0, Step.ARM
-        while accepted < wanted and self.saved != limit:
+        at_first, failures, step = self._accepted(shot), 0, Step.ARM
+        # Counted anew each time, because the observer may take a blow back.
+        while (accepted := self._accepted(shot)) < wanted and self.saved != limit:
+            check_stop(self.observer.stop)
             step = self.observer.next_step(ShotProgress(shot=shot, accepted=accepted, wanted=wanted, failures=failures))
+            if step is Step.MONITOR:
+                Listener(self.recorder, self.rig, shot, self.observer).monitor()
+                continue
             if step is not Step.ARM:
                 break
             receivers = ",".join(f"{x:.10g}" for x in shot.receiver_x_m)
             label = f"shot={number} blow={accepted + 1} source_x_m={shot.source_x_m:.10g} receiver_x_m={receivers}"
             blow = self._take_blow(shot, label)
-            if blow is not None and self._judge(blow):
-                accepted, failures = accepted + 1, 0
-            else:
-                failures += 1
+            failures = 0 if blow is not None and self._judge(blow) else failures + 1
         if accepted != at_first:
             self.observer.shot_done(shot)
         return step
@@ -133,12 +83,14 @@ class _Shooting:
         samples = (shot.pretrigger_s + shot.record_length_s) / shot.sample_interval_s
         try:
             self.survey._require_space(round(4 * samples * len(shot.receiver_x_m)))  # before a shot is spent
-            measured = record_blow(self.recorder, self.rig, shot, label, self.observer.trigger_changed)
+            measured = Listener(self.recorder, self.rig, shot, self.observer).record_blow(label)
         except (NoShotBreak, RunEnded, StorageError) as error:
             if not self.observer.retry(error):
                 raise
             if not isinstance(error, StorageError):
                 self.survey.note(f"{shot.title}: {error}")
+            return None
+        if measured is None:
             return None
         while True:
             try:

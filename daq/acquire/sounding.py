@@ -117,8 +117,11 @@ class _Sounding:
         repeat = None
         for reading in self._readings(Status.PENDING):  # an interruption came between saving and judging
             repeat = reading.step if self._judge(reading, is_repeat=False) is Verdict.REPEAT else repeat
-        rejected, advised = 0, self._update_model()
+        rejected, modelled, advised = 0, None, None
         while True:
+            # The observer may have changed an earlier verdict, too.
+            if modelled != (verdicts := [reading.status for reading in self.survey.readings(self.sounding.id)]):
+                modelled, advised = verdicts, self._update_model()
             progress = SoundingProgress(
                 sounding=self.sounding,
                 planned=repeat or self._next_planned(),
@@ -132,7 +135,6 @@ class _Sounding:
                 verdict = self._judge(taken, is_repeat=step == repeat)
                 repeat = step if verdict is Verdict.REPEAT else None
                 rejected = 0 if verdict is Verdict.ACCEPT else rejected + 1
-                advised = self._update_model()
 
     def _readings(self, *statuses: Status) -> list[Reading]:
         return [reading for reading in self.survey.readings(self.sounding.id) if reading.status in statuses]

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from daq.cli import demo, invert, plan, shoot, sim, sound, survey, timebreak
+from daq.cli import console, demo, invert, plan, report, shoot, sim, sound, survey, timebreak
 from daq.cli.options import ManyFilesCommand
 from daq.cli.output import tell
 from daq.errors import InputError, StorageError
@@ -19,12 +19,13 @@ __all__ = ["main"]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(demo.demo)
+app.command()(console.console)
 app.add_typer(plan.app, name="plan")
 app.command(cls=ManyFilesCommand)(shoot.shoot)
 app.command()(sound.sound)
 app.command()(invert.invert)
 app.command()(timebreak.timebreak)
-for command in (survey.log, survey.export, survey.accept, survey.reject):
+for command in (report.report, survey.log, survey.export, survey.accept, survey.reject):
     app.command()(command)
 app.command(cls=ManyFilesCommand)(sim.sim)
 

@@ -1,9 +1,8 @@
 """`shotbreak demo`."""
 
 import itertools
-from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 import typer
@@ -15,11 +14,18 @@ from daq.files import make_folder, write_file
 from daq.formats import write_plan
 from daq.formats.toml_files import toml_text
 from daq.survey import Survey
-from planner import Ground, Layer, design_spread, two_layer_grounds
+from daq.views.figure import with_range
+from planner import Ground, Layer, design_sounding, design_spread, two_layer_grounds
+from planner.ground import Noise
+
+if TYPE_CHECKING:
+    from daq.interpret import RefractionModel, SoundingModel
+
+_GUESS_M = (5, 12)
 
 
 def _draw_ground(seed: int) -> Ground:
-    """Gravel over bedrock, somewhere within the crew's guess."""
+    """Moraine over rock, somewhere within the crew's guess."""
     rng = np.random.default_rng(seed)
     cover = Layer(
         thickness_m=round(rng.uniform(7, 10), 1),
@@ -27,58 +33,95 @@ def _draw_ground(seed: int) -> Ground:
         velocity_m_s=round(rng.uniform(550, 750), -1),
         resistivity_ohm_m=180,
     )
-    return Ground(layers=(cover, Layer(velocity_m_s=round(rng.uniform(2000, 2700), -1), resistivity_ohm_m=1800)))
+    rock = Layer(velocity_m_s=round(rng.uniform(2000, 2700), -1), resistivity_ohm_m=1800)
+    return Ground(layers=(cover, rock), noise=Noise(scatter=0.01))
 
 
 def demo(
     out: Annotated[Path | None, typer.Option("--out", "-o", metavar="DIR", help="Default: shotbreak-demo.")] = None,
-    no_window: Annotated[bool, typer.Option("--no-window", help="Never open a window.")] = False,
+    no_window: Annotated[bool, typer.Option("--no-window", help="Do not open the console afterwards.")] = False,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Draws another ground and other noise.")] = 0,
     json: Json = False,
 ) -> None:
     """Play a simulated field day and compare with the truth."""
-    from daq.acquire import shoot
-    from daq.cli.shoot_dialogue import Reporter
-    from daq.cli.simulation import Replay, SimOptions, simulated_recorder
+    from daq.acquire import shoot, sound
+    from daq.cli import shoot_dialogue, sound_dialogue
+    from daq.cli.console import open_console
+    from daq.cli.invert import sounding_json
+    from daq.cli.simulation import Replay, SimOptions, simulated_meters, simulated_recorder
+    from daq.console.launch import has_display, why_no_window
     from daq.export import export_survey
-    from daq.interpret import fit_layers, survey_travel_times
+    from daq.interpret import fit_layers, invert_sounding, survey_travel_times
+    from daq.report import write_report
 
     names = (Path("shotbreak-demo" + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
     folder = out or next(name for name in names if not name.exists())
     make_folder(folder)
-    truth = _draw_ground(seed)
-    plan = design_spread(two_layer_grounds((5, 12), (0.2, 0.4)), blows=2).plan
+    truth, plan = _draw_ground(seed), design_spread(two_layer_grounds(_GUESS_M, (0.2, 0.4)), blows=2).plan
+    simulated = SimOptions(ground=folder / "true-ground.toml", seed=seed)
     with Survey(folder, write=True) as survey:
-        if survey.plan() not in (None, plan):
+        if survey.runs() and survey.plan() != plan:
             raise InputError(f"{folder} holds another survey. Give the demo a folder of its own.")
         write_file(folder / "true-ground.toml", toml_text(truth).encode())
         write_plan(folder / "plan.toml", plan)
-        tell("The crew expects rock at 5 to 12 m, and plans for that. Only the simulator knows the ground.")
-        with simulated_recorder(SimOptions(ground=folder / "true-ground.toml", seed=seed), Replay(), 24) as rig:
-            shoot(survey, rig, plan, observer=Reporter(survey, rig, json=False))
-        model = fit_layers(survey_travel_times(survey))
+        tell(f"The crew expects rock at {_GUESS_M[0]} to {_GUESS_M[1]} m. Only the simulator knows the ground.\n")
+        with simulated_recorder(simulated, Replay(), 24) as rig:
+            shoot(survey, rig, plan, observer=shoot_dialogue.Reporter(survey, rig, json=False))
+        tell("\nNow a Wenner sounding, centred on x = 0.")
+        with simulated_meters(simulated) as (rig, _):
+            sound(survey, rig, design_sounding(_GUESS_M[1]), observer=sound_dialogue.Reporter(None, json=False))
+        seismic, curve = fit_layers(survey_travel_times(survey)), survey.curve(survey.soundings()[0].id)
+        electric = invert_sounding(curve)
         export_survey(survey, "seg2", folder / "stacks")
+        write_report(survey, folder / "report.html")
 
-    warn(*model.warnings)
-    true_depths_m = [truth.thicknesses_m(top.x_m)[0] for top in model.interfaces[-1:]]
+    warn(*seismic.warnings, *electric.warnings)
     if json:
-        known = {"true_velocities_m_s": truth.velocities_m_s(), "true_depth_m": np.ravel(true_depths_m).tolist()}
-        print_json({"survey": str(folder), **asdict(model), **known})
+        print_json(
+            {
+                "survey": str(folder),
+                "report": str(folder / "report.html"),
+                **shoot_dialogue.model_json(seismic),
+                "soundings": [sounding_json(curve, electric)],
+                "true_velocities_m_s": truth.velocities_m_s(),
+                "true_resistivity_ohm_m": truth.resistivities_ohm_m(),
+                "true_depth_m": [
+                    d for top in seismic.interfaces[-1:] for d in truth.thicknesses_m(top.x_m)[0].tolist()
+                ],
+            }
+        )
         return
-    velocities = zip(model.velocities_m_s, model.velocity_errors_m_s, truth.velocities_m_s(), strict=False)
-    rows = [
-        (f"Velocity {n} (m/s)", f"{v:.0f} ± {error:.0f}", f"{true:.0f}")
-        for n, (v, error, true) in enumerate(velocities, 1)
-    ]
-    for top, true_m in zip(model.interfaces[-1:], true_depths_m, strict=True):
+    say()
+    print_table(("Method", "Quantity", "Found", "True"), _comparison(seismic, electric, truth))
+    say(f"\n± is one standard deviation, and brackets hold 90 % ranges.\nThe report is {folder / 'report.html'}")
+    if not no_window and has_display():
+        if problem := why_no_window():
+            warn(problem)
+        else:
+            open_console(folder, None, True, SimOptions(ground=simulated.ground, seed=seed, real_time=True))
+
+
+def _comparison(seismic: "RefractionModel", electric: "SoundingModel", truth: Ground) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = []
+    velocities = zip(seismic.velocities_m_s, seismic.velocity_errors_m_s, truth.velocities_m_s(), strict=False)
+    for number, (found, error, true) in enumerate(velocities, 1):
+        rows.append(("Refraction", f"Velocity {number} (m/s)", f"{found:.0f} ± {error:.0f}", f"{true:.0f}"))
+    for top in seismic.interfaces[-1:]:
         for at in (0, len(top.x_m) // 2, -1):
+            depth = f"{top.depth_m[at]:.2f} ± {top.error_m[at]:.2f}"
             rows.append(
                 (
+                    "Refraction",
                     f"Depth at x = {top.x_m[at]:g} (m)",
-                    f"{top.depth_m[at]:.2f} ± {top.error_m[at]:.2f}",
-                    f"{true_m[at]:.2f}",
+                    depth,
+                    f"{truth.thicknesses_m(top.x_m[at])[0, 0]:.2f}",
                 )
             )
-    say()
-    print_table(("", "Found", "True"), rows)
-    say(f"\nThe survey is in {folder}, with SEG-2 stacks in {folder / 'stacks'}. Try: shotbreak log {folder}")
+    resistivities = zip(
+        electric.resistivity_ohm_m, electric.resistivity_range_ohm_m, truth.resistivities_ohm_m(), strict=False
+    )
+    for number, (found, bounds, true) in enumerate(resistivities, 1):
+        rows.append(("Sounding", f"Resistivity {number} (Ωm)", with_range(found, bounds), f"{true:g}"))
+    for found, bounds in zip(electric.depth_m, electric.depth_range_m, strict=True):
+        rows.append(("Sounding", "Depth at x = 0 (m)", with_range(found, bounds), f"{truth.layers[0].thickness_m:.2f}"))
+    return rows

@@ -10,6 +10,7 @@ from daq.cli import options
 from daq.cli.output import print_json, print_table, say, warn
 from daq.errors import InputError
 from daq.sounding import Sounding
+from daq.views.figure import figure_text
 from planner import ArrayKind
 
 if TYPE_CHECKING:
@@ -83,30 +84,13 @@ def sounding_json(curve: Sounding, model: "SoundingModel | None") -> dict[str, o
     return readings | {key: getattr(model, key, None) for key in _MODEL_KEYS} | {"warnings": warnings}
 
 
-def figure(value: float) -> str:
-    return f"{float(f'{value:.3g}'):g}"
-
-
-def with_range(value: float, bounds: tuple[float, float]) -> str:
-    return f"{figure(value)} ({'fixed' if bounds[1] - bounds[0] < 1e-9 * value else ' to '.join(map(figure, bounds))})"
-
-
 def print_model(curve: Sounding, model: "SoundingModel") -> None:
+    from daq.views.sounding import LAYER_HEADINGS, layer_rows
+
     say(
         f"\n{curve.name}: {len(curve.ab2_m)} readings, misfit {model.rms_percent:.1f} %, seen to "
-        f"{figure(model.depth_seen_m)} m. "
+        f"{figure_text(model.depth_seen_m)} m. "
         "90 % ranges in brackets.",
         "bold",
     )
-    columns = [
-        [*map(with_range, values, ranges), ""][: len(model.resistivity_ohm_m)]
-        for values, ranges in (
-            (model.resistivity_ohm_m, model.resistivity_range_ohm_m),
-            (model.thickness_m, model.thickness_range_m),
-            (model.depth_m, model.depth_range_m),
-        )
-    ]
-    print_table(
-        ("Layer", "Resistivity (Ωm)", "Thickness (m)", "Depth of base (m)"),
-        ((number, *cells) for number, cells in enumerate(zip(*columns, strict=True), 1)),
-    )
+    print_table(LAYER_HEADINGS, layer_rows(model))

@@ -13,6 +13,7 @@ from daq.interpret.survey_picks import shot_picks
 from daq.record import ShotRecord
 from daq.survey import Blow, Status, Survey, SurveyShot
 from daq.timing import TriggerKind, TriggerState
+from daq.views.refraction import cable_text, layer_rows
 from planner import SpreadPlan
 
 _STEPS = {"": Step.ARM, "n": Step.NEXT_SHOT, "b": Step.PREVIOUS_SHOT, "q": Step.STOP}
@@ -29,23 +30,20 @@ def run_shooting(folder: Path, rig: Rig, plan: SpreadPlan, *, auto: bool, blows:
             tell("No blow was recorded. If the plan is complete, --blows N adds more.")
         model = fit_layers(survey_travel_times(survey))
         if json:
-            print_json({"event": "model", **asdict(model)})
+            print_json({"event": "model", **model_json(model)})
         else:
             say(f"\nBlows in {survey.folder}: {len(survey.blows())}\n{describe(model)}", "bold")
         warn(*model.warnings)
 
 
+def model_json(model: RefractionModel) -> dict[str, object]:
+    return {key: value for key, value in asdict(model).items() if key != "fitted_s"}
+
+
 def describe(model: RefractionModel) -> str:
-    lines = []
-    for layer, (velocity, error) in enumerate(zip(model.velocities_m_s, model.velocity_errors_m_s, strict=True)):
-        lines.append(f"  Layer {layer + 1}: {velocity:.0f} ± {error:.0f} m/s")
-        if layer:
-            top = model.interfaces[layer - 1]
-            left, right = (
-                f"{top.depth_m[end]:.1f} ± {max(top.error_m[end], 0.1):.1f} m at x = {top.x_m[end]:g} m"
-                for end in (0, -1)
-            )
-            lines[-1] += f", depth {left} to {right}"
+    lines = [
+        f"  Layer {number}: {velocity}{depth and ', depth '}{depth}" for number, velocity, depth in layer_rows(model)
+    ]
     return "\n".join(lines) or "  No velocity yet."
 
 
@@ -71,6 +69,7 @@ class Reporter(ShotObserver):
     """Tells what happens, and answers by itself."""
 
     def __init__(self, survey: Survey, rig: Rig, *, json: bool) -> None:
+        super().__init__()
         self.blows_saved = 0
         self._survey, self._json = survey, json
         self._tone = rig.shot_break.kind is TriggerKind.TONE
@@ -89,7 +88,7 @@ class Reporter(ShotObserver):
     def saved(self, blow: Blow) -> None:
         self.blows_saved += 1
         self._event("saved", asdict(blow))
-        tell(f"  Blow {blow.id} saved; time zero ± {1e3 * blow.break_error_s:.2f} ms.")
+        tell(f"  Blow {blow.id} saved; time zero ± {1e3 * (blow.break_error_s or 0):.2f} ms.")
 
     def accept(self, blow: Blow, record: ShotRecord) -> bool:
         warn(*(flag.text for flag in blow.flags))
@@ -112,21 +111,14 @@ class Reporter(ShotObserver):
                 "receiver_x_m": shot.receiver_x_m,
                 "first_breaks_s": times,
             }
-            | asdict(model),
+            | model_json(model),
         )
         tell("\n".join([describe(model), *(f"  {warning}" for warning in model.warnings)]))
 
     def _introduce(self, shot: SurveyShot) -> None:
         x_m = shot.receiver_x_m
         if self._shot is None or self._shot.receiver_x_m != x_m:
-            steps_m = np.diff(x_m)
-            even = len(x_m) > 2 and np.allclose(steps_m, steps_m[0])
-            places = (
-                f"{x_m[0]:g} to {x_m[-1]:g} m, {abs(steps_m[0]):g} m apart"
-                if even
-                else f"{', '.join(f'{x:g}' for x in x_m)} m"
-            )
-            tell(f"Lay out {len(x_m)} geophones, channel 1 first, at {places}.", "bold")
+            tell(f"Lay out {cable_text(x_m)}.", "bold")
         if shot != self._shot:
             tell(shot.title, "bold")
         self._shot = shot

@@ -4,21 +4,16 @@ import math
 from pathlib import Path
 
 from daq.acquire import Rig, SoundingObserver, SoundingProgress, Verdict, sound
-from daq.cli.invert import figure, print_model, sounding_json, with_range
+from daq.cli.invert import print_model, sounding_json
 from daq.cli.output import ask, ask_line, explained_interruptions, print_json, tell, warn
 from daq.cli.survey import reading_json
 from daq.interpret import Advice, SoundingModel
 from daq.survey import Reading, Status, Survey
+from daq.views.figure import figure_text, with_range
+from daq.views.sounding import DIALS, switch_text
 from drivers.meters.manual import Dial, Panel
 from planner import PlanError, SoundingPlan, SoundingStep
 from planner.sounding import step_at
-
-# What to ask for, and its size in SI.
-_DIALS = {
-    "current": ("Current in mA", 1e-3),
-    "voltage": ("M-N voltage in mV, with its sign", 1e-3),
-    "source": ("Source voltage in V", 1),
-}
 
 
 def run_sounding(
@@ -70,8 +65,8 @@ class Reporter(SoundingObserver):
         self._event("saved", reading_json(reading))
         tell(
             f"  Reading {reading.id} saved: {reading.rho_a_ohm_m:.5g} ± {reading.error_ohm_m:.2g} Ωm at "
-            f"{figure(1e3 * reading.current_a)} mA; self-potential {1e3 * reading.self_potential_v:.0f} mV, "
-            f"A-B {figure(reading.contact_ohm / 1e3)} kΩ."
+            f"{figure_text(1e3 * reading.current_a)} mA; self-potential {1e3 * reading.self_potential_v:.0f} mV, "
+            f"A-B {figure_text(reading.contact_ohm / 1e3)} kΩ."
         )
 
     def judge(self, reading: Reading, *, is_repeat: bool) -> Verdict:
@@ -88,8 +83,10 @@ class Reporter(SoundingObserver):
         keys = "thickness_m", "resistivity_ohm_m", "depth_range_m", "depth_seen_m", "rms_percent"
         self._event("update", {key: getattr(model, key) for key in keys} | {"advice": _advice_json(advice)})
         bases = [f" to {with_range(*pair)} m" for pair in zip(model.depth_m, model.depth_range_m, strict=True)]
-        layers = (f"{figure(rho)} Ωm{base}" for rho, base in zip(model.resistivity_ohm_m, [*bases, ""], strict=True))
-        tell(f"  {'; '.join(layers)}. Seen to {figure(model.depth_seen_m)} m.")
+        layers = (
+            f"{figure_text(rho)} Ωm{base}" for rho, base in zip(model.resistivity_ohm_m, [*bases, ""], strict=True)
+        )
+        tell(f"  {'; '.join(layers)}. Seen to {figure_text(model.depth_seen_m)} m.")
 
     def switch_source(self, amps: float, limit_v: float) -> None:
         (self._panel or SoundingObserver()).switch_source(amps, limit_v)
@@ -159,16 +156,12 @@ class Prompter(Reporter):
 
     def switch_source(self, amps: float, limit_v: float) -> None:
         self._switched_by_us = False
-        if amps:
-            direction = "forward (+)" if amps > 0 else "reversed (-)"
-            tell(f"  Switch ON, {direction}, about {figure(1e3 * abs(amps))} mA, at most {limit_v:g} V.", "bold")
-        else:
-            tell("  Switch OFF.", "bold")
+        tell(f"  {switch_text(amps, limit_v)}", "bold")
         if self._panel:
             self._panel.switch_source(amps, limit_v)
 
     def read_dial(self, dial: Dial) -> float:
-        question, unit = _DIALS[dial]
+        question, unit = DIALS[dial]
         shown = f" (the simulated dial shows {self._panel.read_dial(dial) / unit:.3g})" if self._panel else ""
         while True:
             try:

@@ -43,7 +43,7 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
                 f"{shots[blow.shot_id].source_x_m:g}",
                 blow.recorded_utc[11:19],
                 blow.status,
-                f"{1e3 * blow.break_error_s:.2f}",
+                "" if blow.break_error_s is None else f"{1e3 * blow.break_error_s:.2f}",
                 ", ".join(flag.code for flag in blow.flags),
             )
             for blow in blows

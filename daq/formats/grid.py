@@ -94,8 +94,9 @@ def _tidiness(rows: Iterable[tuple[int, list[Cell]]]) -> float:
     score = 0.0
     for _, cells in rows:
         texts = [str(cell).strip() for cell in cells]
-        numeric = sum(map(_is_numeric, texts))
-        mangled = sum(not _is_numeric(text) and bool(re.search(r"\d[,;|\s]+[-.\d]|\d[,;|]$", text)) for text in texts)
+        others = [text for text in texts if not _is_numeric(text) and not split_quantity(text)]
+        numeric = len(texts) - len(others)
+        mangled = sum(bool(re.search(r"\d[,;|\s]+[-.\d]|\d[,;|]$|[,;|]\d", text)) for text in others)
         score += (numeric >= 2) / (1 + mangled) + (numeric >= 1 and len(texts) > 1) / 1000
     return score
 
@@ -156,7 +157,7 @@ def _number(text: str, mark: str) -> Cell:
 
 def split_quantity(cell: Cell) -> tuple[float, str] | None:
     """The number and the rest of a cell such as "2.5 m", unless the number is ambiguous."""
-    found = re.fullmatch(r"([-+]?\d*[.,]?\d+) ?(\D{1,12})", cell) if isinstance(cell, str) else None
+    found = re.fullmatch(r"([-+]?\d*[.,]?\d+) ?([^\d,;|\s][^\d,;|]{0,11})", cell) if isinstance(cell, str) else None
     if not found or _GROUPED[","].fullmatch(found[1]):
         return None
     return float(found[1].replace(",", ".")), found[2]

@@ -72,14 +72,19 @@ def read_toml(path: StrPath, model: type[Model], kind: str) -> Model:
         raise InputError(f"{path} is not a valid {kind} file:\n{explain_problems(error, model)}") from None
 
 
+def checked(model: type[Model], values: Mapping[str, object]) -> Model:
+    """For settings that come from flags or a form rather than a file."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        raise InputError(f"A setting cannot be used:\n{explain_problems(error, model)}") from None
+
+
 def revised(model: Model, **changes: object) -> Model:
     """A checked copy with those of the changes that are not None."""
-    try:
-        return model.model_validate(
-            model.model_dump() | {key: value for key, value in changes.items() if value is not None}
-        )
-    except ValidationError as error:
-        raise InputError(f"A setting cannot be used:\n{explain_problems(error, type(model))}") from None
+    return checked(
+        type(model), model.model_dump() | {key: value for key, value in changes.items() if value is not None}
+    )
 
 
 def explain_problems(error: ValidationError, model: type[BaseModel]) -> str:

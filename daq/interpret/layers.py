@@ -1,6 +1,6 @@
 """Velocities and depths of plane layers from the fitted branches, by intercept times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,6 +45,8 @@ class RefractionModel:
     interfaces: tuple[Interface, ...]
     rms_s: float | None
     warnings: tuple[str, ...]
+    fitted_s: tuple[float, ...] = field(default=(), repr=False)
+    """The model's time for each pick; NaN for one that was not used."""
 
 
 def fit_layers(picks: TravelTimes, *, layers: int | None = None) -> RefractionModel:
@@ -67,7 +69,9 @@ def fit_layers(picks: TravelTimes, *, layers: int | None = None) -> RefractionMo
         if deeper is None or not (layers or _is_worthwhile(deeper, fit)):
             break
         fit = deeper
-    return _model(fit, fitter.centre_m, np.unique(receiver_x_m), layers)
+    fitted_s = np.full(len(usable), np.nan)
+    fitted_s[usable] = time_s - fit.residual_s
+    return replace(_model(fit, fitter.centre_m, np.unique(receiver_x_m), layers), fitted_s=tuple(fitted_s.tolist()))
 
 
 def _no_model(why: str) -> RefractionModel:

@@ -1,5 +1,6 @@
 """What every method's data share: the folder, its lock, runs and the observer's log."""
 
+import json
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -20,7 +21,7 @@ _SPARE_BYTES = 1 << 20  # for the database and its journal
 
 
 def now_utc() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
+    return datetime.now(UTC).isoformat(timespec="milliseconds")
 
 
 class SurveyCore:
@@ -48,8 +49,10 @@ class SurveyCore:
         self.close()
 
     def runs(self) -> list[Run]:
-        rows = self._db.query("SELECT id, started_utc, ended_utc, outcome, detail, instrument, simulated FROM runs")
-        return [Run(simulated=bool(row.pop("simulated")), **row) for row in rows]
+        rows = self._db.query(
+            "SELECT id, started_utc, ended_utc, outcome, detail, instrument, simulated, rig FROM runs"
+        )
+        return [Run(simulated=bool(row.pop("simulated")), rig=json.loads(row.pop("rig")), **row) for row in rows]
 
     def events(self) -> list[Event]:
         return [Event(**row) for row in self._db.query("SELECT utc, text FROM events ORDER BY id")]

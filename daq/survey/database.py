@@ -1,6 +1,7 @@
 """survey.sqlite: its schema, and transactions that are on the disk when they end."""
 
 import sqlite3
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,7 +28,7 @@ _MIGRATIONS = (
     CREATE TABLE blows (
         id INTEGER PRIMARY KEY, shot_id INTEGER NOT NULL REFERENCES shots,
         run_id INTEGER NOT NULL REFERENCES runs, recorded_utc TEXT NOT NULL, file TEXT NOT NULL,
-        sha256 TEXT NOT NULL, status TEXT NOT NULL, break_error_s REAL NOT NULL, tone_hz REAL,
+        sha256 TEXT NOT NULL, status TEXT NOT NULL, break_error_s REAL, tone_hz REAL,
         trigger_delay_s REAL, settings TEXT NOT NULL, flags TEXT NOT NULL);
     CREATE INDEX blows_by_shot ON blows (shot_id);
     CREATE TABLE break_traces (
@@ -35,7 +36,7 @@ _MIGRATIONS = (
         sample_interval_s REAL NOT NULL, volts BLOB NOT NULL);
     CREATE TABLE picks (
         shot_id INTEGER NOT NULL REFERENCES shots, channel INTEGER NOT NULL, time_s REAL, error_s REAL,
-        origin TEXT NOT NULL, PRIMARY KEY (shot_id, channel));
+        origin TEXT NOT NULL, PRIMARY KEY (shot_id, channel, origin));
     CREATE TABLE soundings (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, plan TEXT NOT NULL);
     CREATE TABLE readings (
         id INTEGER PRIMARY KEY, sounding_id INTEGER NOT NULL REFERENCES soundings,
@@ -55,6 +56,7 @@ FORMAT_VERSION = len(_MIGRATIONS)
 class Database:
     def __init__(self, path: Path, *, writable: bool) -> None:
         self._path = path
+        self._lock = threading.RLock()  # the console shares one connection among its threads
         with self._explained():
             self._connection = sqlite3.connect(path, timeout=10, isolation_level=None, check_same_thread=False)
         try:
@@ -100,7 +102,10 @@ class Database:
             return
         with self._explained():
             if not writable:  # a reader upgrades a copy, so that it works on a locked or read-only survey
-                on_disk, self._connection = (self._connection, sqlite3.connect(":memory:", isolation_level=None))
+                on_disk, self._connection = (
+                    self._connection,
+                    sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False),
+                )
                 on_disk.backup(self._connection)
                 on_disk.close()
                 self._connection.row_factory = sqlite3.Row
@@ -112,7 +117,8 @@ class Database:
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
-            yield
+            with self._lock:
+                yield
         except (sqlite3.ProgrammingError, sqlite3.IntegrityError):
             raise
         except sqlite3.DatabaseError as error:

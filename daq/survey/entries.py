@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,7 +52,8 @@ class Blow:
     file: str
     """Relative to the survey's folder."""
     status: Status
-    break_error_s: float
+    break_error_s: float | None
+    """None for a record that was imported."""
     tone_hz: float | None
     trigger_delay_s: float | None
     """The calibration that was taken off the break; None if there was none."""
@@ -68,9 +70,9 @@ class Measurement:
     """A blow that has been recorded but not yet saved."""
 
     record: ShotRecord
-    break_trace: ShotRecord
+    break_trace: ShotRecord | None
     """The shot-break channel at the recorder's own rate, on the same time axis."""
-    break_error_s: float
+    break_error_s: float | None
     tone_hz: float | None
     trigger_delay_s: float | None
     settings: dict[str, object]
@@ -87,6 +89,8 @@ class Run:
     detail: str
     instrument: str
     simulated: bool
+    rig: dict[str, Any]
+    """The tables of its rig file."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections import defaultdict
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
@@ -45,10 +46,13 @@ class ShotStore(SurveyCore):
             )
         return replace(parse_seg2(data, path), recorded=datetime.fromisoformat(row["recorded_utc"]))
 
-    def break_trace(self, blow_id: int) -> ShotRecord:
-        """A blow's shot-break channel around time zero."""
+    def break_trace(self, blow_id: int) -> ShotRecord | None:
+        """A blow's shot-break channel around time zero; None for an imported record."""
         self._row("blows", blow_id)
-        (row,) = self._db.query("SELECT * FROM break_traces WHERE blow_id = ?", blow_id)
+        rows = self._db.query("SELECT * FROM break_traces WHERE blow_id = ?", blow_id)
+        if not rows:
+            return None
+        (row,) = rows
         volts = np.frombuffer(row["volts"], dtype="<f4")[None]
         return ShotRecord(
             traces_v=volts, sample_interval_s=row["sample_interval_s"], first_sample_s=row["first_sample_s"]
@@ -63,7 +67,7 @@ class ShotStore(SurveyCore):
         total = sum((self.record(blow.id).traces_v for blow in blows[1:]), first.traces_v)
         notes = [first.notes[0], f"BLOWS {' '.join(str(blow.id) for blow in blows)}"]
         notes += dict.fromkeys(f"FLAG {flag.text}" for blow in blows for flag in blow.flags)
-        return replace(first, traces_v=total, stack=len(blows), notes=tuple(notes))
+        return replace(first, traces_v=total, stack=len(blows) * first.stack, notes=tuple(notes))
 
     def set_blow_status(self, blow_id: int, status: Status) -> None:
         """Accept or reject a blow. Nothing is deleted but the shot's automatic picks, which are redone."""
@@ -71,22 +75,47 @@ class ShotStore(SurveyCore):
             row = self._change_status("blows", blow_id, status)
             self._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", row["shot_id"])
 
+    def user_picks(self, shot_id: int) -> dict[int, float]:
+        """First breaks that a person set, by channel from 1. NaN says that the trace has none."""
+        rows = self._db.query("SELECT channel, time_s FROM picks WHERE shot_id = ? AND origin = 'user'", shot_id)
+        return {row["channel"]: math.nan if row["time_s"] is None else row["time_s"] for row in rows}
+
+    def set_user_pick(self, shot_id: int, channel: int, time_s: float | None) -> None:
+        """Overrule the picker, also for later stacks. None hands the trace back to it."""
+        channels = len(json.loads(self._row("shots", shot_id)["receiver_x_m"]))
+        if not 1 <= channel <= channels:
+            raise InputError(f"Shot {shot_id} has no channel {channel}. Choose from 1 to {channels}.")
+        with self._db.transaction():
+            self._db.query("DELETE FROM picks WHERE shot_id = ? AND channel = ? AND origin = 'user'", shot_id, channel)
+            if time_s is not None:
+                self._db.insert("picks", shot_id=shot_id, channel=channel, time_s=time_s, origin="user")
+
     # The rest serves daq.acquire and daq.interpret, and is not public.
 
-    def _picks(self, shot_id: int) -> FirstBreaks | None:
-        rows = self._db.query("SELECT time_s, error_s FROM picks WHERE shot_id = ? ORDER BY channel", shot_id)
+    def _accepted_ids(self, shot_id: int) -> list[int]:
+        rows = self._db.query("SELECT id FROM blows WHERE shot_id = ? AND status = 'accepted' ORDER BY id", shot_id)
+        return [row["id"] for row in rows]
+
+    def _automatic_picks(self, shot_id: int) -> FirstBreaks | None:
+        rows = self._db.query("SELECT * FROM picks WHERE shot_id = ? AND origin = 'auto' ORDER BY channel", shot_id)
         if not rows:
             return None
         time_s, error_s = np.array([(row["time_s"], row["error_s"]) for row in rows], dtype=float).T
         return FirstBreaks(time_s=time_s, error_s=error_s)
 
-    def _save_picks(self, shot_id: int, picks: FirstBreaks) -> None:
+    def _save_picks(self, shot_id: int, picks: FirstBreaks, stacked_ids: list[int]) -> None:
         with self._db.transaction():
+            if stacked_ids != self._accepted_ids(shot_id) or self._automatic_picks(shot_id):
+                return  # another thread changed the stack, or picked it, meanwhile
             for channel, (time_s, error_s) in enumerate(zip(picks.time_s, picks.error_s, strict=True), 1):
                 # SQLite stores NaN as NULL.
                 self._db.insert(
                     "picks", shot_id=shot_id, channel=channel, time_s=time_s, error_s=error_s, origin="auto"
                 )
+
+    def _add_shot(self, shot: SurveyShot) -> SurveyShot:
+        columns = asdict(shot) | {"id": None, "receiver_x_m": json.dumps(shot.receiver_x_m)}
+        return replace(shot, id=self._db.insert("shots", **columns))
 
     def _follow(self, plan: SpreadPlan) -> list[tuple[SurveyShot, int]]:
         """Each planned shot with its wanted blows. One that the survey already has is carried on."""
@@ -109,12 +138,7 @@ class ShotStore(SurveyCore):
                         record_length_s=spread.record_length_s,
                         pretrigger_s=spread.pretrigger_s,
                     )
-                    if known[shot]:
-                        shot = known[shot].pop(0)
-                    else:
-                        columns = asdict(shot) | {"id": None, "receiver_x_m": json.dumps(shot.receiver_x_m)}
-                        shot = replace(shot, id=self._db.insert("shots", **columns))
-                    planned.append((shot, wanted.blows))
+                    planned.append((known[shot].pop(0) if known[shot] else self._add_shot(shot), wanted.blows))
         return planned
 
     def _add_blow(self, shot: SurveyShot, run_id: int, measured: Measurement) -> Blow:
@@ -141,7 +165,7 @@ class ShotStore(SurveyCore):
                 id=blow_id,
                 shot_id=shot.id,
                 run_id=run_id,
-                recorded_utc=(measured.record.recorded or datetime.now(UTC)).isoformat(timespec="seconds"),
+                recorded_utc=(measured.record.recorded or datetime.now(UTC)).isoformat(timespec="milliseconds"),
                 file=file,
                 sha256=hashlib.sha256(data).hexdigest(),
                 status=Status.PENDING.value,
@@ -151,14 +175,14 @@ class ShotStore(SurveyCore):
                 settings=json.dumps(measured.settings),
                 flags=json.dumps([asdict(flag) for flag in measured.flags]),
             )
-            trace = measured.break_trace
-            self._db.insert(
-                "break_traces",
-                blow_id=blow_id,
-                first_sample_s=trace.first_sample_s,
-                sample_interval_s=trace.sample_interval_s,
-                volts=trace.traces_v.astype("<f4").tobytes(),
-            )
+            if (trace := measured.break_trace) is not None:
+                self._db.insert(
+                    "break_traces",
+                    blow_id=blow_id,
+                    first_sample_s=trace.first_sample_s,
+                    sample_interval_s=trace.sample_interval_s,
+                    volts=trace.traces_v.astype("<f4").tobytes(),
+                )
         return _blow(self._row("blows", blow_id))
 
 

@@ -51,6 +51,9 @@ class Watcher(Protocol):
     def finish(self) -> Break | None:
         """The stream has ended; return a break that was still waiting to be confirmed."""
 
+    def candidate(self) -> Break | None:
+        """A break that may yet turn out to be a fade."""
+
     def time_break(self, samples: Samples, rate_hz: float, near_s: float) -> Break | None:
         """Time the break near `near_s` again, in a better copy of the signal."""
 

@@ -35,6 +35,9 @@ class EdgeWatcher:
     def finish(self) -> Break | None:
         return self._search(self._recent.end)
 
+    def candidate(self) -> Break | None:
+        return None  # an edge is certain at once
+
     def time_break(self, samples: Samples, rate_hz: float, near_s: float) -> Break | None:
         first = max(0, round((near_s - _EDGE_S) * rate_hz))
         rest = samples[max(0, first - round(_NOISE_S * rate_hz)) : first]

@@ -41,6 +41,7 @@ class ToneWatcher:
         self._run = 0
         self._run_hz = self._level = 0.0
         self._last_heard = 0
+        self._candidate: tuple[int, Break | None] = -1, None
         self._around_end: tuple[int, Samples] | None = None
 
     def feed(self, samples: Samples) -> Break | None:
@@ -68,6 +69,13 @@ class ToneWatcher:
         start, samples = self._around_end or self._snapshot()
         cut = time_cut(samples, self._rate_hz, (self._last_heard - start) / self._rate_hz)
         return cut and replace(cut, time_s=cut.time_s + start / self._rate_hz)
+
+    def candidate(self) -> Break | None:
+        if self._around_end is None or self.state is not TriggerState.READY:
+            return None
+        if self._candidate[0] != self._last_heard:
+            self._candidate = self._last_heard, self.finish()
+        return self._candidate[1]
 
     def time_break(self, samples: Samples, rate_hz: float, near_s: float) -> Break | None:
         return time_cut(samples, rate_hz, near_s)

@@ -1,0 +1,61 @@
+"""`shotbreak console`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from daq.cli import options
+from daq.errors import InputError
+
+if TYPE_CHECKING:
+    from daq.cli.simulation import SimOptions
+    from daq.console.workspace import Simulator
+
+
+def console(
+    survey: Annotated[Path | None, typer.Argument(metavar="[SURVEY]", help="Opened, or created.")] = None,
+    rig: options.RigFile = None,
+    sim: options.Sim = False,
+    ground: options.SimGround = None,
+    seed: options.SimSeed = None,
+    fault: options.SimFaults = None,
+    recorder: options.SimRecorder = None,
+    meters: options.SimMeters = None,
+) -> None:
+    """Open the field console."""
+    from daq.cli.simulation import SimOptions
+    from daq.console.launch import why_no_window
+
+    if rig and sim:
+        raise InputError("Give either --rig FILE for real instruments or --sim for the simulator.")
+    chosen = SimOptions(ground=ground, seed=seed, faults=fault, recorder=recorder, meters=meters, real_time=True)
+    chosen.true_ground(), chosen.named_faults()  # refuse a mistake now, in the terminal
+    if problem := why_no_window():
+        raise InputError(problem)
+    open_console(survey, rig, sim, chosen)
+
+
+def simulator_for_console(chosen: "SimOptions") -> "Simulator":
+    from daq.acquire import Rig
+    from daq.cli.simulation import Replay, simulated_meters, simulated_recorder
+    from drivers.meters.manual import Panel
+
+    @contextmanager
+    def simulator(geophones: int) -> Iterator[tuple[Rig, Panel | None]]:
+        if geophones:
+            with simulated_recorder(chosen, Replay(), geophones) as rig:
+                yield rig, None
+        else:
+            with simulated_meters(chosen) as rig_and_panel:
+                yield rig_and_panel
+
+    return simulator
+
+
+def open_console(survey: Path | None, rig: Path | None, sim: bool, chosen: "SimOptions") -> None:
+    from daq.console.window import run_console
+
+    run_console(simulator_for_console(chosen), survey, rig, sim)

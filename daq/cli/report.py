@@ -1,0 +1,30 @@
+"""`shotbreak report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daq.cli.options import Force, Json, SurveyFolder
+from daq.cli.output import print_json, say
+
+
+def report(
+    survey: SurveyFolder,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="FILE.html", help="Default: report.html in it.")
+    ] = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Write the field report as one HTML file."""
+    from daq.report import write_report
+    from daq.survey import Survey
+
+    with Survey(survey) as opened:
+        out = out or opened.folder / "report.html"
+        write_report(opened, out, overwrite=force)
+    if json:
+        print_json({"report": str(out)})
+    else:
+        say(str(out))

@@ -1,0 +1,1 @@
+"""The window that a crew works in. Importing this package does not start Qt; `window` does."""

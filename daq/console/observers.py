@@ -1,0 +1,172 @@
+"""Carry questions and answers between the acquisition thread and a page. They never wait for drawing."""
+
+import queue
+import threading
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.acquire import ShotObserver, ShotProgress, SoundingObserver, SoundingProgress, Step, Verdict
+from daq.acquire.stopping import check_stop
+from daq.console.workspace import Workspace
+from daq.interpret import Advice, SoundingModel
+from daq.record import ShotRecord
+from daq.survey import Blow, RawSample, Reading, Status
+from daq.timing import TriggerState
+from drivers.meters.manual import Dial, Panel
+from planner import SoundingStep
+
+_POLL_S = 0.02
+
+
+class Question:
+    """An answer counts only for the question that was on screen, so a double key press cannot answer the next."""
+
+    def __init__(self) -> None:
+        self._answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def answer(self, value: object) -> None:
+        self._answers.put(value)
+
+    def wait(self, stop: threading.Event) -> Any:
+        while True:
+            try:
+                return self._answers.get(timeout=_POLL_S)
+            except queue.Empty:
+                check_stop(stop)
+
+
+class ShootView(Protocol):
+    def show_next(self, progress: ShotProgress) -> None: ...
+    def show_trigger(self, state: TriggerState, armed: bool) -> None: ...
+    def show_preview(self, record: ShotRecord | None) -> None: ...
+    def show_caught(self) -> None: ...
+    def ask_verdict(self, blow: Blow, record: ShotRecord, question: Question) -> None: ...
+    def show_judged(self, blow: Blow, status: Status) -> None: ...
+    def ask_retry(self, error: Exception, question: Question) -> None: ...
+
+
+class ShotRelay(ShotObserver):
+    live = True
+
+    def __init__(self, workspace: Workspace, view: ShootView) -> None:
+        super().__init__()
+        self.latest_noise_v: NDArray[np.float64] | None = None
+        """Overwritten rather than queued, so that a slow view only skips some."""
+        self._post, self._view = workspace.post, view
+        self._order: Step | None = None
+        self._armed = False
+        self._lock = threading.Lock()
+
+    def order(self, step: Step | None) -> None:
+        """From the drawing thread. None disarms, or just has the progress looked at again."""
+        with self._lock:
+            self._order = step
+            self.wake.set()
+
+    def next_step(self, progress: ShotProgress) -> Step:
+        with self._lock:
+            step, self._order = self._order or Step.MONITOR, None
+            self.wake.clear()
+        self._armed = step is Step.ARM
+        if step is Step.MONITOR:
+            self._post(self._view.show_next, progress)
+        return step
+
+    def trigger_changed(self, state: TriggerState) -> None:
+        self._post(self._view.show_trigger, state, self._armed)
+
+    def noise(self, rms_v: NDArray[np.float64]) -> None:
+        self.latest_noise_v = rms_v
+
+    def previewed(self, record: ShotRecord | None) -> None:
+        self._post(self._view.show_preview, record)
+
+    def caught(self) -> None:
+        self._post(self._view.show_caught)
+
+    def accept(self, blow: Blow, record: ShotRecord) -> bool:
+        self._post(self._view.ask_verdict, blow, record, question := Question())
+        return bool(question.wait(self.stop))
+
+    def judged(self, blow: Blow, status: Status) -> None:
+        self._post(self._view.show_judged, blow, status)
+
+    def retry(self, error: Exception) -> bool:
+        self._post(self._view.ask_retry, error, question := Question())
+        return bool(question.wait(self.stop))
+
+
+class SoundView(Protocol):
+    def ask_step(self, step: SoundingStep | None, question: Question) -> None: ...
+    def show_current(self, amps: float) -> None: ...
+    def show_saved(self, reading: Reading) -> None: ...
+    def ask_verdict(self, reading: Reading, question: Question) -> None: ...
+    def show_model(self, model: SoundingModel | None, advice: Advice | None) -> None: ...
+    def ask_retry(self, error: Exception, question: Question) -> None: ...
+    def show_switch(self, amps: float, limit_v: float) -> None: ...
+    def ask_dial(self, dial: Dial, shown: float | None, question: Question) -> None: ...
+
+
+class SoundingRelay(SoundingObserver):
+    """`ask_step` is answered True for all clear, a step to go elsewhere, or None to look again."""
+
+    def __init__(self, workspace: Workspace, view: SoundView) -> None:
+        super().__init__()
+        self.samples: list[RawSample] = []
+        self.panel: Panel | None = None
+        self._post, self._view = workspace.post, view
+        self._chosen: SoundingStep | None = None
+
+    def next_step(self, progress: SoundingProgress) -> SoundingStep | None:
+        while (step := self._chosen or progress.planned or progress.advised) is None:
+            self._post(self._view.ask_step, None, question := Question())
+            answer = question.wait(self.stop)
+            if answer is True:
+                return None
+            self._chosen = answer
+        return step
+
+    def electrodes_clear(self, step: SoundingStep, *, simulated: bool) -> bool:
+        self._post(self._view.ask_step, step, question := Question())
+        answer = question.wait(self.stop)
+        if isinstance(answer, SoundingStep):
+            self._chosen = answer
+        elif answer is True:
+            self.samples = []
+        return answer is True
+
+    def current_changed(self, amps: float) -> None:
+        self._post(self._view.show_current, amps)
+
+    def sampled(self, sample: RawSample) -> None:
+        self.samples.append(sample)
+
+    def saved(self, reading: Reading) -> None:
+        self._chosen = None
+        self._post(self._view.show_saved, reading)
+
+    def judge(self, reading: Reading, *, is_repeat: bool) -> Verdict:
+        if not reading.doubtful:
+            return Verdict.ACCEPT
+        self._post(self._view.ask_verdict, reading, question := Question())
+        return Verdict(question.wait(self.stop))
+
+    def modelled(self, model: SoundingModel, advice: Advice) -> None:
+        self._post(self._view.show_model, model, advice)
+
+    def retry(self, error: Exception) -> bool:
+        self._post(self._view.ask_retry, error, question := Question())
+        return bool(question.wait(self.stop))
+
+    def switch_source(self, amps: float, limit_v: float) -> None:
+        self._post(self._view.show_switch, amps, limit_v)
+        if self.panel:
+            self.panel.switch_source(amps, limit_v)
+
+    def read_dial(self, dial: Dial) -> float:
+        self._post(
+            self._view.ask_dial, dial, self.panel.read_dial(dial) if self.panel else None, question := Question()
+        )
+        return float(question.wait(self.stop))

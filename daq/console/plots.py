@@ -1,0 +1,139 @@
+"""Draws a Figure with pyqtgraph."""
+
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont, QPainterPath
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from daq.views.figure import Area, Figure, Line, Mark, Points, ticks
+
+DASH = QPainterPath()
+DASH.addRect(-0.5, -0.1, 1, 0.2)
+
+
+def font(pixels: int, *, bold: bool = False) -> QFont:
+    made = QFont()
+    made.setPixelSize(pixels)
+    made.setBold(bold)
+    return made
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    """Few, round, readable ticks, also on an axis that holds decades."""
+
+    decades = False
+    blank = False
+    """With nothing plotted, numbers would mean nothing."""
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:  # noqa: N802
+        most = max(3, int(size / (48 if self.orientation == "bottom" else 22)))
+        span = min(low, high), max(low, high)
+        self._texts = dict(ticks(span, self.decades, most)) if span[1] - span[0] > 1e-9 and not self.blank else {}
+        return [(1, list(self._texts))]
+
+    def tickStrings(self, values: list[float], *_: object) -> list[str]:  # noqa: N802
+        return [self._texts.get(value, "") for value in values]
+
+
+class Plot(pg.PlotWidget):  # type: ignore[misc]
+    """White, with black axes and large type."""
+
+    def __init__(self, view_box: Any = None) -> None:
+        self.axes = {side: _Axis(side, pen="k", textPen="k") for side in ("left", "bottom")}
+        super().__init__(background="w", axisItems=self.axes, viewBox=view_box, enableMenu=False)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setMinimumSize(120, 60)
+        self.hideButtons()
+        self.setMouseEnabled(False, False)
+        self.plotItem.layout.setContentsMargins(4, 2, 10, 0)
+        for axis in self.axes.values():
+            axis.setStyle(tickFont=font(15))
+            axis.enableAutoSIPrefix(False)
+
+    def name(self, title: str, x_label: str, y_label: str, *, blank: bool = False) -> None:
+        self.setTitle(escape(title) or None, color="k", size="16px", bold=True)
+        self.plotItem.titleLabel.setMinimumWidth(0)  # or a long title widens the plot past its window
+        for side, text in (("bottom", x_label), ("left", y_label)):
+            self.axes[side].blank = blank
+            self.showAxis(side, bool(text))
+            self.axes[side].setLabel(escape(text), **{"font-size": "15px", "color": "black"})
+
+
+class FigurePlot(Plot):
+    def __init__(self, text_px: int = 16) -> None:
+        super().__init__()
+        self._text_px = text_px
+        self.setAntialiasing(True)
+        self.showGrid(True, True, 0.15)
+        self.addLegend(offset=(8, 4), labelTextColor="k", labelTextSize="15px", brush="#ffffffc0", verSpacing=-6)
+        self.figure = Figure(title="")
+
+    def draw(self, figure: Figure) -> None:
+        self.figure = figure
+        self.clear()
+        self.name(figure.title, figure.x_label, figure.y_label, blank=not any(np.size(mark.x) for mark in figure.marks))
+        self.axes["bottom"].decades, self.axes["left"].decades = figure.log_x, figure.log_y
+        self.invertY(figure.y_down)
+        for mark in figure.marks:
+            if np.size(mark.x):
+                for item in self._items(mark):
+                    self.addItem(item)
+        self.plotItem.legend.setVisible(bool(self.plotItem.legend.items))
+        x_span, y_span = figure.spans()
+        self.setRange(xRange=x_span, yRange=y_span, padding=0)
+
+    def _items(self, mark: Mark) -> list[Any]:
+        x, y = self.figure.place(mark.x, mark.y)
+        if isinstance(mark, Line):
+            pen = pg.mkPen(
+                mark.colour, width=mark.width, style=Qt.PenStyle.DashLine if mark.dashed else Qt.PenStyle.SolidLine
+            )
+            return [pg.PlotCurveItem(x, y, pen=pen, name=mark.label or None, connect="finite", antialias=True)]
+        if isinstance(mark, Area):
+            area = QGraphicsPathItem(pg.arrayToQPath(x, y))
+            area.setBrush(pg.mkBrush(mark.colour))
+            area.setPen(pg.mkPen(None))
+            return [area]
+        if isinstance(mark, Points):
+            symbol = DASH if mark.symbol == "-" else mark.symbol
+            items = [
+                pg.ScatterPlotItem(
+                    x, y, symbol=symbol, size=mark.size, brush=mark.colour, pen=None, name=mark.label or None
+                )
+            ]
+            if mark.error is not None:
+                low, high = (self.figure.place(0, np.add(mark.y, np.multiply(side, mark.error)))[1] for side in (-1, 1))
+                items.append(
+                    pg.ErrorBarItem(x=x, y=y, top=high - y, bottom=y - low, pen=pg.mkPen(mark.colour, width=2))
+                )
+            return items
+        text = pg.TextItem(mark.text, mark.colour, anchor=(0.5, 0.5))
+        text.setFont(font(self._text_px, bold=True))
+        text.setPos(x[0], y[0])
+        return [text]
+
+
+class NoiseBars(Plot):
+    """Each channel's noise in microvolts; red where it stands out from its neighbours."""
+
+    _FLOOR = -0.5
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.name("Noise by channel", " ", "µV")
+        self.axes["bottom"].showLabel(False)
+        self.axes["left"].decades = True
+        self.bars = pg.BarGraphItem(x=[], height=[], y0=self._FLOOR, width=0.8, pen=None)
+        self.addItem(self.bars)
+        self.setRange(xRange=(0.4, 24.6), yRange=(self._FLOOR, 3), padding=0)
+
+    def draw(self, rms_v: np.ndarray) -> None:
+        decades = np.log10(np.maximum(rms_v * 1e6, 10 ** (self._FLOOR + 0.1)))
+        odd = np.abs(decades - np.median(decades)) > 0.7
+        colours = ["#c40000" if is_odd else "#00703c" for is_odd in odd]
+        self.bars.setOpts(x=np.arange(1, len(rms_v) + 1), height=decades - self._FLOOR, brushes=colours)
+        self.setXRange(0.4, len(rms_v) + 0.6, padding=0)

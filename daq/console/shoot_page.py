@@ -1,0 +1,273 @@
+"""The Shoot page: arm, watch, judge and pick."""
+
+import time
+from collections.abc import Callable
+
+from PySide6.QtCore import QTimer
+
+from daq.acquire import ShotProgress, Step, Stopped, shoot
+from daq.console import widgets
+from daq.console.file_import import open_files
+from daq.console.observers import Question, ShotRelay
+from daq.console.picks_panel import PicksPanel
+from daq.console.plots import FigurePlot, NoiseBars
+from daq.console.sounds import Sounds
+from daq.console.widgets import Action, Lamp, Page, boxed, column, label, row
+from daq.console.workspace import Workspace
+from daq.interpret import pick_first_breaks
+from daq.record import ShotRecord
+from daq.survey import Blow, Status
+from daq.timing import TriggerKind, TriggerState
+from daq.views import refraction
+from daq.views.figure import Figure
+
+
+class ShootPage(Page):
+    def __init__(self, workspace: Workspace, sounds: Sounds) -> None:
+        super().__init__()
+        self._workspace, self._sounds = workspace, sounds
+        self._relay: ShotRelay | None = None
+        self._progress: ShotProgress | None = None
+        self._on_main: Callable[[], object] = self._start
+        self._on_other: Callable[[], object] = lambda: None
+        self._uses_tone = True
+        self._blow_shown = 0
+
+        self.lamp, self.task, self.detail = Lamp(250), label(role="heading"), label()
+        self.main = Action("Return", "", lambda: self._act(self._on_main), "main")
+        self.other = Action("R", "Reject", lambda: self._act(self._on_other), "stop")
+        self.main.setFixedWidth(230)
+        self.picks, self.noise, self.shot_break = PicksPanel(workspace), NoiseBars(), FigurePlot()
+        self._moves = [
+            Action("B", "Back a shot", lambda: self._order(Step.PREVIOUS_SHOT), "small"),
+            Action("N", "Skip shot", lambda: self._order(Step.NEXT_SHOT), "small"),
+        ]
+        self._open = Action("O", "Open files", self._open_files, "small")
+        enlarge = Action("V", "Large view", lambda: self._enlarge(enlarge.isChecked()), "small")
+        enlarge.setCheckable(True)
+        self._strip = boxed(row((self.noise, 3), (self.shot_break, 2)), height=132)
+        self._results = boxed(column((self.picks.curves, 1), (self.picks.section, 1)), width=390)
+        gathers = column((row((self.picks.last_blow, 1), (self.picks.stack, 1)), 1), self._strip)
+        self.setLayout(
+            column(
+                boxed(row(self.lamp, (column(self.task, self.detail), 1), self.other, self.main), height=72),
+                (row((gathers, 1), self._results), 1),
+                row(
+                    *self._moves,
+                    Action("T", "Take back", self._take_back, "small"),
+                    *self.picks.buttons,
+                    enlarge,
+                    self._open,
+                ),
+            )
+        )
+        self.keys = {**self.picks.keys, "Space": self.main.click}
+        self._noise_timer = widgets.timer(self, 150, self._draw_noise)
+        workspace.opened.connect(self._opened)
+        workspace.planned.connect(self._rest)
+        self._opened()
+
+    # What the relay calls.
+
+    def show_next(self, progress: ShotProgress) -> None:
+        if self._progress is None or progress.shot != self._progress.shot:
+            self._prompt_cable(progress)
+        self._progress = progress
+        self.task.setText(f"{progress.shot.title}: blow {progress.accepted + 1} of {progress.wanted}")
+        self._offer("Arm", lambda: self._order(Step.ARM), moves=True)
+
+    def show_trigger(self, state: TriggerState, armed: bool) -> None:
+        if armed:
+            self._offer("Disarm", lambda: self._order(None), key="D")
+        if state is TriggerState.READY:
+            self._light(
+                *("ARMED", widgets.RED, "armed")
+                if armed
+                else ("TONE LOCKED" if self._uses_tone else "READY", widgets.GREEN, "tone locked")
+            )
+        elif state is TriggerState.LOST:
+            self._light("NO TONE" if self._uses_tone else "WAIT", widgets.AMBER, "no tone")
+            self._workspace.message.emit("The shot-break signal was lost. Hold fire: a blow now cannot be timed.", True)
+        else:
+            self._light("WAIT", widgets.AMBER)
+            QTimer.singleShot(900, self, self._admit_no_tone)
+
+    def show_preview(self, record: ShotRecord | None) -> None:
+        self._show_blow("Confirming the break; not saved yet" if record else "The tone came back: only a fade", record)
+
+    def show_caught(self) -> None:
+        self._light("SAVING", widgets.AMBER)
+        self._offer("Saving", None)
+
+    def ask_verdict(self, blow: Blow, record: ShotRecord, question: Question) -> None:
+        # The question first, so that a failing plot cannot leave it unasked.
+        accept, reject = (lambda: question.answer(True)), (lambda: question.answer(False))
+        if blow.doubtful:
+            self._offer("Reject", reject, ("Y", "Accept anyway", accept))
+        else:
+            self._offer("Accept", accept, ("R", "Reject", reject))
+        self._light("RECORDED", widgets.BLUE, "fault" if blow.doubtful else "recorded")
+        self.task.setText(f"Blow {blow.id} is saved{', but doubtful' * blow.doubtful}. Add it to the stack?")
+        self._workspace.message.emit(" ".join(flag.text for flag in blow.flags), True)
+        self._show_saved(blow, record)
+        self.picks.refresh(blow.shot_id)
+
+    def show_judged(self, blow: Blow, status: Status) -> None:
+        self._workspace.message.emit(
+            f"Blow {blow.id} is {status}. Drag a first break, or use the arrow keys, to move it.", False
+        )
+        self.picks.refresh(blow.shot_id)
+
+    def ask_retry(self, error: Exception, question: Question) -> None:
+        self._offer("Try again", lambda: question.answer(True))
+        self._light("FAULT", widgets.AMBER, "fault")
+        self._workspace.message.emit(str(error), True)
+
+    # The page's own doings.
+
+    def _opened(self) -> None:
+        if self._workspace.busy:
+            return
+        self.picks.reset()
+        self.shot_break.draw(Figure(title="Shot break", x_label="ms"))
+        survey = self._workspace.survey
+        for blow in survey.blows()[-1:] if survey else ():
+            self._show_saved(blow, None)
+        self._rest()
+
+    def _rest(self) -> None:
+        """No run is going: offer whatever comes next."""
+        workspace = self._workspace
+        if self._relay is not None:
+            return
+        self._light("STOPPED", widgets.GREY)
+        self.detail.setText("")
+        if workspace.survey is None:
+            self.task.setText("Open a survey first.")
+            self._offer("Go to Start", lambda: workspace.go_to.emit("Start"))
+        elif workspace.spread_plan is None:
+            self.task.setText("Plan a spread, or open another recorder's files.")
+            self._offer("Go to Plan", lambda: workspace.go_to.emit("Plan"))
+        else:
+            self.task.setText("Connect the recorder to start, or to carry on.")
+            self._offer("Connect", self._start)
+
+    def _start(self) -> None:
+        workspace, survey, plan = self._workspace, self._workspace.survey, self._workspace.spread_plan
+        assert survey is not None
+        assert plan is not None
+        relay = ShotRelay(workspace, self)
+
+        def work() -> None:
+            with workspace.instruments(max(len(spread.geophones_x_m) for spread in plan.spreads)) as (rig, _):
+                shoot(survey, rig, plan, observer=relay)
+
+        workspace.acquire(work, relay.stop.set, self._ended)
+        self._relay, self._progress = relay, None
+        self._uses_tone = workspace.rig is None or workspace.rig.shot_break.kind is TriggerKind.TONE
+        self._noise_timer.start()
+        self._light("CONNECTING", widgets.AMBER)
+        workspace.message.emit("", False)
+
+    def _ended(self, error: BaseException | None) -> None:
+        self._relay = None
+        self._noise_timer.stop()
+        self._rest()
+        if error is None:
+            self._light("DONE", widgets.GREEN)
+            self.task.setText("That was the plan's last shot.")
+            self.detail.setText("Check the picks and the depth before you pull up the cable.")
+            self._offer("Go to Sound", lambda: self._workspace.go_to.emit("Sound"), ("C", "Carry on", self._start))
+        elif not isinstance(error, Stopped):
+            self._light("FAULT", widgets.AMBER, "fault")
+
+    def _act(self, action: Callable[[], object]) -> None:
+        """While a run is going, each offer can be taken only once."""
+        if self._relay is not None:
+            self._offer(self.main.text().partition("\n")[0], None)
+        action()
+
+    def _offer(
+        self,
+        text: str,
+        action: Callable[[], object] | None,
+        other: tuple[str, str, Callable[[], object]] | None = None,
+        *,
+        key: str = "Return",
+        moves: bool = False,
+    ) -> None:
+        self.main.relabel(text, key)
+        self.main.setEnabled(action is not None)
+        self._on_main = action or self._on_main
+        self.other.setVisible(other is not None)
+        if other:
+            self.other.relabel(other[1], other[0])
+            self._on_other = other[2]
+        for button in self._moves:
+            button.setEnabled(moves)
+        self._open.setEnabled(self._relay is None and self._workspace.survey is not None)
+
+    def _order(self, step: Step | None) -> None:
+        if self._relay:
+            self._offer("Wait", None)
+            self._relay.order(step)
+
+    def _light(self, text: str, colour: str, sound: str = "") -> None:
+        if sound and text != self.lamp.text():
+            self._sounds.play(sound)
+        self.lamp.light(text, colour)
+        self._lit = time.monotonic()
+
+    def _admit_no_tone(self) -> None:
+        """Locking takes a moment, which should not sound an alarm at every arming."""
+        if self.lamp.text() == "WAIT" and self._uses_tone and time.monotonic() - self._lit > 0.8:
+            self._light("NO TONE", widgets.AMBER, "no tone")
+
+    def _prompt_cable(self, progress: ShotProgress) -> None:
+        cable = refraction.cable_text(progress.shot.receiver_x_m)
+        moved = self._progress is not None and self._progress.shot.receiver_x_m != progress.shot.receiver_x_m
+        self.detail.setText(f"MOVE THE CABLE: {cable}." if moved else f"{cable}.")
+
+    def _show_blow(self, title: str, record: ShotRecord | None) -> None:
+        self._blow_shown = number = self._blow_shown + 1
+        self._workspace.analyse(
+            lambda: pick_first_breaks(record).time_s if record else None,
+            lambda picks_s: self.picks.last_blow.draw(title, record, picks_s) if number == self._blow_shown else None,
+        )
+
+    def _show_saved(self, blow: Blow, record: ShotRecord | None) -> None:
+        survey = self._workspace.survey
+        assert survey is not None
+
+        def show(loaded: tuple[ShotRecord, ShotRecord | None]) -> None:
+            self._show_blow(f"Last blow, no. {blow.id}", loaded[0])
+            if loaded[1] is not None:
+                self.shot_break.draw(
+                    refraction.shot_break(loaded[1], blow.trigger_delay_s or 0, blow.break_error_s or 0)
+                )
+
+        self._workspace.analyse(lambda: (record or survey.record(blow.id), survey.break_trace(blow.id)), show)
+
+    def _take_back(self) -> None:
+        """Takes the latest accepted blow of the shot on screen out of its stack."""
+        survey, shot_id = self._workspace.survey, self.picks.shot_id
+        accepted = (
+            [blow for blow in survey.blows(shot_id) if blow.status is Status.ACCEPTED] if survey and shot_id else []
+        )
+        if survey and accepted:
+            survey.set_blow_status(accepted[-1].id, Status.REJECTED)
+            self._workspace.message.emit(f"Blow {accepted[-1].id} is out of the stack, but kept on the disk.", False)
+            self.picks.refresh()
+            if self._moves[0].isEnabled() and self._progress:
+                self._order(Step.PREVIOUS_SHOT if shot_id == self._progress.shot.id - 1 else None)
+
+    def _open_files(self) -> None:
+        open_files(self, self._workspace, lambda shot: self.picks.refresh(shot.id))
+
+    def _enlarge(self, large: bool) -> None:
+        for part in (self.picks.last_blow, self._strip):
+            part.setVisible(not large)
+
+    def _draw_noise(self) -> None:
+        if self._relay and self._relay.latest_noise_v is not None and self.noise.isVisible():
+            self.noise.draw(self._relay.latest_noise_v)

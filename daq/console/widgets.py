@@ -1,0 +1,194 @@
+"""The console's look and its building blocks: large, high in contrast, and each with a key."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from PySide6.QtCore import QLocale, Qt, QTimer
+from PySide6.QtGui import QColor, QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QBoxLayout,
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+STYLE = """
+* { font-size: 18px; color: black; }
+QWidget { background: white; }
+QPushButton { border: 2px solid black; border-radius: 6px; background: #eee; padding: 0 9px; min-height: 42px; }
+QPushButton:disabled { color: #777; border-color: #bbb; background: white; }
+QPushButton:checked, QPushButton:pressed { background: black; color: white; }
+QPushButton[role="main"]:enabled { background: #0050b4; color: white; }
+QPushButton[role="stop"]:enabled { background: #c40000; color: white; }
+QPushButton[role="main"], QPushButton[role="stop"] { font-size: 22px; font-weight: bold; min-height: 66px; }
+QPushButton[role="main"] { min-width: 200px; }
+QPushButton[role="small"] { font-size: 15px; padding: 0 5px; min-height: 44px; }
+QLineEdit, QComboBox, QDoubleSpinBox { border: 2px solid #444; border-radius: 4px; padding: 2px 6px; min-height: 30px; }
+QLineEdit:focus, QComboBox:focus, QDoubleSpinBox:focus { border-color: #0050b4; background: #e6f0ff; }
+QLineEdit:disabled, QComboBox:disabled, QDoubleSpinBox:disabled, QLabel:disabled { color: #888; border-color: #ccc; }
+QAbstractItemView { selection-background-color: #ffd966; selection-color: black; }
+QTableWidget, QHeaderView::section { font-size: 16px; }
+QHeaderView::section { background: #eee; border: 0; border-bottom: 2px solid black; padding: 3px; font-weight: bold; }
+QLabel[role="heading"] { font-size: 22px; font-weight: bold; }
+"""
+
+AMBER, GREEN, RED, BLUE, GREY = "#ffd000", "#00803c", "#d00000", "#0050b4", "#dddddd"
+
+
+class Action(QPushButton):
+    """A button that shows its key. The window sends keys to the visible, enabled ones."""
+
+    def __init__(self, key: str, text: str, run: Callable[[], object], role: str = "") -> None:
+        super().__init__()
+        self.setProperty("role", role)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.clicked.connect(lambda: run())
+        self.relabel(text, key)
+
+    def relabel(self, text: str, key: str | None = None) -> None:
+        self.key: str = key or self.key
+        if self.property("role") == "main":
+            self.setStyleSheet(f"background: {RED};" if self.key == "Esc" else "")
+        shown = QKeySequence(self.key).toString(QKeySequence.SequenceFormat.NativeText).replace("Return", "Enter")
+        self.setText(f"{text}\n[{shown}]" if self.property("role") else f"{text} [{shown}]")
+
+
+class Page(QWidget):
+    """`keys` are further keys that have no button."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.keys: dict[str, Callable[[], object]] = {}
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+
+def timer(parent: QWidget, interval_ms: int, tick: Callable[[], object]) -> QTimer:
+    made = QTimer(parent, interval=interval_ms)
+    made.timeout.connect(tick)
+    return made
+
+
+def label(text: str = "", role: str = "") -> QLabel:
+    """Plain text only: users' words are never markup."""
+    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+    made.setProperty("role", role)
+    return made
+
+
+class Lamp(QLabel):
+    def __init__(self, width: int) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, alignment=Qt.AlignmentFlag.AlignCenter)
+        self.setFixedWidth(width)
+
+    def light(self, text: str, colour: str) -> None:
+        ink = "black" if colour in (AMBER, GREY) else "white"
+        self.setStyleSheet(
+            f"background: {colour}; color: {ink}; font-size: 28px; font-weight: bold; border-radius: 8px; "
+            "margin-right: 8px;"
+        )
+        self.setText(text)
+
+
+def number(
+    value: float, low: float, high: float, unit: str = "", *, step: float = 1, decimals: int = 1, at_low: str = ""
+) -> QDoubleSpinBox:
+    box = QDoubleSpinBox(decimals=decimals, minimum=low, maximum=high, singleStep=step, suffix=unit and f" {unit}")
+    box.setLocale(QLocale(QLocale.Language.C))
+    box.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)  # too small for gloves; Up and Down step
+    box.setSpecialValueText(at_low)
+    box.setValue(value)
+    return box
+
+
+def choice(options: Iterable[tuple[str, object]]) -> QComboBox:
+    box = QComboBox()
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    for text, value in options:
+        box.addItem(text, value)
+    return box
+
+
+def form(*rows: tuple[str, QWidget]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setVerticalSpacing(5)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for text, field in rows:
+        layout.addRow(text, field)
+    return layout
+
+
+Part = QWidget | QLayout | tuple[QWidget | QLayout | None, int]
+
+
+def _filled(layout: QBoxLayout, parts: Sequence[Part]) -> QBoxLayout:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(6)
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
+            layout.addStretch(stretch)
+        elif isinstance(item, QWidget):
+            layout.addWidget(item, stretch)
+        else:
+            layout.addLayout(item, stretch)
+    return layout
+
+
+def row(*parts: Part) -> QBoxLayout:
+    """A part may come with its stretch; None is empty space."""
+    return _filled(QHBoxLayout(), parts)
+
+
+def column(*parts: Part) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts)
+
+
+def boxed(layout: QLayout, *, width: int = 0, height: int = 0) -> QWidget:
+    box = QWidget()
+    box.setLayout(layout)
+    if width:
+        box.setFixedWidth(width)
+    if height:
+        box.setFixedHeight(height)
+    return box
+
+
+class Table(QTableWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.verticalHeader().hide()
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def fill(self, headings: Sequence[str], rows: Sequence[Sequence[str]], red_rows: Iterable[int] = ()) -> None:
+        self.setRowCount(0)
+        self.setColumnCount(len(headings))
+        self.setHorizontalHeaderLabels(list(headings))
+        self.setRowCount(len(rows))
+        red = set(red_rows)
+        for down, cells in enumerate(rows):
+            for across, cell in enumerate(cells):
+                item = QTableWidgetItem(cell)
+                if down in red:
+                    item.setForeground(QColor(RED))
+                self.setItem(down, across, item)
+
+    def turn_page(self, pages: int) -> None:
+        bar = self.verticalScrollBar()
+        bar.setValue(bar.value() + pages * bar.pageStep())

@@ -1,0 +1,187 @@
+"""The console's window: its pages, its keys, and a safe way out."""
+
+import signal
+import sys
+from functools import partial
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QCloseEvent, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QSizePolicy, QStackedWidget, QWidget
+
+from daq.console.plan_page import PlanPage
+from daq.console.report_page import ReportPage
+from daq.console.shoot_page import ShootPage
+from daq.console.sound_page import SoundPage
+from daq.console.sounds import Sounds
+from daq.console.start_page import StartPage
+from daq.console.widgets import RED, STYLE, Action, Page, boxed, column, label, row, timer
+from daq.console.workspace import Simulator, Workspace, explain
+from daq.survey.core import is_survey
+
+_MAY_REPEAT = {"Up", "Down", "Left", "Right", "+", "-", "=", "PgUp", "PgDown"}
+_TYPING_KEYS = {"Up", "Down", "Left", "Right", "Home", "Del", "Backspace", "Space", "Ctrl+Z"}
+
+
+class Console(QWidget):
+    def __init__(self, simulator: Simulator) -> None:
+        super().__init__(windowTitle="shotbreak")
+        self.workspace = workspace = Workspace(simulator)
+        self.sounds = Sounds(workspace)
+        self.start, self.plan = StartPage(workspace), PlanPage(workspace)
+        self.shoot, self.sound = ShootPage(workspace, self.sounds), SoundPage(workspace, self.sounds)
+        self.report = ReportPage(workspace)
+        self._pages: dict[str, Page] = {
+            "Start": self.start,
+            "Plan": self.plan,
+            "Shoot": self.shoot,
+            "Sound": self.sound,
+            "Report": self.report,
+        }
+        self._stack, self._tabs = QStackedWidget(), {}
+        for number, (name, page) in enumerate(self._pages.items(), 1):
+            self._stack.addWidget(page)
+            self._tabs[name] = Action(f"F{number}", name, partial(self.go_to, name))
+            self._tabs[name].setCheckable(True)
+        self.heading, self.message = label(role="heading"), label()
+        self.heading.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.heading.setWordWrap(False)
+        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.message.setMinimumHeight(26)
+        mute = Action("F9", "Mute", lambda: setattr(self.sounds, "muted", mute.isChecked()))
+        mute.setCheckable(True)
+        self._stop = Action("Esc", "Stop", workspace.stop)
+        self._bar = boxed(row(*self._tabs.values(), (self.heading, 1), mute, self._stop))
+        layout = column(self._bar, (self._stack, 1), self.message)
+        layout.setContentsMargins(10, 8, 10, 6)
+        self.setLayout(layout)
+        self.setStyleSheet(STYLE)
+        self.resize(1366, 700)
+        self._closing = self._warned_of_source = False
+        self._alarm = ""
+
+        workspace.go_to.connect(self.go_to)
+        workspace.message.connect(self.say)
+        workspace.alarm.connect(self._show_alarm)
+        workspace.opened.connect(self._show_heading)
+        workspace.busy_changed.connect(self._busy_changed)
+        application = QApplication.instance()
+        assert application is not None
+        application.installEventFilter(self)
+        self._busy_changed()
+        self.go_to("Start")
+
+    def go_to(self, name: str) -> None:
+        self._stack.setCurrentWidget(self._pages[name])
+        for tab_name, tab in self._tabs.items():
+            tab.setChecked(tab_name == name)
+        self._pages[name].setFocus()
+
+    def say(self, text: str, warning: bool) -> None:
+        self.message.setText(text)
+        self.message.setStyleSheet(f"background: {'#ffe680' if text and warning else 'white'}; padding: 0 4px;")
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:  # noqa: N802
+        if event.type() != QEvent.Type.KeyPress or not isinstance(event, QKeyEvent):
+            return False
+        key = _name_of(event)
+        if key == "Esc":  # first of all, and whatever has the focus, even a dialog
+            self.workspace.stop()
+        if not isinstance(watched, QWidget) or watched.window() is not self or _is_typing(watched, key):
+            return False
+        page = self._stack.currentWidget()
+        assert isinstance(page, Page)
+        buttons = [button for part in (self._bar, page) for button in part.findChildren(Action)]
+        run = next((b.click for b in buttons if b.key == key and b.isVisible() and b.isEnabled()), page.keys.get(key))
+        if run is not None and (key in _MAY_REPEAT or not event.isAutoRepeat()):  # a held key confirms nothing
+            run()
+        return run is not None
+
+    def closeEvent(self, event: QCloseEvent) -> None:  # noqa: N802
+        """The window stays until the instruments are stopped, and once more if the source is in doubt."""
+        self._closing = self.workspace.busy
+        if self._closing:
+            self.workspace.stop()
+            self.say("Stopping the instruments ...", False)
+            event.ignore()
+        elif self.sound.source_in_doubt and not self._warned_of_source:
+            self._warned_of_source = True
+            self.say("THE CURRENT MAY STILL BE ON. Switch the source off by hand, then close again.", True)
+            event.ignore()
+        else:
+            self.shut_down()
+
+    def shut_down(self) -> None:
+        if application := QApplication.instance():
+            application.removeEventFilter(self)
+        self.sounds.close()
+        self.workspace.close()
+
+    def _busy_changed(self) -> None:
+        self._stop.setEnabled(self.workspace.busy)
+        if self._closing and not self.workspace.busy:
+            self.close()
+
+    def _show_alarm(self, text: str) -> None:
+        """On every page, and round the whole window."""
+        if text != self._alarm:
+            self._alarm = text
+            self._show_heading()
+            self.update()
+
+    def _show_heading(self) -> None:
+        survey, rig = self.workspace.survey, self.workspace.rig
+        name = f"{survey.folder.resolve().name}{' (simulated)' * (rig is None or rig.simulated)}" if survey else ""
+        self.heading.setText(f"{self._alarm}: Esc stops" if self._alarm == "CURRENT ON" else self._alarm or name)
+        self.heading.setStyleSheet(f"background: {RED}; color: white;" if self._alarm else "")
+        self.setWindowTitle(f"shotbreak: {name}")
+
+    def paintEvent(self, event: QPaintEvent) -> None:  # noqa: N802
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(RED if self._alarm else "white"))
+
+
+def _name_of(event: QKeyEvent) -> str:
+    key = Qt.Key.Key_Return if event.key() == Qt.Key.Key_Enter else event.key()
+    control = "Ctrl+" * bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+    return control + QKeySequence(key).toString()
+
+
+def _is_typing(widget: QWidget, key: str) -> bool:
+    if not isinstance(widget, QLineEdit | QAbstractSpinBox | QComboBox):
+        return False
+    return len(key) == 1 or key in _TYPING_KEYS or (key == "Return" and bool(widget.property("takes_enter")))
+
+
+def run_console(simulator: Simulator, survey: Path | None, rig: Path | None, simulated: bool) -> None:
+    application = QApplication.instance() or QApplication([])
+    QApplication.setStyle("Fusion")  # which obeys the style sheet alike on every system, dark theme or not
+    console = Console(simulator)
+
+    def show_error(_kind: type[BaseException], error: BaseException, _trace: TracebackType | None) -> None:
+        console.say(explain(error), True)
+
+    stops = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    before = {stop: signal.signal(stop, lambda *_: console.close()) for stop in stops}
+    sys.excepthook, hook = show_error, sys.excepthook
+    try:
+        if survey is not None:
+            console.start.folder.setText(str(survey))
+        if rig is not None:
+            console.start.load_rig_file(rig)
+        elif simulated:
+            console.start.kind.setCurrentIndex(0)
+        if survey is not None and (rig is not None or simulated or is_survey(survey)):
+            console.start.open()
+        timer(console, 200, lambda: None).start()  # Python hears signals only while it runs
+        if QApplication.primaryScreen().availableGeometry().width() <= 1400:
+            console.showMaximized()
+        else:
+            console.show()
+        application.exec()
+    finally:
+        console.shut_down()
+        sys.excepthook = hook
+        for stop, handler in before.items():
+            signal.signal(stop, handler)

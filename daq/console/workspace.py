@@ -1,0 +1,135 @@
+"""What the console's pages share, and the threads that keep all slow work off the drawing thread."""
+
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from daq.acquire import Rig, Stopped
+from daq.errors import InputError, StorageError
+from daq.survey import Survey
+from drivers import InstrumentError
+from drivers.meters.manual import Panel
+from planner import PlanError, SoundingPlan, SpreadPlan
+
+Instruments = AbstractContextManager[tuple[Rig, Panel | None]]
+Simulator = Callable[[int], Instruments]
+"""Starts a recorder with so many geophones, or for 0 the meters."""
+
+Result = TypeVar("Result")
+
+
+def explain(error: BaseException) -> str:
+    if isinstance(error, InputError | PlanError | StorageError | InstrumentError | OSError):
+        return str(error)
+    logging.getLogger("shotbreak").error("Unexpected fault", exc_info=error)
+    return f"Something failed inside shotbreak ({type(error).__name__}: {error}). Everything saved is intact."
+
+
+class Workspace(QObject):
+    opened = Signal()
+    planned = Signal()
+    busy_changed = Signal()
+    message = Signal(str, bool)
+    """Its text, and whether it is a warning."""
+    alarm = Signal(str)
+    """What every page must show about the current; empty when it is safe."""
+    go_to = Signal(str)
+    _call = Signal(object)
+
+    def __init__(self, simulator: Simulator) -> None:
+        super().__init__()
+        self.survey: Survey | None = None
+        self.rig: Rig | None = None
+        """None for the simulator."""
+        self.spread_plan: SpreadPlan | None = None
+        self.sounding_plan: SoundingPlan | None = None
+        self._simulator = simulator
+        self._analysis = ThreadPoolExecutor(1, "analysis")
+        self._acquisition: threading.Thread | None = None
+        self._stop: Callable[[], None] = lambda: None
+        self._closed = False
+        self._call.connect(self._run, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        """Whether instruments are open."""
+        return self._acquisition is not None
+
+    def instruments(self, geophones: int) -> Instruments:
+        return self._simulator(geophones) if self.rig is None else nullcontext((self.rig, None))
+
+    def use(self, survey: Survey, rig: Rig | None) -> None:
+        if self.survey is not survey:
+            self._analysis.submit(self.survey.close if self.survey else lambda: None)
+            soundings = survey.soundings()
+            self.spread_plan, self.sounding_plan = survey.plan(), soundings[-1].plan if soundings else None
+        self.survey, self.rig = survey, rig
+        self.opened.emit()
+
+    def post(self, action: Callable[..., object], *arguments: Any) -> None:
+        """From any thread: run it on the drawing thread, without waiting for it."""
+        self._call.emit(partial(action, *arguments))
+
+    def analyse(self, work: Callable[[], Result], show: Callable[[Result], object]) -> None:
+        """Run `work` in the background, in order, and hand its result to `show` on the drawing thread."""
+
+        def run() -> None:
+            try:
+                self.post(show, work())
+            except Exception as error:
+                self.post(self.message.emit, explain(error), True)
+
+        if not self._closed:
+            self._analysis.submit(run)
+
+    def acquire(
+        self, work: Callable[[], None], stop: Callable[[], None], ended: Callable[[BaseException | None], None]
+    ) -> None:
+        """Run the instruments on their own thread. `stop` must be safe to call from this one."""
+        if self.busy:
+            raise InputError("The other method is still running. Stop it with Esc first.")
+
+        def finish(error: BaseException | None) -> None:
+            self._acquisition = None
+            ended(error)
+            if error is not None and not isinstance(error, Stopped):
+                self.message.emit(explain(error), True)
+            self.busy_changed.emit()
+
+        def run() -> None:
+            try:
+                work()
+            except BaseException as error:
+                self.post(finish, error)
+            else:
+                self.post(finish, None)
+
+        self._acquisition, self._stop = threading.Thread(target=run, name="acquisition"), stop
+        self._acquisition.start()
+        self.busy_changed.emit()
+
+    def stop(self) -> None:
+        if self.busy:
+            self._stop()
+
+    def close(self) -> None:
+        self.stop()
+        if self._acquisition:
+            self._acquisition.join()
+        self._closed = True
+        self._analysis.shutdown()  # which first saves any pick that is still queued
+        if self.survey:
+            self.survey.close()
+
+    def _run(self, action: Callable[[], object]) -> None:
+        try:
+            if not self._closed:
+                action()
+        except Exception as error:  # a failing view must not take the measurement with it
+            self.message.emit(explain(error), True)

@@ -1,0 +1,131 @@
+"""Gathers what a report shows, and fills the template."""
+
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from daq.errors import InputError
+from daq.files import StrPath, write_file
+from daq.interpret import advise, fit_layers, invert_sounding, survey_travel_times
+from daq.interpret.survey_picks import shot_picks
+from daq.report.svg import figure_svg
+from daq.survey import Status, Survey, SurveySounding
+from daq.views import log, refraction, sounding
+from daq.views.figure import figure_text
+from daq.views.wiggles import gather_figure
+
+_SIGNATURE = b'<meta name="generator" content="shotbreak'
+_SEISMIC_TABLES = ("recorder", "shot_break")
+
+
+def write_report(survey: Survey, path: StrPath, *, overwrite: bool = False) -> None:
+    """An earlier report is replaced; any other file only with `overwrite`."""
+    templates = Environment(loader=PackageLoader("daq.report", "."), autoescape=True, undefined=StrictUndefined)
+    templates.filters |= {"svg": figure_svg, "figure": figure_text}
+    runs, warnings = survey.runs(), list[str]()
+    html = templates.get_template("report.html.j2").render(
+        name=survey.folder.resolve().name,
+        version=version("shotbreak"),
+        days=sorted({run.started_utc[:10] for run in runs}),
+        simulated=any(run.simulated for run in survey._runs_with_data()),
+        seismic=_seismic(survey, warnings),
+        soundings=[_sounding(survey, entry, warnings) for entry in survey.soundings()],
+        warnings=warnings + _log_warnings(survey),
+        log=(log.HEADINGS, log.log_rows(survey)),
+        settings=_settings(survey),
+    )
+    write_file(Path(path), html.encode(errors="replace"), overwrite=overwrite or _is_report(Path(path)))
+
+
+def _is_report(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return _SIGNATURE in file.read(1000)
+
+
+def _seismic(survey: Survey, warnings: list[str]) -> dict[str, Any] | None:
+    shots, gathers = survey.shots(), []
+    if not survey.blows():
+        return None
+    for shot in shots:
+        try:
+            stack, picks = survey.stack(shot.id), shot_picks(survey, shot.id)
+        except InputError as error:  # one damaged file must not cost the whole report
+            warnings.append(str(error))
+            continue
+        if stack is None or picks is None:
+            warnings.append(f"{shot.title} has no accepted blow.")
+        else:
+            gathers.append(gather_figure(f"{shot.title}, stack of {stack.stack}", stack, picks.time_s))
+    times = survey_travel_times(survey, skip_damaged=True)
+    model = fit_layers(times)
+    warnings += model.warnings
+    return {
+        "model": model,
+        "picks": len(times.time_s),
+        "layers": refraction.layer_rows(model),
+        "layout": refraction.layout(shots),
+        "cables": len({shot.receiver_x_m for shot in shots}),
+        "figures": [refraction.travel_times(times, model), *[refraction.section(model)] * bool(model.interfaces)],
+        "gathers": gathers,
+    }
+
+
+def _sounding(survey: Survey, entry: SurveySounding, warnings: list[str]) -> dict[str, Any]:
+    curve, readings = survey.curve(entry.id), survey.readings(entry.id)
+    model = invert_sounding(curve, layers=entry.plan.layers, fixed=entry.plan.fixed) if curve.ab2_m else None
+    advice = advise(curve, model, entry.plan) if model else None
+    problems = [*curve.warnings, *(model.warnings if model else ["It has no accepted reading."])]
+    if advice and advice.step:
+        problems.append(f"More readings would help. {advice.text}")
+    warnings += [f"Sounding {entry.name}: {text}" for text in problems]
+    return {
+        "entry": entry,
+        "model": model,
+        "layers": (sounding.LAYER_HEADINGS, sounding.layer_rows(model) if model else []),
+        "figures": [sounding.curve(readings, model), sounding.layers(model)] if model else [],
+        "readings": readings,
+    }
+
+
+def _log_warnings(survey: Survey) -> list[str]:
+    """Flags that are in the results, and runs that did not end well."""
+    found: dict[str, list[str]] = {}
+    for kind, items in (("blow", survey.blows()), ("reading", survey.readings())):
+        for item in items:
+            texts = [flag.text for flag in item.flags] if item.status is Status.ACCEPTED else []
+            for text in texts + ["Never accepted or rejected, and so left out."] * (item.status is Status.PENDING):
+                found.setdefault(text, []).append(f"{kind} {item.id}")
+    warnings = [f"{', '.join(names).capitalize()}: {text}" for text, names in found.items()]
+    return warnings + [
+        f"Run {run.id} "
+        f"{'failed: ' + run.detail if run.outcome else 'has no ending: it is still going, or was cut off.'}"
+        for run in survey.runs()
+        if run.outcome in (None, "failed")
+    ]
+
+
+def _settings(survey: Survey) -> list[tuple[str, str, list[tuple[str, str]]]]:
+    """Runs with the same instruments and settings are listed once."""
+    read_back = {blow.run_id: blow.settings for blow in survey.blows()}
+    groups: dict[tuple[str, tuple[tuple[str, str], ...]], list[str]] = {}
+    for run in survey._runs_with_data():
+        tables = {name: table for name, table in run.rig.items() if (name in _SEISMIC_TABLES) == (run.id in read_back)}
+        tables["read back from the recorder"] = read_back.get(run.id)
+        rows = tuple(
+            (
+                name.replace("_", " "),
+                ", ".join(f"{key} = {_value(value)}" for key, value in table.items() if value is not None),
+            )
+            for name, table in tables.items()
+            if table and isinstance(table, dict)
+        )
+        groups.setdefault((run.instrument, rows), []).append(str(run.id))
+    return [(", ".join(ids), instrument, list(rows)) for (instrument, rows), ids in groups.items()]
+
+
+def _value(value: object) -> object:
+    return value[0] if isinstance(value, list) and value and value.count(value[0]) == len(value) else value

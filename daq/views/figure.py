@@ -1,0 +1,135 @@
+"""A plot, described without any drawing library."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+# Dark enough for sunlight, and distinct to colour-blind eyes.
+BLACK, GREY, RED, BLUE, GREEN, ORANGE, PURPLE = (
+    "#000000",
+    "#6b6b6b",
+    "#c40000",
+    "#0050b4",
+    "#00703c",
+    "#b85c00",
+    "#8a2a8a",
+)
+SERIES_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, "#007a87", "#5c4a00")
+LAYER_COLOURS = ("#f6e8c3", "#d9c190", "#b4bcc2", "#8f9ba5", "#76828c")
+BAND = "#0050b440"
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    x: ArrayLike
+    y: ArrayLike
+    colour: str = BLACK
+    label: str = ""
+    width: int = 2
+    dashed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    x: ArrayLike
+    y: ArrayLike
+    colour: str = BLACK
+    label: str = ""
+    symbol: str = "o"
+    """o: dot, t: triangle, x: cross, star, or -: dash."""
+    size: int = 8
+    error: ArrayLike | None = None
+    """In y, each way."""
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    """A filled polygon. The colour may end in two digits of opacity."""
+
+    x: ArrayLike
+    y: ArrayLike
+    colour: str
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Text:
+    x: float
+    y: float
+    text: str
+    colour: str = BLACK
+
+
+Mark = Line | Points | Area | Text
+
+
+@dataclass(kw_only=True)
+class Figure:
+    title: str
+    x_label: str = ""
+    y_label: str = ""
+    """An axis with no label is not drawn."""
+    marks: list[Mark] = field(default_factory=list)
+    log_x: bool = False
+    log_y: bool = False
+    y_down: bool = False
+    x_span: Span | None = None
+    y_span: Span | None = None
+
+    def place(self, x: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """Values in the axes' own coordinates, which on a log axis are decades."""
+        return _scaled(x, self.log_x), _scaled(y, self.log_y)
+
+    def spans(self) -> tuple[Span, Span]:
+        """What the axes cover, in their own coordinates."""
+        placed = [self.place(mark.x, mark.y) for mark in self.marks]
+        return (
+            _span([x for x, _ in placed], self.x_span, self.log_x),
+            _span([y for _, y in placed], self.y_span, self.log_y),
+        )
+
+
+def _scaled(values: ArrayLike, log: bool) -> np.ndarray:
+    array = np.atleast_1d(np.asarray(values, dtype=float))
+    return np.log10(np.maximum(array, 1e-12)) if log else array
+
+
+def _span(arrays: list[np.ndarray], given: Span | None, log: bool) -> Span:
+    values = _scaled(given, log) if given else np.concatenate([[], *arrays])
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return 0, 1
+    low, high = float(values.min()), float(values.max())
+    margin = 0 if given else 0.05 * (high - low)
+    if log and not given:  # so that a flat curve looks flat
+        margin = max(margin, (0.7 - (high - low)) / 2)
+    return (low - margin, high + margin) if high + margin > low else (low - 1, high + 1)
+
+
+def ticks(span: Span, log: bool, most: int) -> list[tuple[float, str]]:
+    """At most about `most` round values, as positions on the axis and their text."""
+    low, high = span
+    if log:
+        for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+            values = [step * 10.0**power for power in range(math.floor(low), math.ceil(high) + 1) for step in steps]
+            inside = [(math.log10(value), f"{value:g}") for value in values if low <= math.log10(value) <= high]
+            if len(inside) <= most:
+                break
+        return inside[:: max(1, math.ceil(len(inside) / most))]
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    step = next(power * size for size in (1, 2, 5, 10, 20) if (high - low) / (power * size) <= most)
+    return [(n * step, f"{n * step:.10g}") for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def figure_text(value: float) -> str:
+    """Three significant figures, without an exponent for everyday sizes."""
+    return f"{float(f'{value:.3g}'):g}"
+
+
+def with_range(value: float, bounds: Span) -> str:
+    fixed = bounds[1] - bounds[0] < 1e-9 * value
+    return f"{figure_text(value)} ({'fixed' if fixed else ' to '.join(map(figure_text, bounds))})"

@@ -1,0 +1,146 @@
+"""Figures and tables of refraction plans and results."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from daq.interpret import RefractionModel, TravelTimes
+from daq.record import ShotRecord
+from daq.survey import SurveyShot
+from daq.views import figure as style
+from daq.views.figure import Area, Figure, Line, Points, Text
+from planner import Ground, SpreadDesign, SpreadPlan, critical_offset, crossover_offset
+from planner.spread import arrival_times
+
+
+def _colour(number: int) -> str:
+    return style.SERIES_COLOURS[number % len(style.SERIES_COLOURS)]
+
+
+def planned_curves(design: SpreadDesign, ground: Ground) -> Figure:
+    """First arrivals from each shot of the main spread, over its layout."""
+    main = design.plan.spreads[0]
+    geophones_m, shots_m = np.array(main.geophones_x_m), [shot.x_m for shot in main.shots]
+    figure = Figure(title="Expected first breaks, deepest case", x_label="Position (m)", y_label="Time (ms)")
+    line_m = np.linspace(min(shots_m), max(shots_m), 400)
+    for number, shot_m in enumerate(shots_m):
+        towards_m = np.union1d(
+            line_m[(line_m >= min(shot_m, geophones_m[0])) & (line_m <= max(shot_m, geophones_m[-1]))], shot_m
+        )
+        figure.marks.append(
+            Line(towards_m, 1e3 * arrival_times(ground, shot_m, towards_m).min(axis=0), _colour(number))
+        )
+        figure.marks.append(
+            Points(geophones_m, 1e3 * arrival_times(ground, shot_m, geophones_m).min(axis=0), _colour(number), size=6)
+        )
+    figure.marks.append(Points(geophones_m, np.zeros_like(geophones_m), label="Geophone", symbol="t", size=10))
+    figure.marks.append(Points(shots_m, np.zeros(len(shots_m)), style.RED, "Shot", "star", 18))
+    return figure
+
+
+def offset_chart(depth_m: float, ratio: float) -> Figure:
+    ratios = np.linspace(0.02, max(0.85, ratio), 100)
+    figure = Figure(title=f"Offsets for {depth_m:g} m of cover", x_label="Velocity ratio", y_label="Offset (m)")
+    for offset, colour, label in (
+        (crossover_offset, style.BLUE, "Arrives first"),
+        (critical_offset, style.ORANGE, "Head wave exists"),
+    ):
+        figure.marks.append(Line(ratios, [offset(depth_m, k) for k in ratios], colour, label))
+        figure.marks.append(Points([ratio], [offset(depth_m, ratio)], colour, size=14))
+    return figure
+
+
+def stake_out_rows(plan: SpreadPlan) -> list[tuple[str, str, str]]:
+    """What stands where, in the order of walking along each spread."""
+    rows = []
+    for spread in plan.spreads:
+        things = [(x_m, f"Geophone {channel}") for channel, x_m in enumerate(spread.geophones_x_m, 1)]
+        things += [(shot.x_m, f"SHOT {shot.name}".strip()) for shot in spread.shots]
+        rows += [(spread.name, what, f"{x_m:g}") for x_m, what in sorted(things)]
+    return rows
+
+
+def cable_text(x_m: Sequence[float]) -> str:
+    steps_m = np.diff(x_m)
+    if len(x_m) > 2 and np.allclose(steps_m, steps_m[0]):
+        return f"{len(x_m)} geophones {abs(steps_m[0]):g} m apart, channel 1 at {x_m[0]:g} m, the last at {x_m[-1]:g} m"
+    return f"{len(x_m)} geophones, channel 1 first, at {', '.join(f'{x:g}' for x in x_m)} m"
+
+
+def layout(shots: Sequence[SurveyShot]) -> Figure:
+    """A row for each place of the cable."""
+    cables = list(dict.fromkeys(shot.receiver_x_m for shot in shots))
+    figure = Figure(title="Layout", x_label="Position (m)", y_down=True, y_span=(-1.7, len(cables) - 0.4))
+    for row, cable in enumerate(cables):
+        sources_m = [shot.source_x_m for shot in shots if shot.receiver_x_m == cable]
+        figure.marks.append(Points(cable, np.full(len(cable), row), label="" if row else "Geophone", symbol="t"))
+        figure.marks.append(
+            Points(sources_m, np.full(len(sources_m), row - 0.3), style.RED, "" if row else "Shot", "star", 14)
+        )
+    return figure
+
+
+def travel_times(picks: TravelTimes, model: RefractionModel) -> Figure:
+    figure = Figure(title="First breaks and fit", x_label="Position (m)", y_label="Time (ms)")
+    for number, source_m in enumerate(dict.fromkeys(picks.source_x_m.tolist())):
+        (members,) = np.nonzero(picks.source_x_m == source_m)
+        members = members[np.argsort(picks.receiver_x_m[members])]
+        x_m = picks.receiver_x_m[members]
+        for side in (x_m < source_m, x_m > source_m) if model.fitted_s else ():
+            figure.marks.append(
+                Line(x_m[side], 1e3 * np.array(model.fitted_s)[members[side]], _colour(number), width=1)
+            )
+        figure.marks.append(Points(x_m, 1e3 * picks.time_s[members], _colour(number), size=6))
+    return figure
+
+
+def section(model: RefractionModel) -> Figure:
+    figure = Figure(title="Depth ± 2 errors", x_label="Position (m)", y_label="Depth (m)", y_down=True)
+    if not model.interfaces:
+        return figure
+    x_m = np.array(model.interfaces[0].x_m)
+    there_and_back_m = np.concatenate([x_m, x_m[::-1]])
+    deepest = model.interfaces[-1]
+    floor_m = 1.45 * max(np.add(deepest.depth_m, np.minimum(deepest.error_m, deepest.depth_m))) + 0.1
+    levels_m = [0 * x_m, *(np.array(top.depth_m) for top in model.interfaces), 0 * x_m + floor_m]
+    figure.x_span, figure.y_span = (x_m[0], x_m[-1]), (0, floor_m)
+    for layer, (top_m, base_m) in enumerate(pairwise(levels_m)):
+        figure.marks.append(
+            Area(there_and_back_m, np.concatenate([top_m, base_m[::-1]]), style.LAYER_COLOURS[layer % 5])
+        )
+    for top in model.interfaces:
+        depth_m, doubt_m = np.array(top.depth_m), 2 * np.array(top.error_m)
+        figure.marks.append(
+            Area(there_and_back_m, np.concatenate([depth_m - doubt_m, (depth_m + doubt_m)[::-1]]), style.BAND)
+        )
+        figure.marks.append(Line(x_m, depth_m))
+    for velocity, (top_m, base_m) in zip(model.velocities_m_s, pairwise(levels_m), strict=True):
+        figure.marks.append(Text(float(x_m[[0, -1]].mean()), float((top_m + base_m).mean() / 2), f"{velocity:.0f} m/s"))
+    return figure
+
+
+def layer_rows(model: RefractionModel) -> list[tuple[str, str, str]]:
+    """Each layer's number, velocity and the depth of its top at both ends of the line."""
+    rows = []
+    for layer, (velocity, error) in enumerate(zip(model.velocities_m_s, model.velocity_errors_m_s, strict=True)):
+        tops = model.interfaces[max(layer - 1, 0) : layer]
+        ends = [
+            f"{top.depth_m[end]:.1f} ± {max(top.error_m[end], 0.1):.1f} m at x = {top.x_m[end]:g} m"
+            for top in tops
+            for end in (0, -1)
+        ]
+        rows.append((str(layer + 1), f"{velocity:.0f} ± {error:.0f} m/s", " to ".join(ends)))
+    return rows
+
+
+def shot_break(trace: ShotRecord, delay_s: float, error_s: float) -> Figure:
+    time_ms, heard_ms = 1e3 * trace.time_s, 1e3 * delay_s
+    near = np.abs(time_ms - heard_ms) < 6
+    volts = trace.traces_v[0, near]
+    figure = Figure(
+        title=f"Shot break ± {1e3 * error_s:.2f} ms", x_label="ms", marks=[Line(time_ms[near], volts, width=1)]
+    )
+    if near.any():
+        figure.marks.append(Line([heard_ms] * 2, [volts.min(), volts.max()], style.RED))
+    return figure

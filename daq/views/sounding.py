@@ -1,0 +1,125 @@
+"""Figures and tables of resistivity soundings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from daq.interpret import SoundingModel
+from daq.survey import RawSample, Reading, Status
+from daq.views import figure as style
+from daq.views.figure import Area, Figure, Line, Points, Text, figure_text, with_range
+from planner import LayeredResponse, SoundingPlan, SoundingStep, schlumberger
+
+LAYER_HEADINGS = ("Layer", "Resistivity (Ωm)", "Thickness (m)", "Depth of base (m)")
+# What to ask of each manual meter, and its size in SI.
+DIALS = {
+    "current": ("Current in mA", 1e-3),
+    "voltage": ("M-N voltage in mV, with its sign", 1e-3),
+    "source": ("Source voltage in V", 1),
+}
+
+
+def switch_text(amps: float, limit_v: float) -> str:
+    if not amps:
+        return "Switch OFF."
+    direction = "forward (+)" if amps > 0 else "reversed (-)"
+    return f"Switch ON, {direction}, about {figure_text(1e3 * abs(amps))} mA, at most {limit_v:g} V."
+
+
+def layer_rows(model: SoundingModel) -> list[tuple[str, ...]]:
+    """Each value with its 90 % range."""
+    columns = [
+        [*map(with_range, values, ranges), ""][: len(model.resistivity_ohm_m)]
+        for values, ranges in (
+            (model.resistivity_ohm_m, model.resistivity_range_ohm_m),
+            (model.thickness_m, model.thickness_range_m),
+            (model.depth_m, model.depth_range_m),
+        )
+    ]
+    return [(str(number), *cells) for number, cells in enumerate(zip(*columns, strict=True), 1)]
+
+
+def stake_out_rows(plan: SoundingPlan) -> list[tuple[str, str, str]]:
+    return [(f"{step.spacing_m:g}", f"±{step.half_spans_m[1]:g}", f"±{step.half_spans_m[0]:g}") for step in plan.steps]
+
+
+def stakes(step: SoundingStep) -> Figure:
+    """Not to scale, so that a narrow MN stays readable."""
+    ab2_m, mn2_m = step.half_spans_m
+    figure = Figure(title="", x_span=(-4, 4), y_span=(-1, 1), marks=[Line([-3.8, 3.8], [-0.6, -0.6], style.GREY)])
+    for place, name, tape_m in zip((-3, -1, 1, 3), "AMNB", (-ab2_m, -mn2_m, mn2_m, ab2_m), strict=True):
+        colour = style.RED if name in "AB" else style.BLUE
+        figure.marks += [
+            Points([place], [-0.45], colour, symbol="t", size=22),
+            Text(place, 0.45, f"{name}  {tape_m:+g} m", colour),
+        ]
+    return figure
+
+
+def curve(readings: Sequence[Reading], model: SoundingModel | None, chosen_id: int | None = None) -> Figure:
+    wenner = all(reading.step.mn2_m is None for reading in readings)
+    figure = Figure(
+        title="Readings and fit",
+        x_label="a (m)" if wenner else "AB/2 (m)",
+        y_label="Apparent Ωm",
+        log_x=True,
+        log_y=True,
+    )
+    shown = [reading for reading in readings if reading.rho_a_ohm_m > 0]
+    accepted = [reading for reading in shown if reading.status is Status.ACCEPTED]
+
+    def spacing_m(reading: Reading) -> float:
+        return reading.step.spacing_m if wenner else reading.step.half_spans_m[0]
+
+    def points(some: Sequence[Reading]) -> tuple[list[float], list[float]]:
+        return [spacing_m(reading) for reading in some], [reading.rho_a_ohm_m for reading in some]
+
+    for mn2_m in {reading.step.mn2_m for reading in accepted} if model else ():
+        assert model is not None
+        segment = [reading for reading in accepted if reading.step.mn2_m == mn2_m]
+        read_at_m = [reading.step.half_spans_m[0] for reading in segment]
+        ab2_m = np.geomspace(min(read_at_m), max(read_at_m), 60)
+        response = LayeredResponse([schlumberger(x, mn2_m or x / 3) for x in ab2_m])
+        figure.marks.append(
+            Line(ab2_m / (1.5 if wenner else 1), response.rho_a(model.thickness_m, model.resistivity_ohm_m), style.BLUE)
+        )
+    figure.marks.append(Points(*points([r for r in shown if r.id == chosen_id]), "#ffb000", size=22))
+    scatter = model.scatter_percent / 100 if model else 0
+    errors = [2 * np.hypot(reading.error_ohm_m, scatter * reading.rho_a_ohm_m) for reading in accepted]
+    figure.marks.append(Points(*points(accepted), error=errors))
+    if others := [reading for reading in shown if reading.status is not Status.ACCEPTED]:
+        figure.marks.append(Points(*points(others), style.RED, "Left out", "x", 13))
+    return figure
+
+
+def layers(model: SoundingModel | None) -> Figure:
+    figure = Figure(
+        title="Model and 90 % band", x_label="Resistivity (Ωm)", y_label="Depth (m)", log_x=True, y_down=True
+    )
+    if model is None:
+        return figure
+    floor_m = max(
+        [1.4 * min(high, 3 * depth) for depth, (_, high) in zip(model.depth_m, model.depth_range_m, strict=True)]
+        or [1.3 * model.depth_seen_m + 0.1]
+    )
+    depth_m = np.linspace(0, floor_m, 250)
+    layer = (np.cumsum(model.equivalent_thickness_m, axis=1)[:, :, None] < depth_m).sum(axis=1)
+    low, high = np.percentile(np.take_along_axis(model.equivalent_resistivity_ohm_m, layer, axis=1), (5, 95), axis=0)
+    figure.y_span = 0, floor_m
+    figure.marks.append(Area(np.concatenate([low, high[::-1]]), np.concatenate([depth_m, depth_m[::-1]]), style.BAND))
+    figure.marks.append(
+        Line(np.repeat(model.resistivity_ohm_m, 2), np.repeat([0, *model.depth_m, floor_m], 2)[1:-1], width=3)
+    )
+    if model.depth_seen_m < floor_m:
+        figure.marks.append(Line([low.min(), high.max()], [model.depth_seen_m] * 2, style.RED, "Seen to", dashed=True))
+    return figure
+
+
+def waveform(samples: Sequence[RawSample]) -> Figure:
+    volts = [sample for sample in samples if sample.quantity == "voltage_v" and sample.time_s is not None]
+    figure = Figure(title="M-N voltage", x_label="Time (s)", y_label="mV")
+    figure.marks.append(Line([s.time_s or 0 for s in volts], [1e3 * s.value for s in volts], style.GREY, width=1))
+    for polarity, colour in ((1, style.RED), (-1, style.BLUE)):
+        used = [sample for sample in volts if sample.polarity == polarity and sample.used]
+        figure.marks.append(Points([s.time_s or 0 for s in used], [1e3 * s.value for s in used], colour, size=6))
+    return figure

@@ -1,0 +1,81 @@
+"""Drives the console by keyboard, for the tests and for benchmarks/console.py."""
+
+import time
+from contextlib import contextmanager
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from daq.console.window import Console
+from firmware_sim import SimulatedMeters, SimulatedRecorder
+from tests.helpers import meter_rig, rig_for
+
+
+class Bench:
+    """The console's simulator, with options that a test can change between runs."""
+
+    def __init__(self, **options):
+        self.options, self.rig_options = options, {}
+
+    @contextmanager
+    def __call__(self, geophones):
+        if geophones:
+            with SimulatedRecorder(**self.options) as self.recorder:
+                yield rig_for(self.recorder, **self.rig_options), None
+        else:
+            with SimulatedMeters(**self.options) as self.meters:
+                yield meter_rig(self.meters, **self.rig_options), self.meters.panel
+
+
+class Crew:
+    def __init__(self, folder, **options):
+        self.bench = Bench(**options)
+        self.console = Console(self.bench)
+        self.console.sounds.muted = True
+        self.console.resize(1366, 700)
+        self.console.show()
+        self.console.start.folder.setText(str(folder))
+
+    @property
+    def survey(self):
+        return self.console.workspace.survey
+
+    def press(self, *keys):
+        for key in keys:
+            combination = QKeySequence(key)[0]
+            QTest.keyClick(
+                self.console.focusWidget() or self.console, combination.key(), combination.keyboardModifiers()
+            )
+
+    def type(self, text):
+        QTest.keyClicks(self.console.focusWidget(), text)
+
+    def wait(self, condition, seconds=30):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, self.console.message.text()
+            QApplication.processEvents()
+            time.sleep(0.002)
+
+    def offered(self, button, text):
+        self.wait(lambda: button.isVisible() and button.isEnabled() and button.text().startswith(text))
+
+    def strike(self):
+        shoot = self.console.shoot
+        self.offered(shoot.main, "Arm")
+        self.press("Return")
+        self.offered(shoot.main, "Accept")
+
+    def read(self):
+        sound, before = self.console.sound, len(self.survey.readings())
+        self.offered(sound.buttons[0], "All clear")
+        self.press("Y")
+        self.wait(lambda: sound.table.rowCount() > before and sound.buttons[0].isVisible())
+
+    def settle(self):
+        """Until the background work so far has reached the screen."""
+        for _ in range(2):
+            done = []
+            self.console.workspace.analyse(lambda: True, done.append)
+            self.wait(lambda done=done: done)
