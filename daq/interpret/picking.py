@@ -15,6 +15,7 @@ from daq.survey.entries import FirstBreaks
 Array = NDArray[np.float64]
 
 _STEPS_PER_PERIOD = 32
+_COARSE_STEPS_PER_PERIOD = 12
 _MAX_STEPS = 1500
 _SLOWEST_M_S = 60.0
 
@@ -164,28 +165,32 @@ def _polarity(score: Array, period: float) -> int:
 
 def _follow_side(score: Array, offset_m: Array, zero: float, period: float) -> NDArray[np.intp]:
     """The best path outwards from the shot: first within what any ground allows, then near its own trend."""
-    steps = np.arange(score.shape[1])
     wobble = max(_WOBBLE * period, 1)
-    # Velocity rises with depth, so the curve is never much steeper than its line to the origin.
-    lowest = [steps * offset_m[n] / max(offset_m[n + 1], 1e-9) for n in range(len(score) - 1)]
-    total, origins = score[0], []
-    jumps = np.arange(-round(3 * wobble), round(max(np.max(steps - low) for low in lowest)) + round(6 * wobble) + 1)
-    for n in range(1, len(score)):
-        steepest = np.maximum(steps - zero, 0) * (1 - offset_m[n - 1] / max(offset_m[n], 1e-9))
-        useful = jumps[jumps <= steepest[-1] + 6 * wobble][:, None]
-        excess = np.maximum(np.maximum(-useful, useful - steepest), 0) / wobble
-        source = steps - useful
-        options = np.where(
-            (source >= 0) & (source < len(steps)), total[np.clip(source, 0, len(steps) - 1)], -np.inf
-        ) - _STIFFNESS * excess * (1 + excess / 2)
-        best = options.argmax(axis=0)
-        origins.append(source[best, steps])
-        total = options[best, steps] + score[n]
-    path = _trace_back(total, origins)
+    pool = max(1, round(period / _COARSE_STEPS_PER_PERIOD))
+    pooled = score[:, : score.shape[1] // pool * pool].reshape(len(score), -1, pool)
+    coarse = _plausible_path(pooled.max(axis=2), offset_m, zero / pool, max(wobble / pool, 0.5))
+    path = coarse * pool + pooled[np.arange(len(coarse)), coarse].argmax(axis=1)
     for _ in range(2):
         weights = np.maximum(score[np.arange(len(path)), path], 0.05)
         path = _near_trend(score, _concave_fit(offset_m, path.astype(float), weights, wobble), period, wobble)
-    return path
+    return np.asarray(path)
+
+
+def _plausible_path(score: Array, offset_m: Array, zero: float, wobble: float) -> NDArray[np.intp]:
+    """Velocity rises with depth, so the curve never falls, and is never steeper than its line to the origin."""
+    steps = np.arange(score.shape[1])
+    total, origins = score[0], []
+    for n in range(1, len(score)):
+        steepest = np.maximum(steps - zero, 0) * (1 - offset_m[n - 1] / max(offset_m[n], 1e-9))
+        jumps = np.arange(-round(3 * wobble), round(steepest[-1] + 6 * wobble) + 1)[:, None]
+        excess = np.maximum(np.maximum(-jumps, jumps - steepest), 0) / wobble
+        source = steps - jumps
+        reached = np.where((source >= 0) & (source < len(steps)), total.take(source, mode="clip"), -np.inf)
+        options = reached - _STIFFNESS * excess * (1 + excess / 2)
+        best = options.argmax(axis=0)
+        origins.append(source[best, steps])
+        total = options[best, steps] + score[n]
+    return _trace_back(total, origins)
 
 
 def _trace_back(total: Array, origins: list[NDArray[np.intp]]) -> NDArray[np.intp]:
