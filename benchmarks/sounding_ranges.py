@@ -39,7 +39,7 @@ def coverage_through_the_bridge() -> None:
             SimulatedMeters(station.ground, seed=seed) as meters,
             Survey(folder, write=True) as survey,
         ):
-            sound(survey, Rig(simulated=True, **meters.rig), SERIES.model_copy(update={"layers": 3}))
+            sound(survey, Rig(**meters.rig), SERIES.model_copy(update={"layers": 3}))
             held.append([holds(invert_sounding(survey.curve(1), layers=n), station) for n in (3, None)])
     given, chosen = np.mean(held, axis=0)
     print(

@@ -9,20 +9,19 @@ import sys
 import time
 import zlib
 from collections import deque
+from contextlib import closing
 
 import psutil
 from cobs import cobs
 
-from daq.acquire import RecorderSetup
-from daq.acquire.rig import open_recorder
 from daq.timing.tone_watch import ToneWatcher
+from drivers.link import SerialLink
 from drivers.recorders.open24 import Open24
 from drivers.roles import AuxBlock, Recorder
 from firmware_sim import Fault
 from firmware_sim.bench import DEFAULT_GROUND
 from firmware_sim.crew import Crew
 from firmware_sim.devices.open24 import Open24Firmware
-from firmware_sim.devices.radio import Radio
 
 READ_BYTES = 4096  # what a pty or a USB port hands over at a time
 
@@ -64,7 +63,7 @@ def stay_armed(recorder: Recorder, rate_hz: int, seconds: float, every_s: float 
 
 
 def speed(seconds: float = 20) -> None:
-    crew = Crew(ground=DEFAULT_GROUND, replay=(), geophones=24, trigger="tone", radio=Radio(), seed=0, faults=())
+    crew = Crew(ground=DEFAULT_GROUND)
     tape = Tape(Open24Firmware(crew.begin_run), [])
     stay_armed(Open24(tape, first_tag=1), 48_000, seconds)
     start_s = time.process_time()
@@ -85,8 +84,8 @@ def memory() -> None:
         try:
             assert simulator.stdout
             port = json.loads(simulator.stdout.readline())["ports"]["recorder"]
-            with open_recorder(RecorderSetup(port=port)) as recorder:
-                used = stay_armed(recorder, 8000, 3601, every_s=60)
+            with closing(SerialLink(port, 115_200)) as link:
+                used = stay_armed(Open24(link), 8000, 3601, every_s=60)
         finally:
             simulator.terminate()
     print(

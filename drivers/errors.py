@@ -6,8 +6,16 @@ class InstrumentError(Exception):
 
 
 class RunEnded(InstrumentError):
-    """The recorder stopped sampling by itself, and can simply be started again."""
+    """The recorder stopped sampling or lost its count, and can simply be started again."""
 
 
 class Overload(InstrumentError):
     """The input is beyond the meter's range, so there is no value."""
+
+
+class LinkLost(InstrumentError):
+    """The cable came out, or the instrument lost power. Opening the port again may mend it."""
+
+
+class PortUnavailable(InstrumentError):
+    """The port or device could not be opened."""

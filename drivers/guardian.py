@@ -9,25 +9,36 @@ import signal
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 
 from drivers.errors import InstrumentError
-from drivers.link import SerialLink
+from drivers.link import Link, SerialLink
 from drivers.meters.keithley2400 import Keithley2400
+from drivers.meters.korad import Korad
+from drivers.meters.lippmann import Lippmann
 
 _READY, _STAND_DOWN = b"ready\n", b"stand down\n"
 _KEEP_TRYING_S = 30  # long enough to plug a cable back in
 
+# The sources with no watchdog. Opening each switches it off.
+GUARDED: dict[str, Callable[[Link], object]] = {
+    "keithley2400": Keithley2400,
+    "keithley2410": Keithley2400,
+    "korad": Korad,
+    "lippmann": Lippmann,
+}
+
 
 class Guardian:
-    def __init__(self, port: str, baud: int, framing: str) -> None:
+    def __init__(self, driver: str, port: str, baud: int, framing: str) -> None:
         # In a session of its own, out of reach of signals sent to the whole terminal.
         flags = 0
         if sys.platform == "win32":
             flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
         self._process = subprocess.Popen(
-            [sys.executable, "-m", "drivers.guardian", port, str(baud), framing, str(Path.cwd())],
+            [sys.executable, "-m", "drivers.guardian", driver, port, str(baud), framing, str(Path.cwd())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -57,7 +68,7 @@ class Guardian:
             self._process.wait(5)
 
 
-def _guard(port: str, baud: int, framing: str) -> int:
+def _guard(driver: str, port: str, baud: int, framing: str) -> int:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
@@ -68,12 +79,12 @@ def _guard(port: str, baud: int, framing: str) -> int:
     deadline_s = time.monotonic() + _KEEP_TRYING_S
     while time.monotonic() < deadline_s:
         with suppress(InstrumentError), closing(SerialLink(port, baud, framing)) as link:
-            Keithley2400(link, timeout_s=1)  # which switches off
+            GUARDED[driver](link)
             return 0
         time.sleep(0.1)
     return 1
 
 
 if __name__ == "__main__":
-    os.chdir(sys.argv[4])  # the port may be named by a relative link
-    sys.exit(_guard(sys.argv[1], int(sys.argv[2]), sys.argv[3]))
+    os.chdir(sys.argv[5])  # the port may be named by a relative link
+    sys.exit(_guard(sys.argv[1], sys.argv[2], int(sys.argv[3]), sys.argv[4]))

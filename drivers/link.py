@@ -7,7 +7,7 @@ from typing import Protocol
 import serial
 from serial.tools import list_ports
 
-from drivers.errors import InstrumentError
+from drivers.errors import LinkLost, PortUnavailable
 
 if sys.platform == "win32":
     _PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
@@ -52,7 +52,7 @@ class SerialLink:
             if sys.platform == "win32" and "://" not in port:
                 self._port.set_buffer_size(rx_size=4 << 20)  # the default holds 7 ms of a stream
         except (*_PORT_ERRORS, TypeError) as error:  # pyserial gives TypeError for a URL with no port number
-            raise InstrumentError(_why_not_open(port, error)) from error
+            raise PortUnavailable(_why_not_open(port, error)) from error
 
     def write(self, data: bytes) -> None:
         try:
@@ -75,8 +75,8 @@ class SerialLink:
     def close(self) -> None:
         self._port.close()
 
-    def _lost(self, error: Exception) -> InstrumentError:
-        return InstrumentError(
+    def _lost(self, error: Exception) -> LinkLost:
+        return LinkLost(
             f"The link on {self.name} broke ({error}). Check the cable and the instrument's power, then "
             "run the same command again to carry on."
         )

@@ -17,6 +17,7 @@ class RecorderInfo:
     geophones: int
     rates_hz: tuple[int, ...]
     gains_db: tuple[int, ...]
+    usual_gain_db: int = 0
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class RecorderSettings:
     monitor_step: int
     """Scans per value in what `listen` returns."""
     aux_full_scale_v: float
+    sync_chip_scans: int = 0
+    """Of the PRBS15 on its sync output; 0 if it has none."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,8 @@ class CurrentSource(Protocol):
     max_volts: float
     automatic: bool
     """False if a person switches it."""
+    sets_voltage: bool
+    """True if it holds the voltage limit rather than the current, which a separate ammeter must then read."""
 
     def max_amps(self, limit_v: float) -> float: ...
 

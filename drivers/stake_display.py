@@ -1,4 +1,4 @@
-"""An optional display that tells the far end of the line where the stakes go (docs/bridge.md)."""
+"""An optional display that tells the far end of the line where the stakes or the shot go (docs/bridge.md)."""
 
 import time
 from collections.abc import Mapping
@@ -14,7 +14,10 @@ class StakeDisplay:
 
     def show(self, stakes: Mapping[str, tuple[float, float] | None]) -> None:
         places = (f"{name}=far" if at is None else f"{name}={at[0]:.10g},{at[1]:.10g}" for name, at in stakes.items())
-        self._lines.send(f"STAKES {' '.join(places)}")
+        self.send(f"STAKES {' '.join(places)}")
+
+    def send(self, line: str) -> None:
+        self._lines.send(line)
         if self._lines.receive(time.monotonic() + self._timeout_s) != "OK":
             raise InstrumentError(
                 f"The stake display on {self._lines.link.name} does not answer. Check it, or take it out of "

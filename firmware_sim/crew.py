@@ -1,8 +1,9 @@
-"""The simulated crew: it reads the recorder's label, lays out the spread and strikes one blow a run."""
+"""The simulated crew: it reads a shot's label, lays out the spread and strikes one blow."""
 
 import math
 import zlib
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
 import numpy as np
@@ -19,65 +20,103 @@ TriggerKind = Literal["tone", "switch", "geophone"]
 
 _WAIT_S = (1.3, 1.6)  # longer than any pre-trigger
 _UNLABELLED_SPACING_M = 2.0
-_REPLAY_PEAK_V = 1.25  # half the full scale at 0 dB
+_EARLY_S = 0.065
+_DEAD, _REVERSED, _SWAPPED = 4, 7, (1, 3)  # channels, from 0
 
 
 class Signal(Protocol):
     def volts(self, first_scan: int, scans: int) -> NDArray[np.float64]: ...
 
 
+@dataclass(kw_only=True)
 class Crew:
     """`replay` lists shots, each with its blows; if it is empty, the blows are struck on `ground`."""
 
-    def __init__(
-        self,
-        *,
-        ground: Ground,
-        replay: Sequence[Sequence[ReplayRecord]],
-        geophones: int,
-        trigger: TriggerKind,
-        radio: Radio,
-        seed: int,
-        faults: Collection[Fault],
-    ) -> None:
-        self.blow_s = math.nan
-        """When the latest run's blow falls, for tests to compare with."""
-        self._ground, self._replay, self._geophones = ground, replay, geophones
-        self._trigger, self._radio, self._seed, self._faults = trigger, radio, seed, faults
-        self._runs = 0
+    ground: Ground
+    replay: Sequence[Sequence[ReplayRecord]] = ()
+    replay_peak_v: float = 1.25
+    geophones: int = 24
+    trigger: TriggerKind = "tone"
+    radio: Radio = Radio()  # noqa: RUF009
+    seed: int = 0
+    faults: Collection[Fault] = ()
+
+    def __post_init__(self) -> None:
+        self._blows = 0
+        self.take = Take(self, {}, [self.seed], math.inf, math.inf)
+
+    def call(self, label: str) -> "Take":
+        """A label with the word "monitor" asks for no blow."""
+        seed = [self.seed, zlib.crc32(label.encode()), self._blows]
+        break_s = np.random.default_rng(seed).uniform(*_WAIT_S) + (Fault.TONE_FADE in self.faults)
+        if "monitor" in label.split() or {Fault.NO_TONE, Fault.NO_BLOW} & {*self.faults}:
+            break_s = math.inf
+        early = Fault.EARLY_TRIGGER in self.faults and not self._blows
+        self._blows += math.isfinite(break_s)
+        self.take = Take(
+            self, {"shot": [float(self._blows)]} | _label_numbers(label), seed, break_s, break_s + early * _EARLY_S
+        )
+        return self.take
 
     def begin_run(self, label: str, rate_hz: int) -> tuple[Signal, Signal]:
-        """What the geophones (a row each, maybe fewer than the inputs) and the auxiliary input will see."""
-        self._runs += 1
-        rng = np.random.default_rng([self._seed, zlib.crc32(label.encode()), self._runs])
-        ground_rng, trigger_rng = rng.spawn(2)
-        self.blow_s = rng.uniform(*_WAIT_S) + (1 if Fault.TONE_FADE in self._faults else 0)
-        if Fault.NO_TONE in self._faults or Fault.NO_BLOW in self._faults or "monitor" in label.split():
-            self.blow_s = math.inf
-        fields = _label_numbers(label)
-        geophones: Signal
-        if self._replay:
-            shot = self._replay[(round(fields.get("shot", [self._runs])[0]) - 1) % len(self._replay)]
-            record = shot[(round(fields.get("blow", [1])[0]) - 1) % len(shot)]
-            peak = max(float(np.abs(blow.traces).max()) for blow in shot) or 1
-            geophones = Replay(record, _REPLAY_PEAK_V / peak, self.blow_s, rate_hz)
-        else:
-            receivers = fields.get("receiver_x_m", [_UNLABELLED_SPACING_M * n for n in range(self._geophones)])
-            (source, *_) = fields.get("source_x_m", [-_UNLABELLED_SPACING_M / 2])
-            geophones = Wavefield(
-                self._ground, source, tuple(receivers[: self._geophones]), self.blow_s, rate_hz, ground_rng
-            )
-        return geophones, self._shot_break(rate_hz, trigger_rng)
+        """For a recorder that is told the label itself, and hears the shot break."""
+        take = self.call(label)
+        return take.geophones(range(self.geophones), rate_hz), take.shot_break(rate_hz)
 
-    def _shot_break(self, rate_hz: int, rng: np.random.Generator) -> Signal:
-        if self._trigger == "switch":
-            return HammerSwitch(self.blow_s, rate_hz, rng)
-        if self._trigger == "geophone":
-            return TriggerGeophone(min(self.blow_s, 1e9), rate_hz, rng)
-        if Fault.NO_TONE in self._faults:
-            return RadioTone(self._radio, -math.inf, rate_hz, rng)
+
+@dataclass(frozen=True)
+class Take:
+    """One blow. Every signal made from it tells of the same events."""
+
+    crew: Crew
+    fields: dict[str, list[float]]
+    seed: list[int]
+    break_s: float
+    blow_s: float
+
+    def geophones(self, channels: range, rate_hz: float, start_s: float = 0) -> Signal:
+        """As sampled by a clock that really runs at `rate_hz` and starts at `start_s`."""
+        crew, fields = self.crew, self.fields
+        wired = list(range(crew.geophones))
+        if Fault.SWAPPED_CHANNELS in crew.faults:
+            wired[_SWAPPED[0]], wired[_SWAPPED[1]] = _SWAPPED[::-1]
+        receivers = fields.get("receiver_x_m", [_UNLABELLED_SPACING_M * n for n in wired])[: crew.geophones]
+        shot = crew.replay[(round(fields.get("shot", [1])[0]) - 1) % len(crew.replay)] if crew.replay else ()
+        record = shot[(round(fields.get("blow", [1])[0]) - 1) % len(shot)] if shot else None
+        planted = len(receivers) if record is None else len(record.traces)
+        rows = [min(wired[channel], planted - 1) for channel in channels]
+        signal: Signal
+        if record is None:
+            (source, *_) = fields.get("source_x_m", [-_UNLABELLED_SPACING_M / 2])
+            rng = np.random.default_rng([*self.seed, 1])
+            signal = Wavefield(crew.ground, source, tuple(receivers), self.blow_s - start_s, rate_hz, rng, rows)
+        else:
+            peak = max(float(np.abs(blow.traces).max()) for blow in shot) or 1
+            signal = Replay(
+                replace(record, traces=record.traces[rows]), crew.replay_peak_v / peak, self.blow_s - start_s, rate_hz
+            )
+        gains = {_DEAD: 1e-5} if Fault.DEAD_GEOPHONE in crew.faults else {}
+        gains |= {_REVERSED: -1} if Fault.REVERSED_GEOPHONE in crew.faults else {}
+        return _Wired(signal, np.array([[gains.get(channel, 1) * (wired[channel] < planted)] for channel in channels]))
+
+    def shot_break(self, rate_hz: int, radio: Radio | None = None) -> Signal:
+        crew, rng = self.crew, np.random.default_rng([*self.seed, 2])
+        if crew.trigger == "switch":
+            return HammerSwitch(self.break_s, rate_hz, rng)
+        if crew.trigger == "geophone":
+            return TriggerGeophone(min(self.break_s, 1e9), rate_hz, rng)
         dropout = Fade(start_s=1, length_s=rng.uniform(0.1, 0.6), ramp_s=0.000_2, depth_db=80)
-        return RadioTone(self._radio, self.blow_s, rate_hz, rng, (dropout,) if Fault.TONE_FADE in self._faults else ())
+        cut_s = -math.inf if Fault.NO_TONE in crew.faults else self.break_s
+        return RadioTone(radio or crew.radio, cut_s, rate_hz, rng, (dropout,) * (Fault.TONE_FADE in crew.faults))
+
+
+@dataclass(frozen=True, eq=False)
+class _Wired:
+    signal: Signal
+    gains: NDArray[np.float64]
+
+    def volts(self, first_scan: int, scans: int) -> NDArray[np.float64]:
+        return self.signal.volts(first_scan, scans) * self.gains
 
 
 def _label_numbers(label: str) -> dict[str, list[float]]:

@@ -5,9 +5,10 @@ from enum import StrEnum
 
 import numpy as np
 
-from firmware_sim.server import Device, Unplugged
+from firmware_sim.server import Device, Replugged, Unplugged
 
 _BOOT_TEXT = b"\r\nboot rom 1.4\r\nself test ok\r\n\xff\xfe"
+_STALL_S = 0.6
 _MISHAP_AFTER_S = 4.0  # of activity: in the second blow, or the first reading
 
 
@@ -16,14 +17,23 @@ class Fault(StrEnum):
 
     FLIPPED_BYTES = "flipped-bytes"
     DROPPED_BYTES = "dropped-bytes"
+    REPEATED_BYTES = "repeated-bytes"
+    STALL = "stall"
     BOOT_TEXT = "boot-text"
     SILENT = "silent"
     WRONG_DEVICE = "wrong-device"
     RESET = "reset"
     UNPLUG = "unplug"
+    REPLUG = "replug"
+    OVERFLOW = "overflow"
+    LOW_BATTERY = "low-battery"
     NO_TONE = "no-tone"
     NO_BLOW = "no-blow"
     TONE_FADE = "tone-fade"
+    EARLY_TRIGGER = "early-trigger"
+    DEAD_GEOPHONE = "dead-geophone"
+    REVERSED_GEOPHONE = "reversed-geophone"
+    SWAPPED_CHANNELS = "swapped-channels"
     LIFTED_ELECTRODE = "lifted-electrode"
     LIFTED_PROBE = "lifted-probe"
     SWAPPED_PROBES = "swapped-probes"
@@ -39,11 +49,11 @@ class FaultyCable:
         self._device, self._faults = device, set(faults)
         self._rng = np.random.default_rng(seed)
         self._injected = b""
-        self._active_s = 0.0
+        self._active_s = self._stalled_s = 0.0
 
     @property
     def busy(self) -> bool:
-        return bool(self._injected) or self._device.busy
+        return self._stalled_s <= 0 and (bool(self._injected) or self._device.busy)
 
     def reset(self) -> None:
         self._device.reset()
@@ -61,18 +71,29 @@ class FaultyCable:
         if self._active_s > _MISHAP_AFTER_S:
             if self._strikes_once(Fault.UNPLUG):
                 raise Unplugged
+            if self._strikes_once(Fault.REPLUG):
+                self.reset()
+                raise Replugged
+            if self._strikes_once(Fault.STALL):
+                self._stalled_s = _STALL_S
             if self._strikes_once(Fault.RESET):
                 self.reset()
                 self._injected += _BOOT_TEXT
+        if self._stalled_s > 0:
+            self._stalled_s -= 0 if wait_for_host else seconds
+            return b""
         data = bytearray(self._injected + self._device.advance(seconds, wait_for_host=wait_for_host))
         self._injected = b""
         for place in self._places(Fault.FLIPPED_BYTES, len(data)):
             data[place] ^= 1 << int(self._rng.integers(8))
         for place in self._places(Fault.DROPPED_BYTES, len(data)):
             del data[place : place + self._rng.integers(1, 300)]
+        for place in self._places(Fault.REPEATED_BYTES, len(data)):
+            data[place:place] = data[place : place + self._rng.integers(1, 300)]
         return bytes(data)
 
     def idle(self, seconds: float) -> None:
+        self._stalled_s -= seconds
         self._device.idle(seconds)
 
     def _strikes_once(self, fault: Fault) -> bool:

@@ -21,6 +21,10 @@ class Unplugged(Exception):
     """Raised by a device to make its port vanish."""
 
 
+class Replugged(Exception):
+    """Raised by a device to break the connection and take another soon after. It needs a socket."""
+
+
 class Device(Protocol):
     @property
     def busy(self) -> bool: ...
@@ -73,13 +77,16 @@ class _Socket:
             return b""
         except ConnectionError:
             pass
-        self._client.close()
-        self._client = None
+        self.hang_up()
         return b""
 
-    def close(self) -> None:
+    def hang_up(self) -> None:
         if self._client is not None:
             self._client.close()
+        self._client = None
+
+    def close(self) -> None:
+        self.hang_up()
         self._listener.close()
 
 
@@ -136,28 +143,33 @@ class Server:
         self._thread.join()
 
     def _serve(self) -> None:
-        self._serve_until_unplugged()
+        with contextlib.closing(self._port), contextlib.suppress(Unplugged):
+            while not self._closing.is_set():
+                try:
+                    self._serve_one_connection()
+                except Replugged:
+                    assert isinstance(self._port, _Socket)
+                    self._port.hang_up()
         while not self._closing.wait(_IDLE_S):  # with the cable out, a watchdog still counts
             self._device.idle(_IDLE_S)
 
-    def _serve_until_unplugged(self) -> None:
+    def _serve_one_connection(self) -> None:
         outgoing = bytearray()
         clock_s = time.monotonic()
-        with contextlib.closing(self._port), contextlib.suppress(Unplugged):
-            while not self._closing.is_set():
-                timeout_s = _IDLE_S
-                if self._real_time:
-                    timeout_s = _REAL_TIME_STEP_S
-                    if (elapsed_s := time.monotonic() - clock_s) >= _REAL_TIME_STEP_S:
-                        step_s = min(elapsed_s, _FAST_STEP_S)
-                        clock_s += step_s
-                        outgoing += self._device.advance(step_s)
-                        del outgoing[_HOST_BUFFER_BYTES:]
-                elif not outgoing and self._device.busy:
-                    outgoing += self._device.advance(_FAST_STEP_S, wait_for_host=True)
-                    timeout_s, clock_s = 0, time.monotonic()
-                else:
-                    self._device.idle((now_s := time.monotonic()) - clock_s)
-                    clock_s = now_s
-                if received := self._port.exchange(outgoing, timeout_s):
-                    self._device.receive(received)
+        while not self._closing.is_set():
+            timeout_s = _IDLE_S
+            if self._real_time:
+                timeout_s = _REAL_TIME_STEP_S
+                if (elapsed_s := time.monotonic() - clock_s) >= _REAL_TIME_STEP_S:
+                    step_s = min(elapsed_s, _FAST_STEP_S)
+                    clock_s += step_s
+                    outgoing += self._device.advance(step_s)
+                    del outgoing[_HOST_BUFFER_BYTES:]
+            elif not outgoing and self._device.busy:
+                outgoing += self._device.advance(_FAST_STEP_S, wait_for_host=True)
+                timeout_s, clock_s = 0, time.monotonic()
+            else:
+                self._device.idle((now_s := time.monotonic()) - clock_s)
+                clock_s = now_s
+            if received := self._port.exchange(outgoing, timeout_s):
+                self._device.receive(received)

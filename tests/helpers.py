@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 from scipy import signal
 
-from daq.acquire import RecorderSetup, Rig, ShotBreakSetup
+from daq.acquire import Rig
 from planner import Ground, Layer, Shot, Spread, SpreadPlan
 
 
@@ -58,18 +58,19 @@ def small_plan(*shots_x_m, blows=1, geophones=6, **timing):
     return SpreadPlan(spreads=[Spread(geophones_x_m=[4 * n for n in range(geophones)], shots=shots, **timing)])
 
 
-def rig_for(simulator, timeout_s=1, gain_db=12, **shot_break):
-    return Rig(
-        simulated=True,
-        recorder=RecorderSetup(port=simulator.port, timeout_s=timeout_s, gain_db=gain_db),
-        shot_break=ShotBreakSetup(**{"delay_s": simulator.trigger_delay_s, "hold_s": 0.7} | shot_break),
+def rig_for(simulator, timeout_s=1, gain_db=None, reconnect_s=0, **shot_break):
+    tables = simulator.rig | {"reconnect_s": reconnect_s}
+    tables["recorder"] = (
+        tables["recorder"] | {"timeout_s": timeout_s} | ({} if gain_db is None else {"gain_db": gain_db})
     )
+    tables["shot_break"] = tables["shot_break"] | {"hold_s": 0.7} | shot_break
+    return Rig(**tables)
 
 
-def meter_rig(simulator, *, timeout_s=1.5, guardian=False, reading=None, **source):
-    tables = {role: table | {"timeout_s": timeout_s} for role, table in simulator.rig.items()}
+def meter_rig(simulator, *, timeout_s=1.5, guardian=False, reading=None, reconnect_s=0, **source):
+    tables = {role: table | {"timeout_s": timeout_s} for role, table in simulator.rig.items() if role != "simulated"}
     tables["source"] |= {"guardian": guardian, **source}
-    return Rig(simulated=True, reading=reading or {}, **tables)
+    return Rig(simulated=True, reconnect_s=reconnect_s, reading=reading or {}, **tables)
 
 
 @contextmanager

@@ -175,7 +175,7 @@ def test_the_plan_follows_its_fields_and_prints(crew, tmp_path):
 def test_a_rig_is_chosen_from_the_ports_found_and_remembered(crew, mocker):
     start = crew.console.start
     with SimulatedRecorder() as recorder:
-        mocker.patch("daq.console.rig_form.serial_ports", return_value={recorder.port: "USB serial"})
+        mocker.patch("daq.console.rig_form.serial_ports", return_value={recorder.rig["recorder"]["port"]: "USB serial"})
         start.form.ports["recorder"].clear()
         crew.press("Ctrl+R")
         start.kind.setCurrentIndex(1)
@@ -188,7 +188,7 @@ def test_a_rig_is_chosen_from_the_ports_found_and_remembered(crew, mocker):
     assert crew.survey.blows()[0].trigger_delay_s == pytest.approx(0.0026)
     start.form.recorder.setCurrentIndex(0)
     start.folder.setText(f"{crew.survey.folder}/")
-    assert start.form.rig().recorder.port == recorder.port
+    assert start.form.rig().recorder.port == recorder.rig["recorder"]["port"]
 
 
 def test_a_sounding_with_another_spacing_a_repeat_and_an_exclusion(crew):

@@ -37,9 +37,13 @@ def survey(tmp_path):
 
 def shoot_pulse(survey, plan=None, *, observer=None, rig=None, blows=None, **simulated):
     with SimulatedRecorder(replay=[[PULSE]], **simulated) as simulator:
-        instruments = rig_for(simulator, **{"gain_db": 0, "kind": simulated.get("trigger", "tone")} | (rig or {}))
+        instruments = rig_for(simulator, **rig or {})
         shoot(survey, instruments, plan or small_plan(), observer=observer, blows=blows)
     return simulator
+
+
+def delay_s(simulator):
+    return simulator.rig["shot_break"]["delay_s"]
 
 
 def pulse_time_s(record):
@@ -77,7 +81,11 @@ def test_faults_that_can_be_mended_leave_no_trace(survey, fault, baud):
 
 
 def test_over_a_socket_in_real_time(survey):
-    assert shoot_pulse(survey, transport="socket", real_time=True).port.startswith("socket://127.0.0.1:")
+    assert (
+        shoot_pulse(survey, transport="socket", real_time=True)
+        .rig["recorder"]["port"]
+        .startswith("socket://127.0.0.1:")
+    )
     assert_true_pulse(survey.record(1))
 
 
@@ -111,15 +119,15 @@ def test_blows_stack_on_their_own_breaks_and_a_rejected_one_is_kept_out(survey):
 def test_the_calibration_and_the_shot_break_trace_are_stored(survey):
     simulator = shoot_pulse(survey)
     (blow,), trace = survey.blows(), survey.break_trace(1)
-    assert (blow.trigger_delay_s, round(blow.tone_hz)) == (simulator.trigger_delay_s, 1003)
-    assert f"SHOT_BREAK_DELAY_S {simulator.trigger_delay_s:.6f}" in survey.record(1).notes
-    assert trace.time_s[np.abs(trace.traces_v[0]) > 0.5][-1] == pytest.approx(simulator.trigger_delay_s, abs=0.000_5)
+    assert (blow.trigger_delay_s, round(blow.tone_hz)) == (delay_s(simulator), 1003)
+    assert f"SHOT_BREAK_DELAY_S {delay_s(simulator):.6f}" in survey.record(1).notes
+    assert trace.time_s[np.abs(trace.traces_v[0]) > 0.5][-1] == pytest.approx(delay_s(simulator), abs=0.000_5)
 
 
 def test_an_uncalibrated_radio_is_flagged(survey):
     simulator = shoot_pulse(survey, rig={"delay_s": None})
     assert [flag.code for flag in survey.blows()[0].flags] == ["uncalibrated"]
-    assert pulse_time_s(survey.record(1)) == pytest.approx(PULSE_S - simulator.trigger_delay_s, abs=0.000_15)
+    assert pulse_time_s(survey.record(1)) == pytest.approx(PULSE_S - delay_s(simulator), abs=0.000_15)
 
 
 def test_clipped_and_dead_channels_are_named(survey):
@@ -149,7 +157,7 @@ def test_a_long_dropout_taken_for_a_break_is_flagged_because_no_geophone_moves(s
     assert [(blow.status, blow.flags[0].code) for blow in survey.blows()] == [("rejected", "no-arrival")]
 
 
-@pytest.mark.parametrize(("fault", "words"), [(Fault.RESET, "restarted"), (Fault.UNPLUG, "broke")])
+@pytest.mark.parametrize(("fault", "words"), [(Fault.LOW_BATTERY, "battery low"), (Fault.UNPLUG, "broke")])
 def test_a_survey_resumes_after_the_recorder_fails(survey, fault, words):
     plan = small_plan(-2, 22, blows=2)
     with pytest.raises(InstrumentError, match=words):
@@ -219,7 +227,7 @@ def test_a_record_left_unlisted_by_a_crash_is_not_overwritten(survey):
 def test_simulated_and_real_data_do_not_mix(survey):
     shoot_pulse(survey)
     with SimulatedRecorder() as simulator, pytest.raises(InputError, match="holds simulated data"):
-        shoot(survey, Rig(recorder=RecorderSetup(port=simulator.port)), small_plan(5))
+        shoot(survey, Rig(recorder=RecorderSetup(port=simulator.rig["recorder"]["port"])), small_plan(5))
 
 
 @pytest.mark.parametrize(
@@ -247,9 +255,9 @@ def test_no_recorder_or_no_tone(survey, fault, words):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pty")
 def test_a_busy_port():
     with SimulatedRecorder() as simulator:
-        first = SerialLink(simulator.port, 115_200)
+        first = SerialLink(simulator.rig["recorder"]["port"], 115_200)
         with pytest.raises(InstrumentError, match="is busy"):
-            SerialLink(simulator.port, 115_200)
+            SerialLink(simulator.rig["recorder"]["port"], 115_200)
         first.close()
 
 

@@ -15,7 +15,7 @@ from daq.survey import Survey
 from drivers import InstrumentError
 from drivers.roles import Sample
 from firmware_sim import Fault, SimulatedMeters
-from firmware_sim.bench import METER_SETS
+from firmware_sim.meter_bench import METER_SETS
 from planner import Ground, plan_at_spacings
 from tests.helpers import meter_rig
 

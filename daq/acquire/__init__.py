@@ -11,12 +11,15 @@ from daq.acquire.rig import (
     SourceSetup,
     read_rig,
 )
+from daq.acquire.rig_check import Check, check_rig
 from daq.acquire.shooting import shoot
 from daq.acquire.shot_observer import ShotObserver, ShotProgress, Step
 from daq.acquire.sounding import SoundingObserver, SoundingProgress, Verdict, sound
 from daq.acquire.stopping import Stopped
+from daq.acquire.wiring import rig_of_wire_log
 
 __all__ = [
+    "Check",
     "MeterSetup",
     "PortSetup",
     "ReadingSetup",
@@ -31,8 +34,10 @@ __all__ = [
     "Step",
     "Stopped",
     "Verdict",
+    "check_rig",
     "import_record",
     "read_rig",
+    "rig_of_wire_log",
     "shoot",
     "sound",
 ]

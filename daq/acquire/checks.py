@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.acquire.rig import ShotBreakSetup
+from daq.interpret.blow_checks import channel_list
 from daq.record import ShotRecord
 from daq.survey.entries import Flag
 from daq.timing import Break, TriggerKind
-from drivers.roles import Capture
 
 MAX_BREAK_ERROR_S = 0.000_5
 _MIN_PRETRIGGER_S = 0.01
@@ -17,7 +17,11 @@ _MIN_ARRIVAL_RATIO = 5  # noise alone stays under this, even against a short pre
 
 
 def blow_flags(
-    record: ShotRecord, raw: Capture, gaps_s: Sequence[tuple[float, float]], found: Break, setup: ShotBreakSetup
+    record: ShotRecord,
+    clipped: NDArray[np.bool_],
+    gaps_s: Sequence[tuple[float, float]],
+    found: Break,
+    setup: ShotBreakSetup,
 ) -> tuple[Flag, ...]:
     flags = []
     if gaps_s:
@@ -36,10 +40,8 @@ def blow_flags(
     if setup.kind is TriggerKind.TONE and setup.delay_s is None:
         text = "The radio's delay is not calibrated, so arrivals appear early by it. Set delay_s in the rig file."
         flags.append(Flag(code="uncalibrated", text=text))
-    if (dead := np.ptp(raw.volts, axis=1) == 0).any():
-        flags.append(Flag(code="dead", text=f"No signal on {_channels(dead)}. Check the geophone and its clip."))
-    if (clipped := np.any(raw.clipped, axis=1)).any():
-        text = f"Clipped on {_channels(clipped)}. First breaks still hold; lower the gain to keep amplitudes."
+    if clipped.any():
+        text = f"Clipped on {channel_list(clipped)}. First breaks still hold; lower the gain to keep amplitudes."
         flags.append(Flag(code="clipped", text=text))
     return tuple(flags)
 
@@ -52,8 +54,3 @@ def _shows_no_arrival(record: ShotRecord) -> bool:
     noise = np.sqrt(np.mean(traces[:, before] ** 2, axis=1))
     signal = np.sqrt(np.mean(traces[:, ~before] ** 2, axis=1))
     return not np.any(signal > _MIN_ARRIVAL_RATIO * np.maximum(noise, np.median(noise)))
-
-
-def _channels(marked: NDArray[np.bool_]) -> str:
-    numbers = np.flatnonzero(marked) + 1
-    return f"channel{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"

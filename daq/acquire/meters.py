@@ -2,18 +2,21 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
+from daq.acquire.plugins import plugin_driver
 from daq.acquire.power import Power
-from daq.acquire.rig import MeterSetup, PortSetup, Rig, SourceSetup
+from daq.acquire.rig import METERS, MeterSetup, Rig, SourceSetup
 from daq.acquire.stopping import StoppableLink
+from daq.acquire.wiring import Wiring
 from daq.errors import InputError
 from drivers.errors import InstrumentError
-from drivers.guardian import Guardian
-from drivers.link import SerialLink
+from drivers.guardian import GUARDED, Guardian
 from drivers.meters.bridge import Bridge, BridgeVoltmeter
 from drivers.meters.keithley2400 import Keithley2400
+from drivers.meters.korad import Korad, LcusRelays, ReversedSupply
+from drivers.meters.lippmann import Lippmann
 from drivers.meters.manual import ManualMeter, ManualSource, Panel
 from drivers.meters.multimeters import Keithley2000, Keysight34401A, Quantity
 from drivers.roles import CurrentSource, Meter
@@ -21,12 +24,11 @@ from drivers.stake_display import StakeDisplay
 
 _USUAL_LINE = {
     "bridge": (115_200, "8N1"),
-    "keithley2400": (9600, "8N1"),
-    "keithley2410": (9600, "8N1"),
     "keithley2000": (4800, "8N1"),
     "keysight34401a": (9600, "8N2"),
-    "display": (9600, "8N1"),
+    "lippmann": (19_200, "8N1"),
 }
+_BY_HAND = MeterSetup(driver="manual")
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,11 @@ class Meters:
     power: Power
     ammeter: Meter | None
     """None if the source's own is used."""
-    voltmeter: Meter
+    voltmeter: Meter | None
+    """None for an instrument that alternates its current and measures by itself."""
     display: StakeDisplay | None
+    simulated: bool
+    """Whether no real current can flow."""
 
     @property
     def name(self) -> str:
@@ -43,65 +48,80 @@ class Meters:
 
     @property
     def automatic(self) -> bool:
-        return self.voltmeter.automatic and (self.ammeter is None or self.ammeter.automatic)
-
-
-def source_setup(rig: Rig) -> SourceSetup:
-    if rig.source is None:
-        raise InputError('The rig has no current source. Add a [source] table, such as driver = "bridge" and its port.')
-    return rig.source
+        return all(meter.automatic for meter in (self.voltmeter, self.ammeter) if meter)
 
 
 @contextmanager
-def open_meters(rig: Rig, panel: Panel, on_current: Callable[[float], None], stop: threading.Event) -> Iterator[Meters]:
+def open_meters(
+    rig: Rig, wiring: Wiring, panel: Panel, on_current: Callable[[float], None], stop: threading.Event
+) -> Iterator[Meters]:
     """The source is opened first, which switches it off, and is off again before anything is closed."""
-    setup = source_setup(rig)
-    with ExitStack() as stack:
-        after_closing = stack.enter_context(ExitStack())
-
-        def link_to(port: PortSetup, driver: str) -> SerialLink:
-            return stack.enter_context(closing(SerialLink(*_line(port, driver))))
-
-        def meter(chosen: MeterSetup, quantity: Quantity) -> Meter:
-            if chosen.driver == "manual":
-                return ManualMeter(panel, "voltage" if quantity == "VOLT" else "current")
-            driver = Keysight34401A if chosen.driver == "keysight34401a" else Keithley2000
-            multimeter = driver(
-                StoppableLink(link_to(chosen, chosen.driver), stop), quantity, timeout_s=chosen.timeout_s
-            )
-            stack.callback(_quietly, multimeter.release)
-            return multimeter
-
-        source: CurrentSource
-        if setup.driver == "manual":
-            source = ManualSource(panel)
-        elif setup.driver == "bridge":
-            source = Bridge(link_to(setup, "bridge"), mains_hz=rig.reading.mains_hz, timeout_s=setup.timeout_s / 2)
-        else:
-            source = Keithley2400(link_to(setup, setup.driver), timeout_s=setup.timeout_s)
-            source.configure()
+    if (setup := rig.source) is None:
+        raise InputError('The rig has no current source. Add a [source] table, such as driver = "bridge" and its port.')
+    with ExitStack() as after_closing, ExitStack() as stack:
+        source = _source(setup, rig, wiring, stack, panel)
         power = Power(source, setup.max_voltage_v, setup.max_current_a, on_current)
-        if isinstance(source, Keithley2400) and setup.guardian:
-            power.guardian = guardian = Guardian(*_line(setup, setup.driver))
+        if setup.driver in GUARDED and setup.guardian and not wiring.is_replay:
+            power.guardian = guardian = Guardian(setup.driver, *_line(setup))
             after_closing.callback(lambda: guardian.release(source_is_off=power.is_off))
 
-        by_hand = MeterSetup(driver="manual")
-        ammeter = rig.ammeter or (by_hand if setup.driver == "manual" else None)
-        display = rig.stake_display
+        def meter(chosen: MeterSetup | None, quantity: Quantity) -> Meter | None:
+            return _meter(chosen, quantity, wiring, stack, panel, stop) if chosen else None
+
+        own_voltmeter = isinstance(source, Bridge | Lippmann)
         meters = Meters(
             power,
-            meter(ammeter, "CURR") if ammeter else None,
-            BridgeVoltmeter(source)
-            if isinstance(source, Bridge) and not rig.voltmeter
-            else meter(rig.voltmeter or by_hand, "VOLT"),
-            StakeDisplay(link_to(display, "display"), timeout_s=display.timeout_s) if display else None,
+            meter(rig.ammeter or (None if source.automatic else _BY_HAND), "CURR"),
+            meter(rig.voltmeter or (None if own_voltmeter else _BY_HAND), "VOLT")
+            or (BridgeVoltmeter(source) if isinstance(source, Bridge) else None),
+            wiring.display(stack, rig.stake_display),
+            # The rig file's word is not enough: the source must say so too, or be beyond software's reach.
+            simulated=rig.simulated and ("simulated" in source.name or not source.automatic or wiring.is_replay),
         )
         stack.callback(power.switch_off)  # again, in case an interruption fell just as a pulse ended
         yield meters
 
 
-def _line(setup: PortSetup, driver: str) -> tuple[str, int, str]:
-    baud, framing = _USUAL_LINE[driver]
+def _source(setup: SourceSetup, rig: Rig, wiring: Wiring, stack: ExitStack, panel: Panel) -> CurrentSource:
+    if setup.driver == "manual":
+        return ManualSource(panel)
+    link, timeout_s = wiring.serial(stack, *_line(setup)), setup.timeout_s
+    gap = {} if setup.command_gap_s is None else {"gap_s": setup.command_gap_s}
+    if setup.driver == "bridge":
+        return Bridge(link, mains_hz=rig.reading.mains_hz, timeout_s=timeout_s / 2, first_tag=wiring.first_tag)
+    if setup.driver == "lippmann":
+        return Lippmann(link, timeout_s=2 * timeout_s, **gap)
+    if setup.driver == "korad":
+        return ReversedSupply(
+            Korad(link, timeout_s=timeout_s, **gap), LcusRelays(wiring.serial(stack, setup.relay_port or "", 9600))
+        )
+    if setup.driver in ("keithley2400", "keithley2410"):
+        sourcemeter = Keithley2400(link, timeout_s=timeout_s)
+        sourcemeter.configure()
+        return sourcemeter
+    source: CurrentSource = plugin_driver("sources", setup.driver)(link, **setup.options)
+    source.off()
+    return source
+
+
+def _meter(
+    setup: MeterSetup, quantity: Quantity, wiring: Wiring, stack: ExitStack, panel: Panel, stop: threading.Event
+) -> Meter:
+    if setup.driver == "manual":
+        return ManualMeter(panel, "voltage" if quantity == "VOLT" else "current")
+    link = StoppableLink(wiring.serial(stack, *_line(setup)), stop)
+    if setup.driver not in METERS:
+        added: Meter = plugin_driver("meters", setup.driver)(link, quantity, **setup.options)
+        return added
+    multimeter = (Keysight34401A if setup.driver == "keysight34401a" else Keithley2000)(
+        link, quantity, timeout_s=setup.timeout_s
+    )
+    stack.callback(_quietly, multimeter.release)
+    return multimeter
+
+
+def _line(setup: SourceSetup | MeterSetup) -> tuple[str, int, str]:
+    baud, framing = _USUAL_LINE.get(setup.driver, (9600, "8N1"))
     return setup.port or "", setup.baud or baud, setup.framing or framing
 
 

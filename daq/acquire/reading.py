@@ -13,10 +13,11 @@ from daq.acquire.rig import ReadingSetup
 from daq.acquire.stopping import check_stop
 from daq.survey.entries import Flag, MeasuredReading, RawSample
 from drivers.errors import InstrumentError, Overload
-from drivers.roles import Sample, SourceState
+from drivers.roles import Meter, Sample, SourceState
 from planner import SoundingStep
 
-_CHECK_A, _CHECK_V = (0.001, -0.003), 12.0
+_CHECK_PULSES = ((0.001, 12.0), (-0.003, 12.0))  # amperes, and the most volts
+_CHECK_PULSES_BY_VOLTAGE = ((0.05, 4.0), (-0.05, 10.0))
 _POLARISATION_V = 1.0  # that the stakes may push back with, on top of what their resistance takes
 _HEADROOM = 0.9
 _MIN_CURRENT_A = 0.000_5
@@ -24,6 +25,7 @@ _MAX_PROBE_OHM = 1e6
 _GOOD_SIGNAL_V = 0.01
 _SAMPLES_PER_PULSE = 2
 _MAX_RESTARTS = 6
+_STOPPED_SHARE = 0.02
 _DIAL_ERROR = 0.005
 _DOUBTFUL_ERROR = 0.05
 _AMMETERS_DISAGREE = 0.05
@@ -50,16 +52,23 @@ class Reader:
     _cycle: int = 0
     _first_s: float | None = None
     _ammeter_ratio: float = 1.0
+    _ammeter_sign: float = 0.0
+    _contact_ohm: float = 0.0
+
+    @property
+    def _voltmeter(self) -> Meter:
+        assert self.meters.voltmeter is not None
+        return self.meters.voltmeter
 
     def measure(self) -> MeasuredReading:
         if self.meters.ammeter:
             self.meters.ammeter.prepare()
-        probe_ohm = self.meters.voltmeter.prepare()
+        probe_ohm = self._voltmeter.prepare()
         if probe_ohm is not None and probe_ohm > _MAX_PROBE_OHM:
             raise BadContact(
                 "M and N are not connected through the ground. Check both inner stakes and their leads, then retry."
             )
-        contact_ohm = self._check_contact()
+        self._contact_ohm = contact_ohm = self._check_contact()
         power = self.meters.power
         reachable_a = _HEADROOM * (power.limit_v - _POLARISATION_V) / contact_ohm
         self._require_current(reachable_a, contact_ohm)
@@ -87,9 +96,11 @@ class Reader:
 
     def _check_contact(self) -> float:
         """The resistance from A to B, at a voltage too low to hurt."""
-        states = []
-        for amps in _CHECK_A[: 2 if self.meters.power.source.automatic else 1]:
-            with self.meters.power.flowing(amps, _CHECK_V):
+        power, states = self.meters.power, []
+        for amps, volts in (_CHECK_PULSES_BY_VOLTAGE if power.source.sets_voltage else _CHECK_PULSES)[
+            : 1 + power.source.automatic
+        ]:
+            with power.flowing(amps, volts):
                 states.append(self._read_source(1 if amps > 0 else -1))
         (low_a, low_v), *_, (high_a, high_v) = [(abs(state.amps), abs(state.volts)) for state in states * 2]
         if high_a > 1.5 * max(low_a, 1e-5):  # the slope leaves out the stakes' polarisation
@@ -139,18 +150,20 @@ class Reader:
     def _run_cycle(self, amps: float) -> Cycle:
         self._cycle += 1
         pulses = [self._pulse(polarity, amps) for polarity in POLARITIES]
-        for meter in (self.meters.voltmeter, self.meters.ammeter):
+        for meter in (self._voltmeter, self.meters.ammeter):
             if meter:
                 meter.check()
         return solve_cycle(pulses)
 
     def _pulse(self, polarity: int, amps: float) -> Pulse:
         check_stop(self.stop)
-        voltmeter, power = self.meters.voltmeter, self.meters.power
+        voltmeter, power = self._voltmeter, self.meters.power
         wanted = _SAMPLES_PER_PULSE if voltmeter.automatic else 1
         settled_s: float | None = None
         volts: list[Sample] = []
-        with power.flowing(polarity * amps):
+        # A bench supply holds a voltage well and a small current badly, so its current setting is only a ceiling.
+        by_voltage = polarity * (2 * amps + 0.01), round(amps * self._contact_ohm + _POLARISATION_V / 2, 2)
+        with power.flowing(*by_voltage) if power.source.sets_voltage else power.flowing(polarity * amps):
             # Waiting is done by reading, which keeps the meter's own time and shows the settling.
             while len(volts) < wanted:
                 check_stop(self.stop)
@@ -169,30 +182,43 @@ class Reader:
     def _read_current(self, polarity: int, set_a: float) -> float:
         ammeter, power = self.meters.ammeter, self.meters.power
         measured_a = 0.0
-        if power.source.automatic:
+        if power.source.automatic and not power.source.sets_voltage:
             state = self._read_source(polarity, used=ammeter is None)
             measured_a = abs(state.amps)
-            if measured_a < 0.02 * set_a:
-                raise BadContact(
-                    "the current stopped in mid-reading. Check both outer stakes and their leads, then retry."
-                )
-            if state.limited:
+            if state.limited and measured_a >= _STOPPED_SHARE * set_a:
                 raise _TooMuchCurrent(0.75 * measured_a)
-        if ammeter:
-            value = ammeter.read().value
-            self._keep(polarity, "current_a", value)
-            if abs(value) <= 0.02 * measured_a:
+        if ammeter and (measured_a == 0 or measured_a >= _STOPPED_SHARE * set_a):
+            amps = abs(self._read_ammeter(ammeter, polarity))
+            if amps <= _STOPPED_SHARE * measured_a:
                 raise BadContact(
                     "the ammeter reads no current. Check that it is in series with A, and its fuse, then retry."
                 )
-            if measured_a:
-                self._ammeter_ratio = abs(value) / measured_a
-            measured_a = abs(value)
+            self._ammeter_ratio, measured_a = amps / (measured_a or amps or 1), amps
+        if measured_a <= _STOPPED_SHARE * set_a * power.source.automatic:
+            raise BadContact("the current stopped in mid-reading. Check both outer stakes and their leads, then retry.")
         return polarity * measured_a
 
+    def _read_ammeter(self, ammeter: Meter, polarity: int) -> float:
+        amps = ammeter.read().value
+        self._keep(polarity, "current_a", amps)
+        if ammeter.automatic and abs(amps) > _MIN_CURRENT_A / 5:
+            sign = math.copysign(1, amps * polarity)
+            if sign == -self._ammeter_sign:
+                raise BadContact(
+                    "the current did not reverse. Check the relays, and that the ammeter is between them and "
+                    "A, then retry."
+                )
+            self._ammeter_sign = sign
+        return amps
+
     def _read_source(self, polarity: int, used: bool = True) -> SourceState:
-        state = self.meters.power.source.read()
-        self._keep(polarity, "current_a", state.amps, used=used)
+        source, ammeter = self.meters.power.source, self.meters.ammeter
+        if source.sets_voltage and ammeter:
+            amps = self._read_ammeter(ammeter, polarity)  # first, which gives the supply time to come up
+            state = replace(source.read(), amps=amps)
+        else:
+            state = source.read()
+            self._keep(polarity, "current_a", state.amps, used=used)
         self._keep(polarity, "source_v", state.volts, used=False)
         return state
 
@@ -207,13 +233,7 @@ class Reader:
         self.on_sample(sample)
 
     def _flags(self, cycles: list[Cycle], stack: Stack) -> list[Flag]:
-        flags, target = [], self.setup.target_error
-        if stack.relative_error > target:
-            text = (
-                f"The error is still {min(100 * stack.relative_error, 999):.1f} % after {len(cycles)} cycles. "
-                "Wet the stakes for more current, and check the contact of M and N."
-            )
-            flags.append(Flag(code="noisy", text=text, doubtful=stack.relative_error > max(_DOUBTFUL_ERROR, target)))
+        flags, target = noise_flags(stack, self.setup.target_error), self.setup.target_error
         creep = stack_cycles([cycle.creep_ohm for cycle in cycles], 0)
         if len(cycles) > 2 and abs(creep.resistance_ohm) > max(
             0.3 * target * abs(stack.resistance_ohm), 4 * creep.error_ohm
@@ -227,3 +247,13 @@ class Reader:
             )
             flags.append(Flag(code="ammeters-disagree", text=text, doubtful=True))
         return flags
+
+
+def noise_flags(stack: Stack, target_error: float) -> list[Flag]:
+    if stack.relative_error <= target_error:
+        return []
+    text = (
+        f"The error is still {min(100 * stack.relative_error, 999):.1f} % after {len(stack.kept)} cycles. "
+        "Wet the stakes for more current, and check the contact of M and N."
+    )
+    return [Flag(code="noisy", text=text, doubtful=stack.relative_error > max(_DOUBTFUL_ERROR, target_error))]

@@ -21,7 +21,7 @@ def choose_rate(info: RecorderInfo, interval_s: float) -> int:
 
 
 def channel_gains(info: RecorderInfo, rig: Rig, geophones: int) -> tuple[int, ...]:
-    gains = recorder_setup(rig).gain_db
+    gains = recorder_setup(rig).gain_db or (info.usual_gain_db,)
     if geophones > info.geophones:
         raise InputError(
             f"The plan has {geophones} geophones, but the recorder has {info.geophones} channels. "

@@ -1,31 +1,56 @@
 """The rig file: which instrument is on which port, and how the shot break arrives."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from daq.acquire.plugins import known_driver
 from daq.errors import InputError
 from daq.files import StrPath
 from daq.formats.toml_files import read_toml
 from daq.timing import TriggerKind
-from drivers.link import SerialLink
-from drivers.recorders.open24 import Open24
-from drivers.roles import Recorder
 from planner.table import AnyCase, Table
 
 OneOrMany = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 
 
+RECORDERS = ("open24", "dataq", "audio")
+SOURCES = ("bridge", "keithley2400", "keithley2410", "korad", "lippmann", "manual")
+METERS = ("keysight34401a", "keithley2000", "manual")
+
+AudioInput = Annotated[int, Field(ge=1, le=256)]
+
+
 class RecorderSetup(Table):
-    driver: Annotated[Literal["open24"], AnyCase] = "open24"
-    port: str = Field(min_length=1)
+    driver: Annotated[str, AnyCase, AfterValidator(known_driver("recorders", RECORDERS))] = "open24"
+    port: str | None = Field(None, min_length=1)
+    ports: tuple[str, ...] = Field((), max_length=40)
+    """One for each DI-4108, in the order of their channels."""
     baud: int = Field(115_200, ge=300, le=100_000_000)
-    gain_db: Annotated[tuple[int, ...], OneOrMany] = Field((12,), min_length=1)
-    """One for all channels, or one each."""
+    gain_db: Annotated[tuple[int, ...], OneOrMany] = ()
+    """One for all channels, or one each; by default the recorder's usual."""
     timeout_s: float = Field(1, ge=0.01, le=60)
-    """For each of five tries."""
+    """For each try."""
+    device: str | None = Field(None, min_length=1)
+    """This and the next four are an audio interface's."""
+    geophones: int = Field(24, ge=1, le=240)
+    aux_input: AudioInput | None = None
+    """By default the one after the geophones, which take the others in order."""
+    rate_hz: int = Field(48_000, ge=8000, le=192_000)
+    full_scale_v: float = Field(1, gt=0, le=1000)
+    options: dict[str, Any] = Field(default_factory=dict)
+    """For a third party's driver."""
+
+    @model_validator(mode="after")
+    def _require_its_address(self) -> Self:
+        key, example = {"dataq": ("ports", '["COM3", "COM4"]'), "audio": ("device", '"X-USB"')}.get(
+            self.driver, ("port", '"COM3"')
+        )
+        if not getattr(self, key):
+            raise ValueError(f"the driver {self.driver} needs its {key}, such as {key} = {example}")
+        if len(set(self.ports)) < len(self.ports):
+            raise ValueError("each unit needs a port of its own")
+        return self
 
 
 class ShotBreakSetup(Table):
@@ -38,6 +63,11 @@ class ShotBreakSetup(Table):
     """How long to listen for a tone before giving up."""
     threshold_v: float = Field(0.2, gt=0, le=100)
     """For a switch or a trigger geophone."""
+    device: str | None = Field(None, min_length=1)
+    """A sound card that hears the break, and the recorder's sync output, in place of the recorder."""
+    break_input: AudioInput = 1
+    sync_input: AudioInput = 2
+    rate_hz: int = Field(48_000, ge=16_000, le=192_000)
 
 
 class PortSetup(Table):
@@ -49,7 +79,13 @@ class PortSetup(Table):
 
 
 class SourceSetup(PortSetup):
-    driver: Annotated[Literal["bridge", "keithley2400", "keithley2410", "manual"], AnyCase]
+    driver: Annotated[str, AnyCase, AfterValidator(known_driver("sources", SOURCES))]
+    relay_port: str | None = Field(None, min_length=1)
+    """Of a Korad's reversing relays."""
+    command_gap_s: float | None = Field(None, ge=0, le=5)
+    """The silence that a Korad or a Lippmann needs between commands."""
+    options: dict[str, Any] = Field(default_factory=dict)
+    """For a third party's driver."""
     max_voltage_v: float = Field(50, ge=1, le=1100)
     max_current_a: float = Field(0.1, ge=1e-4, le=1)
     guardian: bool = True
@@ -57,7 +93,9 @@ class SourceSetup(PortSetup):
 
 
 class MeterSetup(PortSetup):
-    driver: Annotated[Literal["keysight34401a", "keithley2000", "manual"], AnyCase]
+    driver: Annotated[str, AnyCase, AfterValidator(known_driver("meters", METERS))]
+    options: dict[str, Any] = Field(default_factory=dict)
+    """For a third party's driver."""
 
 
 class ReadingSetup(Table):
@@ -82,14 +120,23 @@ class Rig(Table):
     voltmeter: MeterSetup | None = None
     """By default the bridge's potentiometer, or with a manual source a dial."""
     stake_display: PortSetup | None = None
+    shot_display: PortSetup | None = None
     reading: ReadingSetup = ReadingSetup()
+    reconnect_s: float = Field(10, ge=0, le=3600)
+    """How long to wait for an unplugged instrument to return."""
+    wire_log: str | None = None
+    """A file to log all traffic to. If it exists, a number is added."""
+    wire_replay: str | None = None
+    """Such a log, to play in place of the instruments."""
 
     @model_validator(mode="after")
     def _require_a_workable_rig(self) -> Self:
-        for role in ("source", "ammeter", "voltmeter", "stake_display"):
+        for role in ("source", "ammeter", "voltmeter", "stake_display", "shot_display"):
             setup = getattr(self, role)
             if setup and not setup.port and getattr(setup, "driver", "") != "manual":
                 raise ValueError(f'[{role}] needs its port, such as port = "COM3"')
+        if self.wire_replay and not self.simulated:
+            raise ValueError("a rig that replays a log must say simulated = true")
         if source := self.source:
             if source.driver.startswith("keithley") and not self.voltmeter:
                 raise ValueError(
@@ -97,6 +144,14 @@ class Rig(Table):
                 )
             if source.driver == "bridge" and any(m and m.driver == "manual" for m in (self.ammeter, self.voltmeter)):
                 raise ValueError("the bridge's watchdog does not wait for a manual meter; leave that meter out")
+            if source.driver == "korad" and not (source.relay_port and self.ammeter and self.voltmeter):
+                raise ValueError("a Korad needs relay_port, an [ammeter] and a [voltmeter]")
+            if source.driver == "lippmann" and (self.ammeter or self.voltmeter):
+                raise ValueError("a 4point light measures by itself; leave out [ammeter] and [voltmeter]")
+            if source.driver == "lippmann" and source.max_voltage_v <= 50:
+                raise ValueError(
+                    "a 4point light's voltage cannot be limited from here; raise max_voltage_v above 50 to accept that"
+                )
             if not (source.guardian or self.simulated):
                 raise ValueError("only a simulated rig may set guardian = false")
         return self
@@ -110,9 +165,3 @@ def recorder_setup(rig: Rig) -> RecorderSetup:
     if rig.recorder is None:
         raise InputError('The rig has no recorder. Add a [recorder] table with its port, such as port = "COM3".')
     return rig.recorder
-
-
-@contextmanager
-def open_recorder(setup: RecorderSetup) -> Iterator[Recorder]:
-    with closing(SerialLink(setup.port, setup.baud)) as link:
-        yield Open24(link, timeout_s=setup.timeout_s)

@@ -1,16 +1,19 @@
 """Follows a plan shot by shot: arm, wait, save, show, then accept or reject."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
-from daq.acquire.capture import Listener, NoShotBreak
+from daq.acquire.capture import Listener, NoShotBreak, shot_label
 from daq.acquire.recorder_settings import channel_gains, choose_rate
-from daq.acquire.rig import Rig, open_recorder, recorder_setup
+from daq.acquire.recorders import Recorders, open_recorders
+from daq.acquire.rig import Rig
 from daq.acquire.shot_observer import ShotObserver, ShotProgress, Step
 from daq.acquire.stopping import check_stop
+from daq.acquire.wiring import wiring_of, with_reconnection
 from daq.errors import StorageError
+from daq.interpret.blow_checks import record_flags
 from daq.survey import Blow, Status, Survey, SurveyShot
 from drivers.errors import RunEnded
-from drivers.roles import Recorder
 from planner import SpreadPlan
 
 
@@ -21,28 +24,34 @@ def shoot(
 
     With `blows`, record that many and stop; any beyond the plan's needs are shared among its shots.
     """
-    with open_recorder(recorder_setup(rig)) as recorder:
-        for spread in plan.spreads:  # refuse now, not halfway through the day
-            choose_rate(recorder.info, spread.sample_interval_s)
-            channel_gains(recorder.info, rig, len(spread.geophones_x_m))
-        with survey._running(recorder.info.name, rig.model_dump_json(), rig.simulated) as run_id:
-            _Shooting(survey, rig, recorder, observer or ShotObserver(), run_id).follow(plan, blows)
+    crew, at_first = observer or ShotObserver(), survey._blow_count()
+
+    def connect_and_follow() -> None:
+        with open_recorders(rig, wiring) as recorders:
+            for spread in plan.spreads:  # refuse now, not halfway through the day
+                choose_rate(recorders.info, spread.sample_interval_s)
+                channel_gains(recorders.info, rig, len(spread.geophones_x_m))
+            with survey._running(recorders.info.name, rig.model_dump_json(), rig.simulated) as run_id:
+                left = None if blows is None else blows - (survey._blow_count() - at_first)
+                _Shooting(survey, rig, recorders, crew, run_id).follow(plan, left)
+
+    with wiring_of(rig) as wiring:
+        with_reconnection(connect_and_follow, rig, crew.retry, crew.stop)
 
 
 @dataclass
 class _Shooting:
     survey: Survey
     rig: Rig
-    recorder: Recorder
+    recorders: Recorders
     observer: ShotObserver
     run_id: int
     saved: int = 0
 
     def follow(self, plan: SpreadPlan, limit: int | None) -> None:
         planned = self.survey._follow(plan)
-        for blow in self.survey.blows():
-            if blow.status is Status.PENDING:  # an interruption came between saving and judging
-                self._judge(blow)
+        for blow in self.survey._pending_blows():  # an interruption came between saving and judging
+            self._judge(blow)
         shots = [shot for shot, _ in planned]
         wanted = [max(blows, self._accepted(shot)) for shot, blows in planned]
         extra = max(0, (limit or 0) - sum(wanted) + sum(map(self._accepted, shots)))
@@ -67,13 +76,12 @@ class _Shooting:
             check_stop(self.observer.stop)
             step = self.observer.next_step(ShotProgress(shot=shot, accepted=accepted, wanted=wanted, failures=failures))
             if step is Step.MONITOR:
-                Listener(self.recorder, self.rig, shot, self.observer).monitor()
+                with suppress(RunEnded):
+                    Listener(self.recorders, self.rig, shot, self.observer).monitor()
                 continue
             if step is not Step.ARM:
                 break
-            receivers = ",".join(f"{x:.10g}" for x in shot.receiver_x_m)
-            label = f"shot={number} blow={accepted + 1} source_x_m={shot.source_x_m:.10g} receiver_x_m={receivers}"
-            blow = self._take_blow(shot, label)
+            blow = self._take_blow(shot, shot_label(shot, number, accepted + 1))
             failures = 0 if blow is not None and self._judge(blow) else failures + 1
         if accepted != at_first:
             self.observer.shot_done(shot)
@@ -83,7 +91,7 @@ class _Shooting:
         samples = (shot.pretrigger_s + shot.record_length_s) / shot.sample_interval_s
         try:
             self.survey._require_space(round(4 * samples * len(shot.receiver_x_m)))  # before a shot is spent
-            measured = Listener(self.recorder, self.rig, shot, self.observer).record_blow(label)
+            measured = Listener(self.recorders, self.rig, shot, self.observer).record_blow(label)
         except (NoShotBreak, RunEnded, StorageError) as error:
             if not self.observer.retry(error):
                 raise
@@ -92,6 +100,9 @@ class _Shooting:
             return None
         if measured is None:
             return None
+        measured = replace(
+            measured, flags=measured.flags + record_flags(measured.record, self.survey._last_accepted(shot.id))
+        )
         while True:
             try:
                 blow = self.survey._add_blow(shot, self.run_id, measured)

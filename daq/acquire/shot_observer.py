@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from daq.record import ShotRecord
 from daq.survey import Blow, Status, SurveyShot
 from daq.timing import TriggerState
-from drivers.errors import InstrumentError, RunEnded
+from drivers.errors import InstrumentError, LinkLost, RunEnded
 
 _MAX_FAILURES_IN_A_ROW = 3
 
@@ -80,5 +80,5 @@ class ShotObserver:
         """The crew moves on from a shot whose stack has changed."""
 
     def retry(self, error: Exception) -> bool:
-        """Whether to try again after no tone, a full disk or a stalled run. A recorded blow is still held."""
-        return isinstance(error, RunEnded)
+        """Whether to go on after no tone, a full disk, a stalled run or a lost link. A struck blow is held."""
+        return isinstance(error, RunEnded | LinkLost)

@@ -5,15 +5,17 @@ from collections import Counter
 from dataclasses import asdict, dataclass, replace
 from enum import Enum, auto
 
+from daq.acquire.alternating import reader_for
 from daq.acquire.meters import Meters, open_meters
-from daq.acquire.reading import BadContact, Reader
+from daq.acquire.reading import BadContact
 from daq.acquire.rig import Rig
+from daq.acquire.wiring import wiring_of, with_reconnection
 from daq.errors import InputError, StorageError
 from daq.interpret.sounding.advice import Advice, advise
 from daq.interpret.sounding.doubts import layered_ground_flags
 from daq.interpret.sounding.invert import SoundingModel, invert_sounding, parse_fixed
 from daq.survey import RawSample, Reading, Status, Survey, SurveySounding
-from drivers.errors import InstrumentError, Overload
+from drivers.errors import InstrumentError, LinkLost, Overload
 from drivers.meters.manual import Dial
 from planner import SoundingPlan, SoundingStep
 
@@ -79,8 +81,8 @@ class SoundingObserver:
         """The model of the accepted readings has been brought up to date."""
 
     def retry(self, error: Exception) -> bool:
-        """Whether to try again after a bad contact or a full disk. The current is off."""
-        return False
+        """Whether to try again after a bad contact, a full disk or a lost link."""
+        return isinstance(error, LinkLost)
 
     def switch_source(self, amps: float, limit_v: float) -> None:
         """For a manual source: tell the crew to set about this current, whose sign is the direction; 0 is off."""
@@ -95,13 +97,18 @@ def sound(
     survey: Survey, rig: Rig, plan: SoundingPlan, *, name: str = "S1", observer: SoundingObserver | None = None
 ) -> None:
     """Read what the survey's sounding of that name still lacks of the plan."""
-    observer = observer or SoundingObserver()
+    crew = observer or SoundingObserver()
     parse_fixed(plan.fixed, plan.layers)  # refuse now, not after the first reading
-    with (
-        open_meters(rig, observer, observer.current_changed, observer.stop) as meters,
-        survey._running(meters.name, rig.model_dump_json(), rig.simulated) as run_id,
-    ):
-        _Sounding(survey, rig, meters, observer, run_id, survey._follow_sounding(name, plan)).follow()
+
+    def connect_and_follow() -> None:
+        with (
+            open_meters(rig, wiring, crew, crew.current_changed, crew.stop) as meters,
+            survey._running(meters.name, rig.model_dump_json(), rig.simulated) as run_id,
+        ):
+            _Sounding(survey, rig, meters, crew, run_id, survey._follow_sounding(name, plan)).follow()
+
+    with wiring_of(rig) as wiring:
+        with_reconnection(connect_and_follow, rig, crew.retry, crew.stop)
 
 
 @dataclass
@@ -159,14 +166,11 @@ class _Sounding:
         return advice.step
 
     def _take_reading(self, step: SoundingStep) -> Reading | None:
-        source = self.meters.power.source
-        # The rig file's word is not enough: the source itself must say so, or be beyond software's reach.
-        simulated = self.rig.simulated and ("simulated" in source.name or not source.automatic)
         if self.meters.display:
             self.meters.display.show({name.upper(): place for name, place in asdict(step.electrodes).items()})
-        if not self.observer.electrodes_clear(step, simulated=simulated):
+        if not self.observer.electrodes_clear(step, simulated=self.meters.simulated):
             return None
-        reader = Reader(self.meters, self.rig.reading, step, self.observer.stop, self.observer.sampled)
+        reader = reader_for(self.meters, self.rig.reading, step, self.observer.stop, self.observer.sampled)
         try:
             self.survey._require_space(_ROOM_FOR_A_READING_BYTES)
             with self.meters.power.cleared():

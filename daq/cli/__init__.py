@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from daq.cli import console, demo, invert, plan, report, shoot, sim, sound, survey, timebreak
+from daq.cli import check, console, demo, invert, plan, report, shoot, sim, sound, survey, timebreak, tone
 from daq.cli.options import ManyFilesCommand
 from daq.cli.output import tell
 from daq.errors import InputError, StorageError
@@ -21,10 +21,13 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(demo.demo)
 app.command()(console.console)
 app.add_typer(plan.app, name="plan")
+app.command()(check.check)
 app.command(cls=ManyFilesCommand)(shoot.shoot)
 app.command()(sound.sound)
 app.command()(invert.invert)
 app.command()(timebreak.timebreak)
+app.command()(tone.tone)
+app.command()(tone.calibrate)
 for command in (report.report, survey.log, survey.export, survey.accept, survey.reject):
     app.command()(command)
 app.command(cls=ManyFilesCommand)(sim.sim)
@@ -49,8 +52,13 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page must not end a survey
     # Being told to stop takes the same tidy way out as Ctrl-C.
-    stops = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
-    before = {stop: signal.getsignal(stop) for stop in stops if signal.getsignal(stop) != signal.SIG_IGN}
+    stops = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    # Under nohup a hang-up stays ignored; Ctrl-C, which a shell ignores for background jobs, must not.
+    before = {
+        stop: signal.getsignal(stop)
+        for stop in stops
+        if stop == signal.SIGINT or signal.getsignal(stop) != signal.SIG_IGN
+    }
     for stop in before:
         signal.signal(stop, signal.default_int_handler)
     try:

@@ -22,6 +22,10 @@ SurveyFolder = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey
 
 RigFile = Annotated[Path | None, typer.Option("--rig", metavar="FILE", help="The instruments and their ports.")]
 Sim = Annotated[bool, typer.Option("--sim", help="Use the simulator in place of a rig.")]
+LogWire = Annotated[Path | None, typer.Option("--log-wire", metavar="FILE", help="Log all the instruments' traffic.")]
+ReplayWire = Annotated[
+    Path | None, typer.Option("--replay-wire", metavar="FILE", help="Play such a log in place of a rig.")
+]
 Layers = Annotated[
     int | None, typer.Option("--layers", metavar="N", help="With the half-space. Default: the data choose.")
 ]
@@ -32,7 +36,9 @@ MaxSpacing = Annotated[float | None, typer.Option("--max-spacing", metavar="M", 
 
 SimMeters = Annotated[
     str | None,
-    typer.Option("--meters", metavar="NAME", help="Simulator: bridge, scpi, keithley, three-meters or manual."),
+    typer.Option(
+        "--meters", metavar="NAME", help="Simulator: bridge, scpi, keithley, three-meters, korad, lippmann or manual."
+    ),
 ]
 SimGround = Annotated[
     Path | None, typer.Option("--ground", metavar="FILE", help="Simulator: the true ground, or stadlerberg-1 to -21.")
@@ -41,7 +47,9 @@ SimSeed = Annotated[int | None, typer.Option("--seed", min=0, metavar="N", help=
 SimFaults = Annotated[
     list[str] | None, typer.Option("--fault", metavar="NAME", help="Simulator: something to go wrong; may repeat.")
 ]
-SimRecorder = Annotated[str | None, typer.Option("--recorder", metavar="NAME", help="Simulator: the recorder, open24.")]
+SimRecorder = Annotated[
+    str | None, typer.Option("--recorder", metavar="NAME", help="Simulator: open24, dataq, audio or open24+sound-card.")
+]
 SimTrigger = Annotated[Trigger | None, typer.Option("--trigger", help="Simulator: how the shot break arrives.")]
 SimBaud = Annotated[
     int | None,

@@ -22,6 +22,8 @@ def shoot(
     blows: Annotated[
         int | None, typer.Option(min=1, max=10**6, metavar="N", help="Record N blows in all, then stop.")
     ] = None,
+    log_wire: options.LogWire = None,
+    replay_wire: options.ReplayWire = None,
     ground: options.SimGround = None,
     seed: options.SimSeed = None,
     fault: options.SimFaults = None,
@@ -34,7 +36,7 @@ def shoot(
 ) -> None:
     """Record a refraction spread, or carry on with one."""
     from daq.cli.shoot_dialogue import run_shooting
-    from daq.cli.simulation import SimOptions, chosen_rig, load_replay, most_geophones, simulated_recorder
+    from daq.cli.simulation import SimOptions, chosen_rig, load_replay, logged, most_geophones, simulated_recorder
 
     chosen = SimOptions(
         ground=ground,
@@ -46,14 +48,14 @@ def shoot(
         replay=replay,
         real_time=real_time,
     )
-    instruments = chosen_rig(rig, sim, chosen)
+    instruments = chosen_rig(rig, sim, chosen, replay_wire)
     if replay and plan:
         raise InputError("--replay takes its geometry from the records, so leave out --plan.")
     records = load_replay(replay or ())
     followed = records.plan or (read_plan(plan) if plan else _last_or_default_plan(survey))
     with ExitStack() as stack:
         instruments = instruments or stack.enter_context(simulated_recorder(chosen, records, most_geophones(followed)))
-        run_shooting(survey, instruments, followed, auto=auto, blows=blows, json=json)
+        run_shooting(survey, logged(instruments, log_wire), followed, auto=auto, blows=blows, json=json)
 
 
 def _last_or_default_plan(folder: Path) -> SpreadPlan:

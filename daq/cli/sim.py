@@ -34,8 +34,7 @@ def sim(
     json: options.Json = False,
 ) -> None:
     """Serve simulated instruments to any program."""
-    from daq.acquire import Rig
-    from daq.cli.simulation import SimOptions, load_replay, most_geophones, simulated_meters, simulated_recorder
+    from daq.cli.simulation import SimOptions, load_replay, most_geophones, simulated_rig
 
     chosen = SimOptions(
         ground=ground,
@@ -49,28 +48,28 @@ def sim(
         transport="socket" if socket else "auto",
     )
     records = load_replay(replay or ())
-    true_layers = chosen.true_ground().layers
-    with contextlib.ExitStack() as stack:
-        rig = Rig(simulated=True)
-        # A ground may give what only one of the two methods needs.
-        if meters or all(layer.resistivity_ohm_m for layer in true_layers):
-            rig, _ = stack.enter_context(simulated_meters(chosen, outlives_its_user=True))
-        if rig.source is None or all(layer.velocity_m_s for layer in true_layers):
-            seismic = stack.enter_context(
-                simulated_recorder(chosen, records, max(channels, most_geophones(records.plan)))
-            )
-            rig = rig.model_copy(update={"recorder": seismic.recorder, "shot_break": seismic.shot_break})
-        ports = {role: setup.port for role, setup in rig if getattr(setup, "port", None)}
+    with simulated_rig(chosen, records, max(channels, most_geophones(records.plan)), outlives_its_user=True) as (
+        rig,
+        _,
+    ):
+        ports = {
+            role: getattr(setup, key)
+            for role, setup in rig
+            for key in ("port", "ports", "device")
+            if getattr(setup, key, None)
+        }
         if out is not None:
             make_folder(out)
-            write_file(out / "sim-rig.toml", toml_text(rig).encode(), overwrite=True)  # the port is new each time
+            write_file(
+                out / "sim-rig.toml", toml_text(rig, defaults=False).encode(), overwrite=True
+            )  # the port is new each time
             if records.plan:
                 write_plan(out / "sim-plan.toml", records.plan, overwrite=True)
         with contextlib.suppress(KeyboardInterrupt):
             if json:
                 print_json({"ports": ports, "rig": rig.model_dump(mode="json")})
             else:
-                say(toml_text(rig))
+                say(toml_text(rig, defaults=False))
             tell(f"Serving until Ctrl-C. The rig file is {out / 'sim-rig.toml' if out else 'printed above'}.")
             while True:
                 time.sleep(0.5)

@@ -1,13 +1,13 @@
 """Starts the simulator and describes it as a rig. Nothing below the command line knows of it."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from pydantic import ValidationError
 
-from daq.acquire import RecorderSetup, Rig, ShotBreakSetup, read_rig
+from daq.acquire import Rig, read_rig, rig_of_wire_log
 from daq.cli.options import Trigger
 from daq.cli.output import warn
 from daq.errors import InputError
@@ -16,8 +16,10 @@ from daq.formats.toml_files import explain_problems
 from daq.timing import TriggerKind
 from drivers.meters.manual import Panel
 from firmware_sim import Fault, ReplayRecord, SimulatedMeters, SimulatedRecorder
-from firmware_sim.bench import DEFAULT_GROUND, METER_SETS
+from firmware_sim.bench import DEFAULT_GROUND
 from firmware_sim.ground.stadlerberg import PRESETS
+from firmware_sim.meter_bench import METER_SETS
+from firmware_sim.seismic_bench import RECORDERS
 from firmware_sim.server import Transport
 from planner import Ground, Shot, Spread, SpreadPlan
 
@@ -51,15 +53,17 @@ class SimOptions:
             ) from None
 
 
-def chosen_rig(rig: Path | None, sim: bool, options: SimOptions) -> Rig | None:
-    """The rig in the file, or None for the simulator."""
-    if sim == (rig is not None):
-        raise InputError("Give either --rig FILE for real instruments or --sim for the simulator.")
-    if rig is None:
-        return None
-    if options != SimOptions():
+def chosen_rig(rig: Path | None, sim: bool, options: SimOptions, replay_wire: Path | None) -> Rig | None:
+    """The rig in the file or in the wire log, or None for the simulator."""
+    if sim + (rig is not None) + (replay_wire is not None) != 1:
+        raise InputError("Give either --rig FILE for real instruments, --sim for the simulator, or --replay-wire FILE.")
+    if not sim and options != SimOptions():
         raise InputError("The simulator's options need --sim. A real rig's settings go in its rig file.")
-    return read_rig(rig)
+    return read_rig(rig) if rig else rig_of_wire_log(replay_wire) if replay_wire else None
+
+
+def logged(rig: Rig, log_wire: Path | None) -> Rig:
+    return rig if log_wire is None else rig.model_copy(update={"wire_log": str(log_wire)})
 
 
 @dataclass
@@ -118,13 +122,15 @@ def _spread_of(record: ShotRecord, path: Path) -> Spread:
 
 @contextmanager
 def simulated_recorder(options: SimOptions, replay: Replay, geophones: int) -> Iterator[Rig]:
-    if (options.recorder or "open24").lower() != "open24":
-        raise InputError(f"There is no simulated recorder '{options.recorder}'. Choose from: open24.")
+    name = (options.recorder or "open24").lower()
+    if name not in RECORDERS:
+        raise InputError(f"There is no simulated recorder '{options.recorder}'. Choose from: {', '.join(RECORDERS)}.")
     if replay.shots and options.ground:
         raise InputError("--replay plays records in place of a ground, so leave out --ground.")
     kind = TriggerKind(options.trigger or Trigger.TONE)
     with SimulatedRecorder(
         options.true_ground(),
+        recorder=name,
         replay=replay.shots,
         geophones=max(24, geophones),
         trigger=kind.value,
@@ -134,11 +140,7 @@ def simulated_recorder(options: SimOptions, replay: Replay, geophones: int) -> I
         transport=options.transport,
         real_time=options.real_time,
     ) as simulator:
-        yield Rig(
-            simulated=True,
-            recorder=RecorderSetup(port=simulator.port, gain_db=(0 if replay.shots else 12,)),
-            shot_break=ShotBreakSetup(kind=kind, delay_s=round(simulator.trigger_delay_s, 6)),
-        )
+        yield Rig(**simulator.rig)
 
 
 @contextmanager
@@ -157,6 +159,24 @@ def simulated_meters(options: SimOptions, *, outlives_its_user: bool = False) ->
         # A simulator that dies with its program frees its port, which a guardian must then leave alone.
         source = {**simulator.rig["source"], "guardian": outlives_its_user}
         yield Rig.model_validate({**simulator.rig, "source": source, "simulated": True}), simulator.panel
+
+
+@contextmanager
+def simulated_rig(
+    options: SimOptions, replay: Replay, geophones: int, *, outlives_its_user: bool = False
+) -> Iterator[tuple[Rig, Panel | None]]:
+    """Both methods, as far as the ground gives what they need."""
+    layers = options.true_ground().layers
+    with ExitStack() as stack:
+        rig, panel = Rig(simulated=True), None
+        if options.meters or all(layer.resistivity_ohm_m for layer in layers):
+            rig, panel = stack.enter_context(simulated_meters(options, outlives_its_user=outlives_its_user))
+        if rig.source is None or all(layer.velocity_m_s for layer in layers):
+            seismic = stack.enter_context(simulated_recorder(options, replay, geophones))
+            rig = rig.model_copy(
+                update={name: getattr(seismic, name) for name in ("recorder", "shot_break", "shot_display")}
+            )
+        yield rig, panel
 
 
 def most_geophones(plan: SpreadPlan | None) -> int:

@@ -39,6 +39,8 @@ def sound(
     layers: options.Layers = None,
     fix: options.Fix = None,
     auto: Annotated[bool, typer.Option("--auto", help="Answer for the crew. Only on a simulated rig.")] = False,
+    log_wire: options.LogWire = None,
+    replay_wire: options.ReplayWire = None,
     ground: options.SimGround = None,
     seed: options.SimSeed = None,
     fault: options.SimFaults = None,
@@ -47,11 +49,11 @@ def sound(
     json: options.Json = False,
 ) -> None:
     """Read a resistivity sounding, or carry on with one."""
-    from daq.cli.simulation import SimOptions, chosen_rig, simulated_meters
+    from daq.cli.simulation import SimOptions, chosen_rig, logged, simulated_meters
     from daq.cli.sound_dialogue import run_sounding
 
     chosen = SimOptions(ground=ground, seed=seed, faults=fault, meters=meters, real_time=real_time)
-    instruments = chosen_rig(rig, sim, chosen)
+    instruments = chosen_rig(rig, sim, chosen, replay_wire)
     if auto and instruments and not instruments.simulated:
         raise InputError(
             "--auto is refused with a real current source: a person must confirm that the electrodes are clear."
@@ -90,7 +92,7 @@ def sound(
         panel = None
         if instruments is None:
             instruments, panel = stack.enter_context(simulated_meters(chosen))
-        run_sounding(survey, instruments, followed, name, panel, auto=auto, json=json)
+        run_sounding(survey, logged(instruments, log_wire), followed, name, panel, auto=auto, json=json)
 
 
 def _name_and_earlier_plan(folder: Path, name: str | None) -> tuple[str, SoundingPlan | None]:

@@ -63,11 +63,11 @@ class Reporter(SoundingObserver):
     def saved(self, reading: Reading) -> None:
         self.readings_saved += 1
         self._event("saved", reading_json(reading))
-        tell(
-            f"  Reading {reading.id} saved: {reading.rho_a_ohm_m:.5g} ± {reading.error_ohm_m:.2g} Ωm at "
-            f"{figure_text(1e3 * reading.current_a)} mA; self-potential {1e3 * reading.self_potential_v:.0f} mV, "
-            f"A-B {figure_text(reading.contact_ohm / 1e3)} kΩ."
-        )
+        text = f"{reading.rho_a_ohm_m:.5g} ± {reading.error_ohm_m:.2g} Ωm at {figure_text(1e3 * reading.current_a)} mA"
+        if reading.self_potential_v is not None and reading.contact_ohm is not None:
+            text += f"; self-potential {1e3 * reading.self_potential_v:.0f} mV"
+            text += f", A-B {figure_text(reading.contact_ohm / 1e3)} kΩ"
+        tell(f"  Reading {reading.id} saved: {text}.")
 
     def judge(self, reading: Reading, *, is_repeat: bool) -> Verdict:
         warn(*(flag.text for flag in reading.flags))

@@ -8,16 +8,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.acquire import ShotObserver, ShotProgress, SoundingObserver, SoundingProgress, Step, Verdict
+from daq.acquire.power import SourceMayBeOn
 from daq.acquire.stopping import check_stop
 from daq.console.workspace import Workspace
 from daq.interpret import Advice, SoundingModel
 from daq.record import ShotRecord
 from daq.survey import Blow, RawSample, Reading, Status
 from daq.timing import TriggerState
+from drivers.errors import LinkLost
 from drivers.meters.manual import Dial, Panel
 from planner import SoundingStep
 
 _POLL_S = 0.02
+
+
+def _ends_the_run(error: Exception) -> bool:
+    """After a lost link the page offers Connect, and keeps any warning about the source on show."""
+    return isinstance(error, LinkLost | SourceMayBeOn)
 
 
 class Question:
@@ -94,6 +101,8 @@ class ShotRelay(ShotObserver):
         self._post(self._view.show_judged, blow, status)
 
     def retry(self, error: Exception) -> bool:
+        if _ends_the_run(error):
+            return False
         self._post(self._view.ask_retry, error, question := Question())
         return bool(question.wait(self.stop))
 
@@ -157,6 +166,8 @@ class SoundingRelay(SoundingObserver):
         self._post(self._view.show_model, model, advice)
 
     def retry(self, error: Exception) -> bool:
+        if _ends_the_run(error):
+            return False
         self._post(self._view.ask_retry, error, question := Question())
         return bool(question.wait(self.stop))
 

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from daq.acquire import Rig
 from daq.console.widgets import boxed, choice, column, form, label, number, row
 from daq.formats.toml_files import checked
+from drivers.audio import audio_devices
+from drivers.errors import PortUnavailable
 from drivers.link import serial_ports
 
 _METERS = (("Keysight 34401A", "keysight34401a"), ("Keithley 2000", "keithley2000"), ("Read by eye", "manual"))
@@ -31,12 +33,24 @@ def _select(box: QComboBox, value: object) -> None:
     box.setCurrentIndex(max(box.findData(value), 0))
 
 
+def _relist(box: QComboBox, choices: Mapping[str, str]) -> None:
+    chosen = _port(box)
+    box.clear()
+    for text, value in choices.items():
+        box.addItem(text, value)
+    _select(box, chosen or None)
+
+
 class RigForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.recorder = choice((("None", None), ("open24", "open24")))
+        self.recorder = choice(
+            (("None", None), ("open24", "open24"), ("DATAQ DI-4108s", "dataq"), ("Audio interface", "audio"))
+        )
         self.baud = choice((f"{baud} baud", baud) for baud in _BAUDS)
-        self.gain = choice((f"{gain} dB", gain) for gain in (12, 0, 24, 36))
+        self.gain = choice(
+            [("The recorder's usual", None), *((f"{gain} dB", gain) for gain in (0, 6, 12, 14, 20, 24, 26, 34, 36))]
+        )
         self.trigger = choice((("Radio tone", "tone"), ("Hammer switch", "switch"), ("Trigger geophone", "geophone")))
         self.delay = number(-0.01, -0.01, 500, "ms", step=0.01, decimals=2, at_low="not calibrated")
         self.source = choice(
@@ -44,13 +58,23 @@ class RigForm(QWidget):
                 ("None", None),
                 ("Bridge", "bridge"),
                 ("Keithley 2400 or 2410", "keithley2400"),
+                ("Korad with relays", "korad"),
+                ("4point light", "lippmann"),
                 ("Switched by hand", "manual"),
             )
         )
         self.limit = number(50, 1, 1100, "V", step=10, decimals=0)
         self.voltmeter, self.ammeter = (choice((("The source's own", None), *_METERS)) for _ in range(2))
         self.ports = {role: _port_choice() for role in ("recorder", "source", "voltmeter", "ammeter")}
+        self.relay_port, self.sound_card = _port_choice(), choice(())
         self._base: dict[str, Any] = {}
+        self._serial: dict[str, str] = {}
+        self._audio: list[str] = []
+        self.recorder.currentIndexChanged.connect(self._list_recorder_addresses)
+        self.source.currentIndexChanged.connect(
+            lambda: self.relay_port.setEnabled(self.source.currentData() == "korad")
+        )
+        self.relay_port.setEnabled(False)
 
         def with_port(role: str) -> QWidget:
             driver: QComboBox = getattr(self, role)
@@ -65,10 +89,12 @@ class RigForm(QWidget):
             ("Link", self.baud),
             ("Gain", self.gain),
             ("Shot break", self.trigger),
+            ("Heard by", self.sound_card),
             ("Its delay", self.delay),
         )
         electric = form(
             ("Source", with_port("source")),
+            ("Its relays", self.relay_port),
             ("Voltage limit", self.limit),
             ("Voltmeter", with_port("voltmeter")),
             ("Ammeter", with_port("ammeter")),
@@ -82,16 +108,37 @@ class RigForm(QWidget):
         halves.setSpacing(30)
         self.setLayout(halves)
 
-    def scan(self) -> str:
-        """List the ports anew, keeping each choice, and say what was found."""
-        found = serial_ports()
-        for box in self.ports.values():
-            chosen = _port(box)
+    def scan(self, *, anew: bool) -> str:
+        """List the ports and sound inputs, keeping each choice, and say what was found."""
+        self._serial = serial_ports()
+        try:
+            self._audio = list(audio_devices("input", rescan=anew))
+        except PortUnavailable:
+            self._audio = []
+        for box in (self.ports["source"], self.ports["voltmeter"], self.ports["ammeter"], self.relay_port):
+            _relist(box, self._serial_choices())
+        _relist(
+            self.sound_card, {"The recorder": "", **{f"{name}, with the sync output": name for name in self._audio}}
+        )
+        self._list_recorder_addresses(keep=True)
+        return f"Serial ports: {', '.join(self._serial) or 'none'}. Sound inputs: {len(self._audio) or 'none'}."
+
+    def _serial_choices(self) -> dict[str, str]:
+        return {f"{device} {description}".strip(): device for device, description in self._serial.items()}
+
+    def _list_recorder_addresses(self, *_: object, keep: bool = False) -> None:
+        """Several DI-4108s are typed with commas between, in the order of their channels."""
+        choices, box = self._serial_choices(), self.ports["recorder"]
+        if self.recorder.currentData() == "audio":
+            choices = {name: name for name in self._audio}
+        elif self.recorder.currentData() == "dataq":
+            units = ", ".join(
+                device for device, text in self._serial.items() if "4108" in text or "DATAQ" in text.upper()
+            )
+            choices = {units or ", ".join(self._serial): units or ", ".join(self._serial)}
+        if not keep:
             box.clear()
-            for device, description in found.items():
-                box.addItem(f"{device} {description}".strip(), device)
-            _select(box, chosen or None)
-        return f"Serial ports found: {', '.join(found) or 'none'}."
+        _relist(box, choices)
 
     def show_rig(self, tables: Mapping[str, Any]) -> None:
         """Settings that the form does not show are kept as they are."""
@@ -99,9 +146,11 @@ class RigForm(QWidget):
         for role, box in self.ports.items():
             table = self._base.get(role, {})
             _select(getattr(self, role), table.get("driver"))
-            _select(box, table.get("port"))
+            _select(box, table.get("port") or table.get("device") or ", ".join(table.get("ports", ())) or None)
         recorder, shot_break = self._base.get("recorder", {}), self._base.get("shot_break", {})
-        gains = recorder.get("gain_db", [12])
+        gains = recorder.get("gain_db") or [None]
+        _select(self.sound_card, shot_break.get("device"))
+        _select(self.relay_port, self._base.get("source", {}).get("relay_port"))
         _select(self.baud, recorder.get("baud"))
         _select(self.gain, gains[0] if len(gains) == 1 else "per channel")
         _select(self.trigger, shot_break.get("kind"))
@@ -119,11 +168,21 @@ class RigForm(QWidget):
                     "port": _port(box) or None,
                 }
         if "recorder" in tables:
-            tables["recorder"]["baud"] = self.baud.currentData()
-            if isinstance(self.gain.currentData(), int):
-                tables["recorder"]["gain_db"] = self.gain.currentData()
+            recorder, gain = tables["recorder"], self.gain.currentData()
+            recorder["baud"] = self.baud.currentData()
+            if not isinstance(gain, str):
+                recorder["gain_db"] = [] if gain is None else [gain]
+            if recorder["driver"] == "audio":
+                recorder["device"] = recorder.pop("port")
+            elif recorder["driver"] == "dataq":
+                recorder["ports"] = (recorder.pop("port") or "").replace(",", " ").split()
         if "source" in tables:
             tables["source"]["max_voltage_v"] = self.limit.value()
+            tables["source"]["relay_port"] = _port(self.relay_port) or None if self.relay_port.isEnabled() else None
         delay_s = None if self.delay.value() < 0 else self.delay.value() / 1e3
-        tables["shot_break"] = tables.get("shot_break", {}) | {"kind": self.trigger.currentData(), "delay_s": delay_s}
+        tables["shot_break"] = tables.get("shot_break", {}) | {
+            "kind": self.trigger.currentData(),
+            "delay_s": delay_s,
+            "device": self.sound_card.currentData() or None,
+        }
         return checked(Rig, tables)

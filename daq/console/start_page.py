@@ -83,7 +83,7 @@ class StartPage(Page):
                 )
 
     def _scan(self) -> None:
-        self.found.setText(self.form.scan())
+        self.found.setText(self.form.scan(anew=self.isVisible() and not self._workspace.busy))
 
     def _browse(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Choose a survey, or an empty folder for one"):

@@ -47,8 +47,8 @@ def write_plan(path: StrPath, plan: SpreadPlan | SoundingPlan, *, overwrite: boo
     write_file(Path(path), toml_text(plan).encode(), overwrite=overwrite)
 
 
-def toml_text(model: BaseModel) -> str:
-    text = tomli_w.dumps(model.model_dump(mode="json", by_alias=True, exclude_none=True))
+def toml_text(model: BaseModel, *, defaults: bool = True) -> str:
+    text = tomli_w.dumps(model.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_defaults=not defaults))
     # A position a line would make a plan too long to print.
     return re.sub(r"\[\n((?: +[-+\d.e]+,\n)+)\]", lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
 

@@ -53,6 +53,27 @@ def pick_first_breaks(record: ShotRecord) -> FirstBreaks:
     return FirstBreaks(time_s=time_s, error_s=error_s)
 
 
+@dataclass(frozen=True, eq=False)
+class FirstMotions:
+    time_s: Array
+    score: Array
+    """Signed; about the log of the signal-to-noise ratio, and 0 for a flat trace."""
+
+
+def first_motions(record: ShotRecord) -> FirstMotions:
+    """Each trace's first clear swing, either way and whatever its neighbours do: for finding faults."""
+    time_s, score = np.zeros(len(record.traces_v)), np.zeros(len(record.traces_v))
+    live = np.ptp(record.traces_v, axis=1) > 0
+    if live.any() and np.count_nonzero(record.time_s > 0) >= 16:
+        gather = _Gather(record.traces_v[live].astype(float), record.time_s, None)
+        traces, steps_s, scores, period = gather.scores(gather.period_s(None))
+        steps = _first_strong(scores, period)
+        score[live] = scores[np.arange(len(steps)), steps]
+        onsets, _ = _onsets(np.sign(score[live])[:, None] * traces, steps, period)
+        time_s[live] = steps_s[0] + onsets * (steps_s[1] - steps_s[0])
+    return FirstMotions(time_s, score)
+
+
 @dataclass(frozen=True)
 class _Gather:
     traces: Array
@@ -76,14 +97,19 @@ class _Gather:
             period = _period_samples((early - early[:, :1]) * np.hanning(2 * early.shape[1])[early.shape[1] :])
         return float(np.clip(period, 6, traces.shape[1] / 2) * self.interval_s)
 
-    def pick(self, period_s: float) -> tuple[Array, Array]:
+    def scores(self, period_s: float) -> tuple[Array, Array, Array, float]:
+        """The smoothed traces, their times, their onset scores, and the period in steps."""
         traces, time_s = self._smoothed(period_s)
-        step_s = float(time_s[1] - time_s[0])
-        period = period_s / step_s
+        period = period_s / float(time_s[1] - time_s[0])
         traces -= traces[:, :1]
         traces /= np.abs(traces).max(axis=1, keepdims=True) + 1e-300
         score = _onset_score(traces, period)
         score[:, time_s < -0.25 * period_s] = 0
+        return traces, time_s, score, period
+
+    def pick(self, period_s: float) -> tuple[Array, Array]:
+        traces, time_s, score, period = self.scores(period_s)
+        step_s = float(time_s[1] - time_s[0])
         polarity = _polarity(score, period)
         steps = self._consistent(polarity * score, time_s, period)
         onset, error = _onsets(polarity * traces, steps, period)
@@ -158,9 +184,16 @@ def _running_variance(values: Array, start: int, end: int) -> Array:
 
 def _polarity(score: Array, period: float) -> int:
     """The sign of the first motion, which a gather shares. The clearest traces decide."""
-    best = np.abs(score).max(axis=1)
-    first = (np.abs(score) >= _FIRST_SHARE * best[:, None]).argmax(axis=1)
-    return 1 if np.sum(np.sign(score[np.arange(len(score)), first]) * best**4) > 0 else -1
+    first = np.sign(score[np.arange(len(score)), _first_strong(score, period)])
+    return 1 if np.sum(first * np.abs(score).max(axis=1) ** 4) > 0 else -1
+
+
+def _first_strong(score: Array, period: float) -> NDArray[np.intp]:
+    """The peak of each trace's first lobe of score that comes near its best, of either sign."""
+    rows, size = np.arange(len(score))[:, None], np.abs(score)
+    first = (size >= _FIRST_SHARE * size.max(axis=1, keepdims=True)).argmax(axis=1)[:, None]
+    lobe = np.minimum(first + np.arange(max(2, round(_LOBE * period))), score.shape[1] - 1)
+    return np.asarray(lobe[rows[:, 0], (score[rows, lobe] * np.sign(score[rows, first])).argmax(axis=1)])
 
 
 def _follow_side(score: Array, offset_m: Array, zero: float, period: float) -> NDArray[np.intp]:

@@ -17,7 +17,7 @@ from daq.views.figure import figure_text
 from daq.views.wiggles import gather_figure
 
 _SIGNATURE = b'<meta name="generator" content="shotbreak'
-_SEISMIC_TABLES = ("recorder", "shot_break")
+_SEISMIC_TABLES = ("recorder", "shot_break", "shot_display")
 
 
 def write_report(survey: Survey, path: StrPath, *, overwrite: bool = False) -> None:
@@ -118,7 +118,7 @@ def _settings(survey: Survey) -> list[tuple[str, str, list[tuple[str, str]]]]:
         rows = tuple(
             (
                 name.replace("_", " "),
-                ", ".join(f"{key} = {_value(value)}" for key, value in table.items() if value is not None),
+                ", ".join(f"{key} = {_value(value)}" for key, value in table.items() if value not in (None, [], {})),
             )
             for name, table in tables.items()
             if table and isinstance(table, dict)

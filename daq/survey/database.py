@@ -42,8 +42,8 @@ _MIGRATIONS = (
         id INTEGER PRIMARY KEY, sounding_id INTEGER NOT NULL REFERENCES soundings,
         run_id INTEGER NOT NULL REFERENCES runs, recorded_utc TEXT NOT NULL, status TEXT NOT NULL,
         step TEXT NOT NULL, electrodes TEXT NOT NULL, rho_a_ohm_m REAL NOT NULL, error_ohm_m REAL NOT NULL,
-        resistance_ohm REAL NOT NULL, current_a REAL NOT NULL, self_potential_v REAL NOT NULL,
-        contact_ohm REAL NOT NULL, probe_contact_ohm REAL, cycles INTEGER NOT NULL, flags TEXT NOT NULL);
+        resistance_ohm REAL NOT NULL, current_a REAL NOT NULL, self_potential_v REAL,
+        contact_ohm REAL, probe_contact_ohm REAL, cycles INTEGER NOT NULL, flags TEXT NOT NULL);
     CREATE TABLE samples (
         reading_id INTEGER NOT NULL REFERENCES readings, cycle INTEGER NOT NULL, polarity INTEGER NOT NULL,
         quantity TEXT NOT NULL, time_s REAL, value REAL NOT NULL, used INTEGER NOT NULL);

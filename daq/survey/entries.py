@@ -136,9 +136,9 @@ class MeasuredReading:
     """One standard deviation, from the scatter of the cycles. The meters' calibration is not in it."""
     resistance_ohm: float
     current_a: float
-    self_potential_v: float
-    contact_ohm: float
-    """From A to B."""
+    self_potential_v: float | None
+    contact_ohm: float | None
+    """From A to B. This and the self-potential are None for a meter on alternating current."""
     probe_contact_ohm: float | None
     """From M to N with the detector, where the voltmeter can tell."""
     cycles: int

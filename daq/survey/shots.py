@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
@@ -91,6 +92,19 @@ class ShotStore(SurveyCore):
                 self._db.insert("picks", shot_id=shot_id, channel=channel, time_s=time_s, origin="user")
 
     # The rest serves daq.acquire and daq.interpret, and is not public.
+
+    def _blow_count(self) -> int:
+        return int(self._db.query("SELECT count(*) AS count FROM blows")[0]["count"])
+
+    def _pending_blows(self) -> list[Blow]:
+        return [_blow(row) for row in self._db.query("SELECT * FROM blows WHERE status = 'pending' ORDER BY id")]
+
+    def _last_accepted(self, shot_id: int) -> ShotRecord | None:
+        """None also if its file is damaged, which must not cost the blow that is to be compared with it."""
+        with suppress(InputError):
+            for blow_id in self._accepted_ids(shot_id)[-1:]:
+                return self.record(blow_id)
+        return None
 
     def _accepted_ids(self, shot_id: int) -> list[int]:
         rows = self._db.query("SELECT id FROM blows WHERE shot_id = ? AND status = 'accepted' ORDER BY id", shot_id)

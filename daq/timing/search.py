@@ -30,12 +30,12 @@ def find_breaks(samples: ArrayLike, rate_hz: float, kind: TriggerKind = TriggerK
     return search(np.asarray(samples), rate_hz, TriggerKind(kind)).breaks
 
 
-def search(samples: Samples, rate_hz: float, kind: TriggerKind) -> Findings:
+def search(samples: Samples, rate_hz: float, kind: TriggerKind, *, hold_s: float = _TONE_HOLD_S) -> Findings:
     if samples.ndim != 1 or not np.isfinite(samples).all():
         raise InputError("The shot-break signal must be one channel of finite numbers.")
     watcher: Watcher
     if kind is TriggerKind.TONE:
-        watcher = ToneWatcher(rate_hz, hold_s=_TONE_HOLD_S, lock_s=_TONE_LOCK_S)
+        watcher = ToneWatcher(rate_hz, hold_s=hold_s, lock_s=_TONE_LOCK_S)
     elif rate_hz < _MIN_EDGE_RATE_HZ:
         raise InputError(f"A trigger needs sampling at {_MIN_EDGE_RATE_HZ} Hz or more, not {rate_hz:g} Hz.")
     else:

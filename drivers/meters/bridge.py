@@ -23,10 +23,10 @@ _MAX_LOOP_OHM = 2e6
 class Bridge:
     """The line protocol, and the source."""
 
-    automatic = True
+    automatic, sets_voltage = True, False
 
     def __init__(self, link: Link, *, mains_hz: float = 50, timeout_s: float = 1, first_tag: int | None = None) -> None:
-        self._lines, self._timeout_s = Lines(link, b"\n"), timeout_s
+        self.lines, self._timeout_s = Lines(link, b"\n"), timeout_s
         self._tag = secrets.randbelow(1000) if first_tag is None else first_tag
         self._ever_answered = False
         self.window_us = round(1e6 * math.ceil(0.1 * mains_hz) / mains_hz)
@@ -46,14 +46,14 @@ class Bridge:
         self.ask(f"ON {1e3 * amps:.4f} {limit_v:.1f}")
 
     def off(self) -> None:
-        self._lines.send("")  # ends any command that was cut off halfway
+        self.lines.send("")  # ends any command that was cut off halfway
         self.ask("OFF")
 
     def read(self) -> SourceState:
         state, _, values = self.ask(f"PRI {self.window_us}").partition(" ")
         if state not in ("ON", "LIMIT"):
             raise InstrumentError(
-                f"The bridge on {self._lines.link.name} switched its source off in mid-reading: it restarted, or "
+                f"The bridge on {self.lines.link.name} switched its source off in mid-reading: it restarted, or "
                 "its watchdog heard nothing from the laptop. Check its battery and cable."
             )
         milliamps, volts = self.parse(values, 2)
@@ -66,9 +66,9 @@ class Bridge:
         tag, self._tag = self._tag, (self._tag + 1) % 1000
         body, heard = f"{tag} {command}", ""
         for _ in range(_ATTEMPTS):
-            self._lines.send(f"{body}*{crc_hqx(body.encode(), 0xFFFF):04X}")
+            self.lines.send(f"{body}*{crc_hqx(body.encode(), 0xFFFF):04X}")
             deadline_s = time.monotonic() + self._timeout_s
-            while (line := self._lines.receive(deadline_s)) is not None:
+            while (line := self.lines.receive(deadline_s)) is not None:
                 heard = line
                 reply = _REPLY.match(line)
                 if not reply or int(reply[4], 16) != crc_hqx(reply[1].encode(), 0xFFFF):
@@ -76,9 +76,9 @@ class Bridge:
                 elif reply[1].startswith(f"{tag} "):
                     self._ever_answered = True
                     if reply[2] == "ERR":
-                        raise InstrumentError(f"The bridge on {self._lines.link.name} refused '{command}': {reply[3]}.")
+                        raise InstrumentError(f"The bridge on {self.lines.link.name} refused '{command}': {reply[3]}.")
                     return reply[3]
-        raise InstrumentError(self._why_no_answer(heard or self._lines.forget()))
+        raise InstrumentError(self._why_no_answer(heard or self.lines.forget()))
 
     def parse(self, text: str, count: int) -> list[float]:
         try:
@@ -86,11 +86,11 @@ class Bridge:
         except ValueError:
             values = []
         if len(values) != count or not all(map(math.isfinite, values)):
-            raise InstrumentError(f"The bridge on {self._lines.link.name} sent {text!r}. Its firmware is faulty.")
+            raise InstrumentError(f"The bridge on {self.lines.link.name} sent {text!r}. Its firmware is faulty.")
         return values
 
     def _why_no_answer(self, heard: str) -> str:
-        port = self._lines.link.name
+        port = self.lines.link.name
         if self._ever_answered:
             return (
                 f"The bridge on {port} stopped answering. Check its battery and cable, then run the same command again."

@@ -20,7 +20,7 @@ _TERMINALS = re.compile("FRONT?|REAR")
 
 
 class Keithley2400:
-    automatic = True
+    automatic, sets_voltage = True, False
 
     def __init__(self, link: Link, *, timeout_s: float = 2) -> None:
         """Only switches the output off; `configure` makes it ready for use."""

@@ -23,7 +23,7 @@ class Panel(Protocol):
 class ManualSource:
     name = "hand-switched source"
     max_volts = 1000.0
-    automatic = False
+    automatic = sets_voltage = False
 
     def __init__(self, panel: Panel) -> None:
         self._panel = panel

@@ -21,6 +21,7 @@ _BLOCK_S = 0.04
 _LEAD_S = 5.0
 _MIN_LEAD_S = 0.5
 _SYNC_CHIP_S = 0.001
+_USUAL_GAIN_DB = 12
 
 
 class Open24:
@@ -34,7 +35,8 @@ class Open24:
                 f"The recorder on {link.name} speaks open24 version {identity.version}, and this shotbreak "
                 f"speaks version {wire.VERSION}. Update the older of the two."
             )
-        self.info = RecorderInfo(identity.name, identity.geophones, identity.rates_hz, identity.gains_db)
+        usual_db = min(identity.gains_db, key=lambda gain: abs(gain - _USUAL_GAIN_DB))
+        self.info = RecorderInfo(identity.name, identity.geophones, identity.rates_hz, identity.gains_db, usual_db)
         self._history: deque[Data] = deque()
         self._next_scan = self._limit_scan = 0
 
@@ -53,15 +55,16 @@ class Open24:
         if spare_scans >= _MIN_LEAD_S * rate_hz:
             self._lead_scans = min(self._lead_scans, spare_scans)
 
+        chip_scans = math.ceil(_SYNC_CHIP_S * rate_hz)
         self.stop()  # an earlier program may have left it running
-        wanted = wire.settings_payload(rate_hz, self._view, self._step, math.ceil(_SYNC_CHIP_S * rate_hz), gains_db)
+        wanted = wire.settings_payload(rate_hz, self._view, self._step, chip_scans, gains_db)
         if self._session.request(Command.CONFIGURE, wanted, wire.Settings).payload != wanted:
             raise InstrumentError(
                 f"The recorder on {self._session.link.name} read back other settings than it was given, so "
                 "its records would be wrongly timed or scaled. Restart it; if that fails, its firmware is faulty."
             )
         self._geophone_scale_v = identity.full_scale_v / 10 ** (np.array(gains_db) / 20)
-        return RecorderSettings(rate_hz, tuple(gains_db), streaming, self._step, identity.aux_full_scale_v)
+        return RecorderSettings(rate_hz, tuple(gains_db), streaming, self._step, identity.aux_full_scale_v, chip_scans)
 
     def start(self, label: str) -> None:
         self._history.clear()
@@ -145,10 +148,7 @@ class Open24:
         port = self._session.link.name
         status = self._session.request(Command.EXTEND, wire.limit_payload(self._limit_scan), Status)
         if status.state is State.UNCONFIGURED:
-            raise InstrumentError(
-                f"The recorder on {port} restarted while armed. Check its battery, then run the same "
-                "command again to carry on."
-            )
+            raise RunEnded(f"The recorder on {port} restarted while armed. Check its battery.")
         taken = min(status.next_scan, self._limit_scan) // self._step * self._step
         if self._session.stream or (taken > self._next_scan and self._repair(taken)):
             return

@@ -89,7 +89,7 @@ class Refused:
 Message = Identity | Settings | Status | Data | Refused
 
 
-def encode(command: Command, tag: int, payload: bytes = b"") -> bytes:
+def encode(command: int, tag: int, payload: bytes = b"") -> bytes:
     """A whole frame. The leading zero ends any garbage that the recorder has gathered."""
     body = bytes([command, tag]) + payload
     return b"\0" + bytes(cobs.encode(body + struct.pack("<I", zlib.crc32(body)))) + b"\0"

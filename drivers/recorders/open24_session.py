@@ -30,7 +30,7 @@ class Session:
         self._heard = b""
         self._ever_answered = False
 
-    def send(self, command: Command, payload: bytes = b"") -> int:
+    def send(self, command: int, payload: bytes = b"") -> int:
         """Send without waiting, and return the tag."""
         tag = self._new_tag()
         self.link.write(wire.encode(command, tag, payload))

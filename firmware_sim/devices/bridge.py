@@ -69,6 +69,8 @@ class BridgeFirmware(LineDevice):
                 return "OK"
             case "ON", _ if self._sourcing:
                 return "ERR already on"
+            case "ON", _ if stakes.battery_low:
+                return "ERR battery low"
             case "ON", [milliamps, limit_v] if abs(milliamps) <= _MAX_MA and 0 < limit_v <= _MAX_V:
                 stakes.drive(milliamps / 1e3, limit_v)
                 self._sourcing = True

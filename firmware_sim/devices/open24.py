@@ -1,15 +1,18 @@
 """Reference firmware for open24, written from docs/open24.md."""
 
 import binascii
+import math
 import struct
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import cache
 
 import numpy as np
 from cobs import cobs
 from numpy.typing import NDArray
 
 from firmware_sim.crew import Signal
+from firmware_sim.faults import Fault
 
 RATES_HZ = (250, 500, 1000, 2000, 4000, 8000, 16_000, 32_000, 48_000, 50_000)
 GAINS_DB = (0, 12, 24, 36)
@@ -18,6 +21,7 @@ _FULL_SCALE_V = 2.5
 _AUX_FULL_SCALE_V = 5.0
 _ALL, _AUX, _MONITOR = range(3)
 _UNCONFIGURED, _STOPPED, _RUNNING = range(3)
+_OVERFLOW_AT_S = 1.5
 _QUEUE_S = 0.5  # stream frames that would wait longer for the link are dropped
 
 
@@ -25,7 +29,8 @@ class _Refusal(Exception):
     """Carries the code and the text of a REFUSED frame."""
 
 
-def _prbs15() -> NDArray[np.uint8]:
+@cache
+def prbs15() -> NDArray[np.uint8]:
     bits = [1] * 15
     while len(bits) < 32_767:
         bits.append(bits[-15] ^ bits[-14])
@@ -42,8 +47,11 @@ class Open24Firmware:
         geophones: int = 24,
         link_bytes_per_s: int = USB_BYTES_PER_S,
         memory_scans: int = 400_000,
+        faults: Collection[Fault] = (),
     ) -> None:
         self._begin_run = begin_run
+        self._battery_runs = 1 if Fault.LOW_BATTERY in faults else math.inf
+        self._overflow_due = Fault.OVERFLOW in faults
         self._geophones = geophones
         self._link_bytes_per_s = link_bytes_per_s
         self._memory_scans = memory_scans
@@ -66,12 +74,16 @@ class Open24Firmware:
         """Whether advancing the clock would do anything."""
         return bool(self._output) or self._is_reading or (self._state == _RUNNING and self._next < self._limit)
 
+    @property
+    def sync_chip_s(self) -> float:
+        return math.inf if self._state == _UNCONFIGURED or not self._chip_scans else self._chip_scans / self._rate_hz
+
     def sync_output(self, first_scan: int, scans: int) -> NDArray[np.uint8]:
         """The level of the sync pin during these scans of the current run."""
         scan = first_scan + np.arange(scans)
         if self._state == _UNCONFIGURED or not self._chip_scans:
             return np.zeros(scans, dtype=np.uint8)
-        return np.asarray(_prbs15()[scan // self._chip_scans % 32_767] * (scan < self._next))
+        return np.asarray(prbs15()[scan // self._chip_scans % 32_767] * (scan < self._next))
 
     def receive(self, data: bytes) -> None:
         self._input += data
@@ -138,6 +150,8 @@ class Open24Firmware:
             self._require(self._state != _UNCONFIGURED, 3, "not configured")
             if tag != self._run_tag:
                 self._require(self._state != _RUNNING, 3, "already running")
+                self._require(self._battery_runs > 0, 6, "battery low")
+                self._battery_runs -= 1
                 self._forget_run()
                 self._signals = self._begin_run(self._label, self._rate_hz)
                 self._state, self._run_tag, self._limit = _RUNNING, tag, limit
@@ -197,8 +211,10 @@ class Open24Firmware:
         self._memory.append((self._next, np.ascontiguousarray(counts.T, dtype="<i4")))
         self._next += scans
         end = self._next // self._step * self._step if self._view == _MONITOR else self._next
+        overflows = self._overflow_due and self._next > _OVERFLOW_AT_S * self._rate_hz
+        self._overflow_due &= not overflows
         for frame in self._data_frames(self._run_tag or 0, self._view, self._streamed, end):
-            if len(self._output) < _QUEUE_S * self._link_bytes_per_s:
+            if not overflows and len(self._output) < _QUEUE_S * self._link_bytes_per_s:
                 self._output += frame
         self._streamed = end
         while len(self._memory) > 1 and self._memory[1][0] <= min(self._oldest(), end):

@@ -11,6 +11,9 @@ _EYE_ERROR = 0.004
 class StakeCrew(LineDevice):
     def obey(self, line: str) -> str | None:
         try:
+            if line.startswith("RESISTOR ") and 0 < (ohms := float(line.split()[1])) < 1e9:
+                self.stakes.connect_resistor(ohms)
+                return "OK"
             places = dict(word.split("=") for word in line.removeprefix("STAKES ").split())
             a, b, m, n = (None if places[name] == "far" else _point(places[name]) for name in "ABMN")
             if a is None or m is None:

@@ -21,7 +21,7 @@ class ReplayRecord:
 class Replay:
     """Plays a record with its time zero at `blow_s`, holding the end values outside it."""
 
-    def __init__(self, record: ReplayRecord, volts_per_unit: float, blow_s: float, rate_hz: int) -> None:
+    def __init__(self, record: ReplayRecord, volts_per_unit: float, blow_s: float, rate_hz: float) -> None:
         samples = record.traces.shape[1]
         self._trace = make_interp_spline(
             np.arange(samples), record.traces * volts_per_unit, k=min(_SPLINE_DEGREE, samples - 1), axis=1

@@ -67,6 +67,16 @@ class Stakes:
         self._drift_v_per_s = rng.uniform(-0.000_5, 0.000_5) if noise.drift_v_per_s is None else noise.drift_v_per_s
         self._hum_phase = rng.uniform(0, 2 * math.pi)
 
+    def connect_resistor(self, ohms: float) -> None:
+        """In place of the ground, with A and M on one end and B and N on the other."""
+        self.switched_under_load |= self.output_on
+        self._transfer_ohm = self._loop_ohm = self.probes_ohm = ohms
+        self._leakage = self._potential_v = self._drift_v_per_s = 0.0
+
+    @property
+    def battery_low(self) -> bool:
+        return Fault.LOW_BATTERY in self._faults and self._positions >= _FAULTY_POSITION
+
     def drive(self, amps: float, limit_v: float) -> None:
         """Switch a current source on, or change it."""
         self.switched_under_load |= amps * self._amps < 0
@@ -107,6 +117,12 @@ class Stakes:
         )
         floating_v = self.noise(self.probes_ohm * 1e-9)  # an open input picks up anything
         return float(signal_v + potential_v + hum_v + floating_v)
+
+    def measure_alternating(self, seconds: float) -> tuple[float, bool]:
+        """The voltage in phase with the current, which no self-potential reaches; and whether the current is as set."""
+        self.now_s += seconds
+        signal_v = (self._transfer_ohm * self._amps + self._leakage * self._source_v) * (1 + self.noise(_FLUTTER))
+        return signal_v + self.noise(1e-6 + self.probes_ohm * 1e-9), not self._limited
 
     def noise(self, size: float) -> float:
         return float(size * self._rng.standard_normal())

@@ -3,7 +3,7 @@
 Times are traced. Amplitudes and wavelets are rules of thumb at the levels of real hammer records.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -71,18 +71,21 @@ class Wavefield:
         source_x_m: float,
         receiver_x_m: tuple[float, ...],
         blow_s: float,
-        rate_hz: int,
+        rate_hz: float,
         rng: np.random.Generator,
+        rows: Sequence[int] = (),
     ) -> None:
-        onset_s, amplitude_v, self._frequency_hz = _events(ground, source_x_m, receiver_x_m)
+        """`rows` chooses among the receivers."""
+        rows = list(rows or range(len(receiver_x_m)))
+        onset_s, amplitude_v, self._frequency_hz = (part[:, rows] for part in _events(ground, source_x_m, receiver_x_m))
         self._onset_s = onset_s + blow_s
         passed_by_alias_filter = self._frequency_hz < 0.4 * rate_hz
         self._amplitude_v = amplitude_v * rng.uniform(0.85, 1.15) * passed_by_alias_filter
         self._rate_hz = rate_hz
         corner = 2 * np.pi * _GEOPHONE_HZ
         self._geophone = signal.bilinear([1, 0, 0], [1, 2 * _GEOPHONE_DAMPING * corner, corner**2], rate_hz)
-        self._geophone_state = np.zeros((len(receiver_x_m), 2))
-        self._noise = _SiteNoise(ground.noise, len(receiver_x_m), rate_hz, rng)
+        self._geophone_state = np.zeros((len(rows), 2))
+        self._noise = _SiteNoise(ground.noise, len(rows), rate_hz, rng.spawn(rows[0] + 1)[-1])
 
     def volts(self, first_scan: int, scans: int) -> Array:
         time_s = (first_scan + np.arange(scans)) / self._rate_hz
@@ -97,7 +100,7 @@ class Wavefield:
 
 
 class _SiteNoise:
-    def __init__(self, noise: Noise, channels: int, rate_hz: int, rng: np.random.Generator) -> None:
+    def __init__(self, noise: Noise, channels: int, rate_hz: float, rng: np.random.Generator) -> None:
         self._rng = rng
         self._mains_hz = noise.mains_hz
         corner_hz = min(120, 0.3 * rate_hz)

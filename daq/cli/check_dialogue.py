@@ -1,0 +1,33 @@
+"""What `check` asks of the crew."""
+
+from daq.acquire import ShotObserver
+from daq.cli.output import ask, tell
+from daq.cli.sound_dialogue import Prompter, Reporter
+from daq.timing import TriggerState
+from drivers.meters.manual import Dial, Panel
+from planner import SoundingStep
+
+
+class TapCrew(ShotObserver):
+    def trigger_changed(self, state: TriggerState) -> None:
+        if state is TriggerState.READY:
+            tell("Strike once now, a step or two off the channel 1 end of the spread.", "green")
+
+
+class ResistorCrew(Prompter):
+    def __init__(self, panel: Panel | None, resistor_ohm: float) -> None:
+        super().__init__(panel, json=False)
+        self._resistor_ohm = resistor_ohm
+
+    def electrodes_clear(self, step: SoundingStep, *, simulated: bool) -> bool:
+        tell(
+            f"Take the leads off the stakes. Put A and M on one end of a {self._resistor_ohm:g} Ω resistor, "
+            "and B and N on the other."
+        )
+        try:
+            return simulated or ask("Connected, and hands off? y: switch the current on, Enter: skip >", "yn") == "y"
+        except EOFError:
+            return False
+
+    def read_dial(self, dial: Dial) -> float:
+        return (Reporter if self._panel else Prompter).read_dial(self, dial)

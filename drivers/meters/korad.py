@@ -1,0 +1,150 @@
+"""A Korad KA3005P bench supply, reversed by two LCUS relays. Neither has met a physical instrument."""
+
+import math
+import re
+import time
+from collections.abc import Callable
+
+from drivers.errors import InstrumentError
+from drivers.link import Link
+from drivers.roles import SourceState
+
+_OUTPUT_ON_BIT = 1 << 6
+_ATTEMPTS = 3
+_SAFE_TO_SWITCH_V = 3.0
+_DISCHARGE_S = 3.0
+_RELAY_S = 0.015
+
+
+def _gather(link: Link, wanted: int, timeout_s: float) -> bytes:
+    """Until there are so many bytes or, once some have come, the line falls silent."""
+    received, deadline_s = b"", time.monotonic() + timeout_s
+    while len(received) < wanted and time.monotonic() < deadline_s:
+        if block := link.read_block():
+            received, deadline_s = received + block, time.monotonic() + min(timeout_s, 0.05)
+    return received
+
+
+class Korad:
+    """The supply alone. Its commands have no end mark and no answer: silence parts them, and we read back."""
+
+    def __init__(self, link: Link, *, gap_s: float = 0.08, timeout_s: float = 1.5) -> None:
+        self._link, self._gap_s, self._timeout_s = link, gap_s, timeout_s
+        self._quiet_from_s = 0.0
+        heard = next(filter(None, (self._ask("*IDN?", 80) for _ in range(_ATTEMPTS))), b"")
+        self.name = re.sub(rb"[^ -~]", b"", heard).decode()
+        if not re.search(r"KORAD|TENMA|RND|VELLEMAN|KA ?30", self.name.upper()):
+            cause = f"sent {heard[:40]!r}, and is no Korad supply" if heard else "is silent"
+            raise InstrumentError(f"The device on {link.name} {cause}. Check its power, and the port in the rig file.")
+        if "VELLEMAN" in self.name.upper() and gap_s:
+            self._gap_s = max(gap_s, 0.53)
+        self.switch(on=False)
+
+    def set(self, volts: float, amps: float) -> None:
+        for name, text in (("VSET1", f"{volts:05.2f}"), ("ISET1", f"{amps:05.3f}")):
+            self._insist(f"{name}:{text}", f"{name}?", 5, re.compile(re.escape(text).encode()).match)
+
+    def switch(self, *, on: bool) -> None:
+        self._insist(
+            f"OUT{on:d}", "STATUS?", 1, lambda reply: len(reply) == 1 and bool(reply[0] & _OUTPUT_ON_BIT) == on
+        )
+
+    def volts(self) -> float:
+        return float(self._insist("", "VOUT1?", 5, re.compile(rb"\d\d\.\d\d").fullmatch))
+
+    def _insist(self, command: str, query: str, length: int, is_right: Callable[[bytes], object]) -> bytes:
+        for _ in range(_ATTEMPTS):
+            if command:
+                self._ask(command, 0)
+            if is_right(reply := self._ask(query, length)):
+                return reply
+        cause = f"answers {reply!r} to {query}" if reply else "has stopped answering"
+        raise InstrumentError(
+            f"The supply on {self._link.name} {cause}{command and ' after '}{command}. Check its cable, and "
+            "unlock its panel."
+        )
+
+    def _ask(self, command: str, length: int) -> bytes:
+        while time.monotonic() < self._quiet_from_s + self._gap_s:
+            self._link.read_block()  # which also drops the stray byte that follows ISET1?
+        self._link.write(command.encode())
+        reply = _gather(self._link, length, self._timeout_s)
+        self._quiet_from_s = time.monotonic()
+        return reply
+
+
+class LcusRelays:
+    """Relay 1 puts A, and relay 2 puts B, on the supply's plus. No state can short the supply."""
+
+    def __init__(self, link: Link, *, timeout_s: float = 0.3) -> None:
+        self._link, self._timeout_s = link, timeout_s
+        self._answers = True
+        self.set(0)
+
+    def set(self, direction: int) -> None:
+        """1, -1, or 0 to join A to B."""
+        wanted = [direction > 0, direction < 0]
+        for channel, state in enumerate(wanted, 1):
+            self._link.write(bytes([0xA0, channel, state, 0xA0 + channel + state]))
+            time.sleep(_RELAY_S)
+        if self._answers:
+            self._link.write(b"\xff")
+            states = self._states()
+            self._answers = bool(states)  # many boards say nothing; the ammeter's sign then has to tell
+            if states and states != wanted:
+                raise InstrumentError(
+                    f"The relay board on {self._link.name} did not switch. Check that it is an LCUS-2."
+                )
+
+    def _states(self) -> list[bool]:
+        reply, deadline_s = b"", time.monotonic() + self._timeout_s
+        while True:
+            block = self._link.read_block()
+            reply += block
+            words = re.findall(rb"CH ?[12] ?: ?(ON|OFF)", reply.upper())
+            if len(words) == 2:
+                return [word == b"ON" for word in words]
+            if not block and len(reply) >= 2 and set(reply) <= {0, 1}:
+                return [bool(state) for state in reply[:2]]
+            if time.monotonic() > deadline_s:
+                return []
+
+
+class ReversedSupply:
+    automatic = sets_voltage = True
+    max_volts = 30.0  # also what such relays are rated for
+
+    def __init__(self, supply: Korad, relays: LcusRelays) -> None:
+        self._supply, self._relays = supply, relays
+        self.name = supply.name
+        self._setting: tuple[float, float] | None = None
+        self._direction = 0
+
+    def max_amps(self, limit_v: float) -> float:
+        return 1.0
+
+    def on(self, amps: float, limit_v: float) -> None:
+        if self._direction:
+            raise InstrumentError("The source must be switched off before it is set or reversed.")
+        self._direction = 1 if amps > 0 else -1
+        if self._setting != (setting := (limit_v, max(abs(amps), 0.001))):
+            self._setting = None
+            self._supply.set(*setting)
+            self._setting = setting
+        self._relays.set(self._direction)
+        self._supply.switch(on=True)
+
+    def off(self) -> None:
+        self._supply.switch(on=False)
+        deadline_s = time.monotonic() + _DISCHARGE_S
+        while self._supply.volts() > _SAFE_TO_SWITCH_V:  # its capacitor must run down before a relay moves
+            if time.monotonic() > deadline_s:
+                raise InstrumentError("The supply's output does not fall after it is switched off.")
+        self._direction = 0
+
+    def read(self) -> SourceState:
+        """Its own current reading is in whole milliamperes, which is no use."""
+        return SourceState(math.nan, self._direction * self._supply.volts(), limited=False)
+
+    def keep_alive(self) -> None:
+        """It has no watchdog; drivers.guardian stands in."""
