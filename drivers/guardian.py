@@ -5,6 +5,7 @@ and switches the output off.
 """
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -68,16 +69,25 @@ class Guardian:
             self._process.wait(5)
 
 
+def _pty_identity(port: str) -> int | None:
+    """A pty that has gone never returns, and its name soon belongs to somebody's terminal."""
+    path = Path(port).resolve()
+    if not re.match(r"/dev/(pts/|ttys\d)", str(path)):
+        return None
+    return path.stat().st_ctime_ns if path.exists() else 0
+
+
 def _guard(driver: str, port: str, baud: int, framing: str) -> int:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
+    pty = _pty_identity(port)
     sys.stdout.buffer.write(_READY)
     sys.stdout.buffer.flush()
     if sys.stdin.buffer.readline() == _STAND_DOWN:
         return 0
     deadline_s = time.monotonic() + _KEEP_TRYING_S
-    while time.monotonic() < deadline_s:
+    while time.monotonic() < deadline_s and _pty_identity(port) == pty:
         with suppress(InstrumentError), closing(SerialLink(port, baud, framing)) as link:
             GUARDED[driver](link)
             return 0

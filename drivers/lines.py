@@ -22,7 +22,9 @@ class Lines:
         while True:
             line, *rest = re.split(rb"[\r\n]+", self._buffer.lstrip(b"\r\n"), maxsplit=1)
             self._buffer = rest[0] if rest else line[-_MAX_LINE_BYTES:]
-            if rest and (text := line.translate(None, b"\x11\x13").decode("ascii", errors="replace").strip()):
+            if rest and (
+                text := line[-_MAX_LINE_BYTES:].translate(None, b"\x11\x13").decode("ascii", errors="replace").strip()
+            ):
                 return text  # less any XON and XOFF
             if time.monotonic() > deadline_s:
                 return None

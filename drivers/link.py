@@ -73,6 +73,10 @@ class SerialLink:
             raise self._lost(error) from error
 
     def close(self) -> None:
+        # pyserial would sleep 0.3 s, and leave the socket open if its far end has gone.
+        if self.name.startswith("socket://") and (connection := getattr(self._port, "_socket", None)):
+            self._port.is_open = False
+            connection.close()
         self._port.close()
 
     def _lost(self, error: Exception) -> LinkLost:

@@ -9,7 +9,6 @@ from firmware_sim.server import Device, Replugged, Unplugged
 
 _BOOT_TEXT = b"\r\nboot rom 1.4\r\nself test ok\r\n\xff\xfe"
 _STALL_S = 0.6
-_MISHAP_AFTER_S = 4.0  # of activity: in the second blow, or the first reading
 
 
 class Fault(StrEnum):
@@ -44,7 +43,11 @@ class Fault(StrEnum):
 class FaultyCable:
     """A device as the host sees it through the faults."""
 
-    def __init__(self, device: Device, faults: Collection[Fault], seed: int, bytes_per_error: int) -> None:
+    def __init__(
+        self, device: Device, faults: Collection[Fault], seed: int, bytes_per_error: int, mishap_s: float = 4
+    ) -> None:
+        """A fault that strikes once does so after `mishap_s` of activity: in the second blow, or the first reading."""
+        self._mishap_s = mishap_s
         self._bytes_per_error = bytes_per_error
         self._device, self._faults = device, set(faults)
         self._rng = np.random.default_rng(seed)
@@ -68,7 +71,7 @@ class FaultyCable:
 
     def advance(self, seconds: float, *, wait_for_host: bool = False) -> bytes:
         self._active_s += seconds if self._device.busy else 0
-        if self._active_s > _MISHAP_AFTER_S:
+        if self._active_s > self._mishap_s:
             if self._strikes_once(Fault.UNPLUG):
                 raise Unplugged
             if self._strikes_once(Fault.REPLUG):

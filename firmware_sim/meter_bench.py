@@ -58,12 +58,13 @@ class SimulatedMeters(Bench):
             self.rig[role] = table = dict[str, object](driver=driver)
             if isinstance(device, SupplyEmulator):
                 table["relay_port"] = self._serve(RelayEmulator(stakes, device, unconfirmed=unconfirmed))
-            if driver in ("korad", "lippmann") and not real_time:
+            terse = driver in ("korad", "lippmann")
+            if terse and not real_time:
                 table["command_gap_s"] = 0
             if driver == "lippmann":
                 table["max_voltage_v"] = 200
             if role == (faulty if faulty in METER_SETS[meters] else "source"):
-                device = FaultyCable(device, self._faults, seed, 300 if driver in ("korad", "lippmann") else 3000)
+                device = FaultyCable(device, self._faults, seed, 300 if terse else 3000, 1.5 if terse else 4)
             table["port"] = self._serve(device)
         self.rig["stake_display"] = {"port": self._serve(StakeCrew(stakes))}
 

@@ -84,7 +84,7 @@ class SimulatedRecorder(Bench):
             raise ValueError(f"There is no simulated recorder '{recorder}'. Choose from: {', '.join(RECORDERS)}.")
         if not replay:
             ground.velocities_m_s()  # refuse now, not in a serving thread
-        geophones = -(-geophones // 6) * 6 if recorder == "dataq" else geophones
+        geophones = max(12, -(-geophones // 6) * 6) if recorder == "dataq" else geophones
         self._crew = crew = Crew(
             ground=ground, replay=replay, geophones=geophones, trigger=trigger, seed=seed, faults=self._faults
         )
@@ -95,7 +95,7 @@ class SimulatedRecorder(Bench):
         self._recorder_start_s = 0.0
         if recorder == "dataq":
             units: list[Device] = [DataqEmulator(crew, n, unconfirmed=unconfirmed) for n in range(geophones // 6)]
-            units[-1] = FaultyCable(units[-1], self._faults, seed, 700_000)
+            units[1] = FaultyCable(units[1], self._faults, seed, 700_000)
             self.rig["recorder"] = {"driver": "dataq", "ports": [self._serve(unit) for unit in units]}
         elif recorder == "audio":
             card = SoundCard(self._interface_inputs, overflows=Fault.OVERFLOW in self._faults)

@@ -84,7 +84,7 @@ def _sound(survey, rig, fault, seed):
         meters=meters, faulty=faulty, faults=[fault], seed=seed, unconfirmed=seed % 2 == 0
     ) as simulator:
         instruments = meter_rig(simulator, timeout_s=0.2, reconnect_s=0.5, reading={"min_cycles": 4, "settle_s": 0.2})
-        spacings_m = SPACINGS_M[: 6 if fault == "leakage" else 3 if fault not in BYTES else 2]
+        spacings_m = SPACINGS_M[: 6 if fault == "leakage" else 2 if fault in BYTES and meters != "lippmann" else 3]
         try:
             sound(survey, instruments, plan_at_spacings(spacings_m))
         except InstrumentError as error:

@@ -1,11 +1,19 @@
 """Each driver against literal lines from its instrument's manual, or from docs/bridge.md."""
 
+import time
+from types import SimpleNamespace
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from drivers import InstrumentError
 from drivers.errors import Overload
+from drivers.lines import Lines
 from drivers.meters.bridge import Bridge, BridgeVoltmeter
 from drivers.meters.keithley2400 import Keithley2400
+from drivers.meters.korad import Korad, LcusRelays, ReversedSupply
+from drivers.meters.lippmann import Lippmann
 from drivers.meters.multimeters import Keithley2000, Keysight34401A
 from drivers.roles import SourceState
 from tests.helpers import transcript
@@ -182,3 +190,59 @@ def test_another_instrument_is_sent_nothing_but_the_question():
         pytest.raises(InstrumentError, match="not a Keithley 2400"),
     ):
         Keithley2400(link, timeout_s=0.02)
+
+
+def test_a_korad_reads_each_setting_back_and_moves_its_relays_only_when_off():
+    off = (b"OUT0", None), (b"STATUS?", b"\x11")
+    with (
+        transcript(
+            (b"*IDN?", b"TENMA 72-2540 V2.1\xbc"),
+            *off,
+            *((b"VSET1:12.00", None), (b"VSET1?", b"00.00"), (b"VSET1:12.00", None), (b"VSET1?", b"12.00")),
+            *((b"ISET1:0.100", None), (b"ISET1?", b"0.100K"), (b"OUT1", None), (b"STATUS?", b"\x51")),
+            (b"VOUT1?", b"11.98"),
+            *(*off, (b"VOUT1?", b"07.10"), (b"VOUT1?", b"01.20")),
+        ) as supply,
+        transcript(
+            *((b"\xa0\x01\x00\xa1", None), (b"\xa0\x02\x00\xa2", None), (b"\xff", b"CH1: OFF\r\nCH2:OFF\r\n")),
+            *((b"\xa0\x01\x00\xa1", None), (b"\xa0\x02\x01\xa3", None), (b"\xff", b"\x00\x01")),
+        ) as relays,
+    ):
+        source = ReversedSupply(Korad(supply, gap_s=0), LcusRelays(relays))
+        source.on(-0.1, 12)
+        assert source.read().volts == -11.98
+        source.off()
+
+
+def test_a_relay_board_that_never_answers_is_asked_only_once():
+    frames = (b"\xa0\x01\x00\xa1", None), (b"\xa0\x02\x00\xa2", None)
+    with transcript(*frames, (b"\xff", None), (b"\xa0\x01\x01\xa2", None), frames[1]) as link:
+        LcusRelays(link, timeout_s=0.01).set(1)
+
+
+def test_the_4point_light_takes_single_letters_and_distrusts_what_it_cannot_parse():
+    off = (b"T", None), (b"T", None), (b"v", b"v4.58\r")
+    with transcript(
+        *off, (b"e", None), (b"r", None), (b"S", None), (b"M", b"M12.345 -0.067\r"), (b"M", b"M E3\r"), *off
+    ) as link:
+        meter = Lippmann(link, gap_s=0)
+        meter.on(0.015, 200)
+        assert meter.in_phase_volts() == pytest.approx(0.012345)
+        with pytest.raises(Overload):
+            meter.in_phase_volts()
+        meter.off()
+
+
+@given(st.binary(max_size=3000), st.integers(1, 50))
+def test_lines_are_the_same_however_their_bytes_arrive(garbage, size):
+    def lines_of(blocks):
+        link = SimpleNamespace(read_block=lambda: blocks.pop(0) if blocks else b"")
+        lines, found = Lines(link, b"\n"), []
+        while (line := lines.receive(time.monotonic() + 0.001)) is not None or blocks:
+            found += [line] * (line is not None)
+            assert len(lines._buffer) < 5000
+        return found
+
+    data = garbage + b"\r+1.0E+00\n\r"
+    assert lines_of([data[n : n + size] for n in range(0, len(data), size)]) == lines_of([data])
+    assert lines_of([data])[-1] == "+1.0E+00"

@@ -54,7 +54,7 @@ def started(link):
 
 def test_identification_survives_boot_text_and_a_lost_command():
     with transcript((IDENTIFY, b"\xffbooting\r\n"), (IDENTIFY, b"ok\r\n" + IDENTITY)) as link:
-        assert connect(link).info == RecorderInfo("Demo", 1, (50,), (0, 20))
+        assert connect(link).info == RecorderInfo("Demo", 1, (50,), (0, 20), usual_gain_db=20)
 
 
 def test_samples_become_volts():

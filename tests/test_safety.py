@@ -1,5 +1,6 @@
 """Every way out leaves the source off, as judged by the emulator's own output."""
 
+import itertools
 import os
 import signal
 from pathlib import Path
@@ -126,14 +127,20 @@ def test_a_dead_guardian_stops_the_sounding(run, mocker):
 
 
 @POSIX
-@BOTH_SOURCES
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize(
+    ("meters", "name"),
+    [
+        *itertools.product(["bridge", "scpi"], ["SIGINT", "SIGTERM", "SIGKILL"]),
+        ("korad", "SIGKILL"),
+        ("lippmann", "SIGKILL"),
+    ],
+)
 def test_a_signal_while_the_current_is_on(cli, meters, name):
     with SimulatedMeters(meters=meters, real_time=True) as simulator:
         rig = meter_rig(simulator, guardian=True, reading={"settle_s": 30})
         Path("rig.toml").write_text(toml_text(rig))
         with running("sound site --rig rig.toml --spacings 1 --auto") as process:
-            wait_until(lambda: simulator.output_on and simulator._stakes.highest_v > 20)
+            wait_until(lambda: simulator.output_on and simulator._stakes.highest_v > 12.5)
             process.send_signal(getattr(signal, name))
             assert "Traceback" not in process.stderr.read()
         if name == "SIGKILL":

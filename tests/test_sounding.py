@@ -13,9 +13,9 @@ from daq.acquire.cycles import Pulse, solve_cycle, stack_cycles
 from daq.formats import read_soundings
 from daq.survey import Survey
 from drivers import InstrumentError
+from drivers.meters.korad import LcusRelays
 from drivers.roles import Sample
 from firmware_sim import Fault, SimulatedMeters
-from firmware_sim.meter_bench import METER_SETS
 from planner import Ground, plan_at_spacings
 from tests.helpers import meter_rig
 
@@ -38,7 +38,7 @@ def read(survey, spacings_m, *ground, rig=None, observer=None, **simulated):
             sound(survey, meter_rig(meters, **rig or {}), plan_at_spacings(spacings_m), observer=observer)
         finally:
             assert not meters._stakes.switched_under_load
-            assert meters._stakes.highest_v <= (rig or {}).get("max_voltage_v", 50)
+            assert meters._stakes.highest_v <= (meters.rig["source"] | (rig or {})).get("max_voltage_v", 50)
     return survey.readings()
 
 
@@ -56,8 +56,8 @@ def test_a_wild_cycle_is_left_out_of_the_stack():
 
 
 @pytest.mark.parametrize("unconfirmed", [True, False])
-@pytest.mark.parametrize("meters", ["scpi", "keithley", "three-meters"])
-def test_scpi_rigs_work_whether_or_not_the_unconfirmed_facts_hold(survey, meters, unconfirmed):
+@pytest.mark.parametrize("meters", ["scpi", "keithley", "three-meters", "korad", "lippmann"])
+def test_rigs_work_whether_or_not_the_unconfirmed_facts_hold(survey, meters, unconfirmed):
     readings = read(survey, [1, 100], meters=meters, unconfirmed=unconfirmed)
     assert [reading.rho_a_ohm_m for reading in readings] == pytest.approx([WORKED[1], WORKED[100]], rel=0.003)
 
@@ -103,6 +103,13 @@ def test_the_bridge_balances_either_sign_on_any_contacts(survey, potential_v, co
     ground = uniform(300, self_potential_v=potential_v, contact_ohm=contact_ohm, hum_v=0.2)
     (reading,) = read(survey, [2], ground, rig={"max_voltage_v": 200})
     assert reading.rho_a_ohm_m == pytest.approx(300, rel=0.01)
+
+
+def test_a_relay_that_does_not_reverse_is_caught_by_the_ammeter(survey, mocker):
+    switch = LcusRelays.set
+    mocker.patch.object(LcusRelays, "set", lambda self, direction: switch(self, abs(direction)))
+    with pytest.raises(InstrumentError, match="did not reverse"):
+        read(survey, [5], meters="korad")
 
 
 def test_dry_ground_is_explained(survey):
@@ -157,8 +164,8 @@ def test_the_bridge_rides_out_a_noisy_line(survey, fault):
     assert reading.rho_a_ohm_m == pytest.approx(WORKED[5], rel=0.003)
 
 
-@pytest.mark.parametrize("meters", METER_SETS)
-def test_the_command_with_each_set_of_meters(cli, meters):
+@pytest.mark.parametrize("meters", ["bridge", "scpi", "lippmann", "manual"])
+def test_the_command(cli, meters):
     result = cli(f"sound site --sim --auto --json --meters {meters} --spacings 1,2,5,10,20,50,100 --layers 2")
     saved = result.events("saved")
     assert {event["spacing_m"]: event["rho_a_ohm_m"] for event in saved} == pytest.approx(WORKED, rel=0.015)

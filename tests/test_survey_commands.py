@@ -12,6 +12,7 @@ import pytest
 
 from daq.formats import write_plan
 from daq.survey import Survey
+from daq.survey.database import Database
 from tests.helpers import correlation_and_lag, running, small_plan
 
 
@@ -95,6 +96,34 @@ def test_every_announced_blow_survives_a_kill(cli, name, outcome):
     with Survey("site") as survey:
         assert all(survey.record(blow_id).traces_v.any() for blow_id in announced)
         assert (len(announced) > 0, survey.runs()[0].outcome) == (True, outcome)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="POSIX signals")
+def test_every_announced_reading_survives_a_kill(cli):
+    with running("sound site --sim --auto --json --spacings 1,2,3,4,5,6") as process:
+        first = json.loads(process.stdout.readline())
+        process.kill()
+    cli("sound site --sim --auto")
+    readings = cli("log site --json").json["readings"]
+    assert (readings[0]["rho_a_ohm_m"], [r["spacing_m"] for r in readings]) == (
+        first["rho_a_ohm_m"],
+        [1, 2, 3, 4, 5, 6],
+    )
+
+
+def test_a_database_that_cannot_grow_loses_nothing_and_resumes(cli, mocker):
+    cli("sound site --sim --auto --spacings 1")
+    upgrade = Database._upgrade
+
+    def then_full(self, writable):
+        upgrade(self, writable)
+        self.query("PRAGMA max_page_count = 1")  # which SQLite raises to the present size
+
+    mocker.patch.object(Database, "_upgrade", then_full)
+    result = cli("sound site --sim --auto --json --spacings 1,2")
+    assert (result.code, "disk is full" in result.err, result.events("saved")) == (2, True, [])
+    mocker.stopall()
+    assert [event["id"] for event in cli("sound site --sim --auto --json --spacings 1,2").events("saved")] == [2]
 
 
 def test_the_simulator_serves_another_program(cli):

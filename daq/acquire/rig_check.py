@@ -189,7 +189,8 @@ def _tap_checks(record: ShotRecord) -> Iterator[Check]:
     (clear,) = np.nonzero((np.abs(motions.score) > _CLEAR) & ~dead)
     steps_s = np.diff(motions.time_s[clear])
     early = np.zeros(len(dead), dtype=bool)
-    early[clear[1:]] = steps_s < -0.002  # uneven ground explains a little
+    # Earlier and also stronger than the one before: uneven ground explains either alone.
+    early[clear[1:]] = (steps_s < -0.001) & (np.diff(np.log(record.traces_v[clear].std(axis=1))) > 0.1)
     if len(clear) < min(3, len(dead)):
         yield Check("channel order", False, "Too few geophones felt the blow. Strike harder.")
     elif len(steps_s) and np.median(steps_s) < 0:

@@ -82,7 +82,7 @@ class SoundingObserver:
 
     def retry(self, error: Exception) -> bool:
         """Whether to try again after a bad contact, a full disk or a lost link."""
-        return isinstance(error, LinkLost)
+        return isinstance(error, LinkLost) or isinstance(error.__cause__, LinkLost)
 
     def switch_source(self, amps: float, limit_v: float) -> None:
         """For a manual source: tell the crew to set about this current, whose sign is the direction; 0 is off."""

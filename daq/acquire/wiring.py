@@ -85,7 +85,11 @@ def wiring_of(rig: Rig) -> Iterator[Wiring]:
 def rig_of_wire_log(path: StrPath) -> Rig:
     """The rig that made a log, with that log in place of its instruments."""
     with _log_lines(path) as (header, _):
-        return checked(Rig, header["rig"] | {"simulated": True, "wire_replay": str(path), "reconnect_s": 0})
+        return checked(
+            Rig,
+            header["rig"]
+            | {"simulated": True, "wire_replay": str(path), "reconnect_s": min(header["rig"]["reconnect_s"], 1)},
+        )
 
 
 @contextmanager

@@ -13,6 +13,8 @@ _SLOWEST_SOIL_M_S = 100.0
 _LATE_MARGIN_S = 0.015
 _NEAREST = 2
 _CLEAR = 2.0  # a first motion's score
+_MIRROR_PERIODS = 0.8
+_MIRRORED = 0.7
 _SHIFT_S = 0.002
 _MATCH = 0.6
 
@@ -51,11 +53,35 @@ def dead_channels(record: ShotRecord) -> NDArray[np.bool_]:
 
 
 def reversed_channels(record: ShotRecord, motions: FirstMotions) -> NDArray[np.bool_]:
-    """A clear first motion against that of the gather, between neighbours whose motions are clear and with it."""
+    """A trace that starts when its two neighbours do, and is then the mirror image of both."""
+    count = len(motions.score)
+    found = np.zeros(count, dtype=bool)
+    if count < 3 or not motions.period_s:
+        return found
+    length = max(4, round(_MIRROR_PERIODS * motions.period_s / record.sample_interval_s))
+    window = np.minimum(
+        np.searchsorted(record.time_s, motions.time_s)[:, None] + np.arange(length), len(record.time_s) - 1
+    )
+    shapes = _unit_rows(np.take_along_axis(record.traces_v, window, axis=1))
     clear = np.abs(motions.score) > _CLEAR
-    against = clear & (np.sign(motions.score) != np.sign(np.median(motions.score[clear]) if clear.any() else 0))
-    with_it = np.pad(clear & ~against, 1, mode="reflect") if len(clear) > 2 else np.zeros(len(clear) + 2, dtype=bool)
-    return np.asarray(against & with_it[:-2] & with_it[2:])
+    for channel in np.flatnonzero(clear):
+        pair = (
+            [1, 2] if channel == 0 else [count - 2, count - 3] if channel == count - 1 else [channel - 1, channel + 1]
+        )
+        times_s = motions.time_s[pair]
+        expected_s = times_s.mean() if 0 < channel < count - 1 else 2 * times_s[0] - times_s[1]
+        found[channel] = (
+            clear[pair].all()
+            and np.all(motions.score[pair] * motions.score[channel] < 0)
+            and abs(motions.time_s[channel] - expected_s) < 0.1 * motions.period_s + 0.25 * np.ptp(times_s)
+            and np.all(shapes[pair] @ shapes[channel] < -_MIRRORED)
+        )
+    return found
+
+
+def _unit_rows(traces: NDArray[np.floating]) -> NDArray[np.float64]:
+    traces = traces - traces.mean(axis=1, keepdims=True)
+    return np.asarray(traces / (np.linalg.norm(traces, axis=1, keepdims=True) + 1e-300), dtype=float)
 
 
 def early_trigger_s(record: ShotRecord, motions: FirstMotions) -> float | None:
@@ -65,7 +91,7 @@ def early_trigger_s(record: ShotRecord, motions: FirstMotions) -> float | None:
     (moved,) = np.nonzero(np.abs(motions.score) > _CLEAR)
     nearest = moved[np.argsort(np.abs(offset_m[moved]))[:_NEAREST]]
     distance_m, time_s = np.abs(offset_m[nearest]), motions.time_s[nearest]
-    if not len(nearest) or np.any(time_s < distance_m / _SLOWEST_SOIL_M_S + _LATE_MARGIN_S):
+    if not len(nearest) or np.any(time_s < distance_m[0] / _SLOWEST_SOIL_M_S + _LATE_MARGIN_S):
         return None
     slowness = np.ptp(time_s) / np.ptp(distance_m) if np.ptp(distance_m) > 0.1 else 1 / 340
     return float(time_s[0] - distance_m[0] * min(slowness, 1 / _SLOWEST_SOIL_M_S))
@@ -74,11 +100,7 @@ def early_trigger_s(record: ShotRecord, motions: FirstMotions) -> float | None:
 def _mismatch(record: ShotRecord, earlier: ShotRecord) -> str:
     if record.traces_v.shape != earlier.traces_v.shape:
         return ""
-    ours, theirs = (
-        (traces := r.traces_v - r.traces_v.mean(axis=1, keepdims=True))
-        / (np.linalg.norm(traces, axis=1, keepdims=True) + 1e-300)
-        for r in (record, earlier)
-    )
+    ours, theirs = _unit_rows(record.traces_v), _unit_rows(earlier.traces_v)
     # The better half of the traces decide, since the far ones may be mostly noise.
     match = signal.fftconvolve(ours, theirs[:, ::-1], axes=1)
     match = match[np.argsort(match.max(axis=1))[len(match) // 2 :]].mean(axis=0)

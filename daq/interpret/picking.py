@@ -35,6 +35,7 @@ _STIFFNESS = 0.25
 _ONSET_SHARE = 0.08  # of the first lobe's height
 _KNEE = 2.0  # signal to noise at which the score turns from linear to logarithmic
 _FIRST_SHARE = 0.6  # of a trace's best score, for its first motion
+_UNMISTAKABLE = 2.0
 _MIN_SCORE = 0.1
 
 
@@ -58,20 +59,21 @@ class FirstMotions:
     time_s: Array
     score: Array
     """Signed; about the log of the signal-to-noise ratio, and 0 for a flat trace."""
+    period_s: float
 
 
 def first_motions(record: ShotRecord) -> FirstMotions:
     """Each trace's first clear swing, either way and whatever its neighbours do: for finding faults."""
     time_s, score = np.zeros(len(record.traces_v)), np.zeros(len(record.traces_v))
-    live = np.ptp(record.traces_v, axis=1) > 0
+    live, period_s = np.ptp(record.traces_v, axis=1) > 0, 0.0
     if live.any() and np.count_nonzero(record.time_s > 0) >= 16:
         gather = _Gather(record.traces_v[live].astype(float), record.time_s, None)
-        traces, steps_s, scores, period = gather.scores(gather.period_s(None))
-        steps = _first_strong(scores, period)
+        traces, steps_s, scores, period = gather.scores(period_s := gather.period_s(None))
+        steps = _first_strong(scores, period, _UNMISTAKABLE)
         score[live] = scores[np.arange(len(steps)), steps]
         onsets, _ = _onsets(np.sign(score[live])[:, None] * traces, steps, period)
         time_s[live] = steps_s[0] + onsets * (steps_s[1] - steps_s[0])
-    return FirstMotions(time_s, score)
+    return FirstMotions(time_s, score, period_s)
 
 
 @dataclass(frozen=True)
@@ -188,10 +190,10 @@ def _polarity(score: Array, period: float) -> int:
     return 1 if np.sum(first * np.abs(score).max(axis=1) ** 4) > 0 else -1
 
 
-def _first_strong(score: Array, period: float) -> NDArray[np.intp]:
-    """The peak of each trace's first lobe of score that comes near its best, of either sign."""
+def _first_strong(score: Array, period: float, enough: float = np.inf) -> NDArray[np.intp]:
+    """The peak of each trace's first lobe of score that is `enough` or comes near its best, of either sign."""
     rows, size = np.arange(len(score))[:, None], np.abs(score)
-    first = (size >= _FIRST_SHARE * size.max(axis=1, keepdims=True)).argmax(axis=1)[:, None]
+    first = (size >= np.minimum(_FIRST_SHARE * size.max(axis=1, keepdims=True), enough)).argmax(axis=1)[:, None]
     lobe = np.minimum(first + np.arange(max(2, round(_LOBE * period))), score.shape[1] - 1)
     return np.asarray(lobe[rows[:, 0], (score[rows, lobe] * np.sign(score[rows, first])).argmax(axis=1)])
 

@@ -31,9 +31,12 @@ class Korad:
     def __init__(self, link: Link, *, gap_s: float = 0.08, timeout_s: float = 1.5) -> None:
         self._link, self._gap_s, self._timeout_s = link, gap_s, timeout_s
         self._quiet_from_s = 0.0
-        heard = next(filter(None, (self._ask("*IDN?", 80) for _ in range(_ATTEMPTS))), b"")
-        self.name = re.sub(rb"[^ -~]", b"", heard).decode()
-        if not re.search(r"KORAD|TENMA|RND|VELLEMAN|KA ?30", self.name.upper()):
+        for _ in range(_ATTEMPTS):
+            heard = self._ask("*IDN?", 80)
+            self.name = re.sub(rb"[^ -~]", b"", heard).decode()
+            if re.search(r"KORAD|TENMA|RND|VELLEMAN|KA ?30", self.name.upper()):
+                break
+        else:
             cause = f"sent {heard[:40]!r}, and is no Korad supply" if heard else "is silent"
             raise InstrumentError(f"The device on {link.name} {cause}. Check its power, and the port in the rig file.")
         if "VELLEMAN" in self.name.upper() and gap_s:

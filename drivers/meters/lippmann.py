@@ -23,8 +23,11 @@ class Lippmann:
     def __init__(self, link: Link, *, gap_s: float = 0.5, timeout_s: float = 2) -> None:
         self._lines, self._gap_s, self._timeout_s = Lines(link, b""), gap_s, timeout_s
         # It has no name to ask for, and other devices would obey letters too, so only these two are sent yet.
-        self.name = f"Lippmann 4point light {self._switch_off()}"
-        if not re.fullmatch(r"Lippmann 4point light v? ?\d[\w. ]{0,30}", self.name):
+        for _ in range(_ATTEMPTS):
+            self.name = f"Lippmann 4point light {(version := self._switch_off())}"
+            if re.fullmatch(r"(?i)v?\D{0,8}\d\.\d[\w. ]{0,30}", version):
+                break
+        else:
             raise InstrumentError(
                 f"The device on {link.name} gives no version number, and is no 4point light. Check the rig file."
             )
@@ -55,7 +58,7 @@ class Lippmann:
     def _switch_off(self) -> str:
         """No answer to T is known. One to v shows at least that the line carried it."""
         self._set("T")
-        self._set("T")
+        self._set("T")  # in case the first was damaged
         return self._ask("v")
 
     def _set(self, letter: str) -> None:

@@ -58,7 +58,9 @@ class Scpi:
                 self.clear()  # so that a late reply is not taken for the next one
                 self.send("SYST:ERR?")
                 reason = _ERROR.fullmatch(self._lines.receive(time.monotonic() + self._timeout_s / 2) or "")
-                why = f"reports {reason[0]}" if reason and int(reason[1]) else "has stopped answering"
+                if reason and not int(reason[1]):
+                    continue  # the meter is well, and only its reply was lost
+                why = f"reports {reason[0]}" if reason else "has stopped answering"
                 raise InstrumentError(f"{self._who} {why}. Check its power and cable, then run the same command again.")
             fields = [_NUMBER.fullmatch(field.strip()) for field in line.split(",")[:count]]
             if len(fields) == count and all(fields):

@@ -1,0 +1,36 @@
+"""Each fault once, and each driver against several. benchmarks/faults.py runs all against all."""
+
+import pytest
+
+from tests.fault_matrix import CASES, run_case
+
+EXPECTED = {
+    ("open24", "replug"): "right",
+    ("open24", "reset"): "right",
+    ("open24", "stall"): "right",
+    ("open24", "early-trigger"): "flagged",
+    ("open24 at 115200 baud", "repeated-bytes"): "right",
+    ("open24 at 115200 baud", "overflow"): "right",
+    ("open24+sound-card", "tone-fade"): "right",
+    ("open24+sound-card", "dead-geophone"): "flagged",
+    ("dataq", "overflow"): "right",
+    ("dataq", "unplug"): "error",
+    ("dataq", "reversed-geophone"): "flagged",
+    ("audio", "overflow"): "right",
+    ("audio", "unplug"): "error",
+    ("bridge source", "replug"): "right",
+    ("bridge source", "low-battery"): "error",
+    ("scpi source", "flipped-bytes"): "right",
+    ("scpi voltmeter", "dropped-bytes"): "right",
+    ("keithley voltmeter", "wrong-device"): "error",
+    ("korad source", "boot-text"): "right",
+    ("korad source", "lifted-electrode"): "error",
+    ("lippmann source", "compliance"): "right",
+    ("lippmann source", "lifted-electrode"): "error",
+}
+
+
+@pytest.mark.parametrize(("rig", "fault"), EXPECTED)
+def test_right_flagged_or_a_clear_error(tmp_path, rig, fault):
+    assert (rig, fault) in CASES
+    assert run_case(tmp_path, rig, fault) == EXPECTED[rig, fault]
