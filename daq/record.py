@@ -17,10 +17,15 @@ class ShotRecord:
     first_sample_s: float
     source_x_m: float | None = None
     receiver_x_m: tuple[float, ...] | None = None
+    source_z_m: float | None = None
+    receiver_z_m: tuple[float, ...] | None = None
+    """Heights, positive upwards."""
     stack: int = 1
     recorded: datetime | None = None
     instrument: str = ""
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """What the reader doubted or assumed."""
 
     @property
     def time_s(self) -> NDArray[np.float64]:

@@ -1,5 +1,8 @@
 """Files in and out, one module per format."""
 
+from daq.formats.pick_files import read_picks, write_picks
+from daq.formats.records import read_records
+from daq.formats.segy import write_segy
 from daq.formats.seg2 import read_seg2, write_seg2
 from daq.formats.sounding_files import read_soundings
 from daq.formats.toml_files import read_ground, read_plan, read_sounding_plan, write_plan
@@ -10,10 +13,14 @@ __all__ = [
     "ShotRecord",
     "Sounding",
     "read_ground",
+    "read_picks",
     "read_plan",
+    "read_records",
     "read_seg2",
     "read_sounding_plan",
     "read_soundings",
+    "write_picks",
     "write_plan",
     "write_seg2",
+    "write_segy",
 ]

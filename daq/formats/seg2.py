@@ -1,9 +1,12 @@
 """SEG-2, as real recorders write it."""
 
 import math
+import re
 import struct
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +14,7 @@ from numpy.typing import NDArray
 
 from daq.errors import InputError
 from daq.files import StrPath, read_bytes, write_file
+from daq.formats.header_geometry import placed, unplaced
 from daq.record import ShotRecord
 
 MAX_RECORD_BYTES = 256 << 20
@@ -18,9 +22,13 @@ _FILE_ID, _TRACE_ID = 0x3A55, 0x4422
 _BLOCK_HEAD_BYTES = 32
 _PACKED_20_BIT = 3
 _SAMPLE_TYPES = {1: "i2", 2: "i4", 4: "f4", 5: "f8"}
-_METRES_PER_UNIT = {"MET": 1.0, "FEE": 0.3048, "FOO": 0.3048, "FT": 0.3048, "INC": 0.0254, "CEN": 0.01, "CM": 0.01}
+_METRES_PER_UNIT = {"M": 1.0, "MET": 1.0, "FEE": 0.3048, "FOO": 0.3048, "FT": 0.3048, "INC": 0.0254, "CEN": 0.01, "CM": 0.01}
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_OTHER_MONTHS = {"FÉV": "FEB", "FEV": "FEB", "AVR": "APR", "MAI": "MAY", "OKT": "OCT", "DÉC": "DEC", "DEZ": "DEC"}
 _MAX_STRING_BYTES = 16_000
+_MAX_STACK = 10_000
+_MAX_DELAY_S = 1000
+_WRITER = "SHOTBREAK_EXPORT"  # says that the delay and the positions mean what the standard says
 
 Keywords = dict[str, str]
 
@@ -59,7 +67,7 @@ def write_seg2(path: StrPath, record: ShotRecord, *, overwrite: bool = False) ->
 
 def seg2_bytes(record: ShotRecord) -> bytes:
     channels, samples = record.traces_v.shape
-    keywords = {"INSTRUMENT": record.instrument, "TRACE_SORT": "AS_ACQUIRED", "UNITS": "METERS"}
+    keywords = {"INSTRUMENT": record.instrument, "TRACE_SORT": "AS_ACQUIRED", "UNITS": "METERS", _WRITER: "1"}
     if (when := record.recorded) is not None:
         keywords["ACQUISITION_DATE"] = f"{when.day:02}/{_MONTHS[when.month - 1]}/{when.year}"
         keywords["ACQUISITION_TIME"] = f"{when:%H:%M:%S}"
@@ -78,6 +86,10 @@ def seg2_bytes(record: ShotRecord) -> bytes:
         texts = {
             key: np.format_float_positional(value, trim="-") for key, value in numbers.items() if value is not None
         }
+        if record.receiver_x_m and record.receiver_z_m:
+            texts["RECEIVER_LOCATION"] += f" 0 {record.receiver_z_m[channel]:.4f}"
+        if record.source_x_m is not None and record.source_z_m is not None:
+            texts["SOURCE_LOCATION"] += f" 0 {record.source_z_m:.4f}"
         trace_strings = _pack_strings(texts, ())
         head = struct.pack("<HHIIB19x", _TRACE_ID, _BLOCK_HEAD_BYTES + len(trace_strings), 4 * samples, samples, 4)
         blocks.append(head + trace_strings + trace.tobytes())
@@ -109,6 +121,8 @@ def _parse(data: bytes, order: str) -> ShotRecord:
         raise _Damaged(f"its header claims {count} traces, which its size of {len(data)} bytes does not bear out")
     terminator = data[9 : 9 + data[8]] if data[8] in (1, 2) else b"\0"
     pointers = struct.unpack_from(f"{order}{count}I", data, _BLOCK_HEAD_BYTES)
+    if len(set(pointers)) < count:
+        raise _Damaged("its traces overlap")
     traces = [_trace(data, order, pointer, terminator, number) for number, pointer in enumerate(pointers, 1)]
     if sum(len(trace.data) for trace in traces) > len(data):
         raise _Damaged("its traces overlap")
@@ -119,7 +133,9 @@ def _parse(data: bytes, order: str) -> ShotRecord:
         raise _Damaged("it gives no usable SAMPLE_INTERVAL")
     delay_s = _common([_number(t.keywords, "DELAY") for t in traces], "DELAY") or 0.0
     instrument = keywords.get("INSTRUMENT", "")
-    if "SUMMIT X" in instrument.upper():  # which writes a pre-trigger as positive
+    if abs(delay_s) > _MAX_DELAY_S:
+        raise _Damaged(f"its DELAY of {delay_s:g} s is past the limit of {_MAX_DELAY_S} s")
+    if "SUMMIT X" in instrument.upper() and _WRITER not in keywords:  # which writes a pre-trigger as positive
         delay_s = -abs(delay_s)
     volts = np.empty((count, int(_common([t.samples for t in traces], "length") or 0)))
     with np.errstate(invalid="ignore", over="ignore"):
@@ -129,27 +145,53 @@ def _parse(data: bytes, order: str) -> ShotRecord:
     if not np.isfinite(volts).all():
         raise _Damaged(f"trace {np.isfinite(volts).all(axis=1).argmin() + 1} holds samples that are not numbers")
 
-    units = keywords.get("UNITS", "METERS").upper()[:3]
-    metres = _METRES_PER_UNIT.get(units, 1.0)
-    receivers = [_number(trace.keywords, "RECEIVER_LOCATION") for trace in traces]
-    source = _number(traces[0].keywords, "SOURCE_LOCATION")
-    placed = units != "NON"
-    return ShotRecord(
+    record = ShotRecord(
         traces_v=volts,
-        sample_interval_s=_unrounded(interval_s),
+        sample_interval_s=unrounded(interval_s),
         first_sample_s=delay_s,
-        source_x_m=source * metres if placed and source is not None else None,
-        receiver_x_m=tuple((x or 0) * metres for x in receivers) if placed and None not in receivers else None,
-        stack=max(1, round(_number(traces[0].keywords, "STACK") or 1)),
+        stack=int(np.clip(_number(traces[0].keywords, "STACK") or 1, 1, _MAX_STACK)),
+        recorded=_recorded(keywords),
         instrument=instrument,
         notes=tuple(filter(None, map(str.strip, keywords.get("NOTE", "").splitlines()))),
     )
+    return _placed(record, keywords, traces)
+
+
+def _placed(record: ShotRecord, keywords: Keywords, traces: Sequence[_Trace]) -> ShotRecord:
+    receivers = [_numbers(trace.keywords, "RECEIVER_LOCATION") for trace in traces]
+    sources = {_numbers(trace.keywords, "SOURCE_LOCATION") for trace in traces} - {()}
+    if len(sources) > 1:
+        return unplaced(record, "its traces disagree on where the shot was")
+    if len(traces) > 2 and all(receivers) and _WRITER not in keywords:
+        first, steps = min(receivers)[0], {abs(b[0] - a[0]) for a, b in pairwise(receivers)}
+        # One-metre spreads exist too, so counting in ones is not proof alone.
+        if steps == {1} and ("SUMMIT X" in record.instrument.upper() or (first > 100 and first % 100 == 1)):
+            return unplaced(record, "they are station numbers")
+    metres = _METRES_PER_UNIT.get(keywords.get("UNITS", "").upper()[:3])
+    if metres is None and keywords.get("UNITS", "").upper() not in ("", "NONE"):
+        return unplaced(record, f"their unit '{keywords['UNITS'][:20]}' is unknown")
+    return placed(record, next(iter(sources), ()), receivers, metres if keywords.get("UNITS") else 1.0)
+
+
+def _recorded(keywords: Keywords) -> datetime | None:
+    """None unless the date can only be read one way."""
+    try:
+        day, month, year = re.findall(r"\d+|[^\W\d]+", keywords["ACQUISITION_DATE"].upper())
+        hour, minute, second = map(int, re.findall(r"\d+", keywords["ACQUISITION_TIME"])[:3])
+        if len(day) == 4:
+            day, year = year, day
+        elif month.isdigit() and int(day) <= 12 and int(day) != int(month):
+            return None
+        number = int(month) if month.isdigit() else _MONTHS.index(_OTHER_MONTHS.get(month[:3], month[:3])) + 1
+        return datetime(int(year), number, int(day), hour, minute, second) if len(year) == 4 else None
+    except (KeyError, ValueError, OverflowError):
+        return None
 
 
 def _trace(data: bytes, order: str, pointer: int, terminator: bytes, number: int) -> _Trace:
     if pointer + _BLOCK_HEAD_BYTES > len(data):
         raise _Damaged(f"it is cut off before trace {number}")
-    mark, head_bytes, _, samples, coding = struct.unpack_from(order + "HHIIB", data, pointer)
+    mark, head_bytes, data_bytes, samples, coding = struct.unpack_from(order + "HHIIB", data, pointer)
     if mark != _TRACE_ID or head_bytes < _BLOCK_HEAD_BYTES:
         raise _Damaged(f"trace {number} is not where the header says")
     if coding not in (*_SAMPLE_TYPES, _PACKED_20_BIT):
@@ -158,6 +200,8 @@ def _trace(data: bytes, order: str, pointer: int, terminator: bytes, number: int
     start = pointer + head_bytes
     if not samples or start + size > len(data):
         raise _Damaged(f"trace {number} claims {samples} samples, but the file is cut off or holds none")
+    if 0 < data_bytes < size - 10:
+        raise _Damaged(f"trace {number} claims {samples} samples, but only {data_bytes} bytes for them")
     keywords = _unpack_strings(data[pointer + _BLOCK_HEAD_BYTES : start], order, terminator)
     return _Trace(keywords, coding, samples, memoryview(data)[start : start + size])
 
@@ -178,12 +222,14 @@ def _unpack_strings(block: bytes, order: str, terminator: bytes) -> Keywords:
         (length,) = struct.unpack_from(order + "H", block, position)
         if length < 3:
             break
-        end = block.find(terminator, position + 2)
-        end = len(block) if end < 0 else end
-        key, *value = block[position + 2 : end].decode(errors="replace").split(None, 1) or [""]
+        text, ended, _ = block[position + 2 : position + length].partition(terminator)
+        # Some recorders write no terminator at all. Others count a two-byte letter as one, and overrun.
+        if not ended and not text.isascii():
+            text = block[position + 2 :].partition(terminator)[0]
+            length = len(text) + 2 + len(terminator)
+        key, *value = text.decode(errors="replace").split(None, 1) or [""]
         keywords.setdefault(key.upper(), value[0].strip() if value else "")
-        # Some recorders count a two-byte letter as one, so the terminator has the last word.
-        position = max(position + length, end + len(terminator))
+        position += length
     return keywords
 
 
@@ -195,6 +241,14 @@ def _number(keywords: Keywords, key: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def _numbers(keywords: Keywords, key: str) -> tuple[float, ...]:
+    try:
+        values = tuple(float(word.rstrip(",").replace(",", ".")) for word in keywords.get(key, "").split()[:3])
+    except ValueError:
+        return () if (first := _number(keywords, key)) is None else (first,)
+    return values if all(map(math.isfinite, values)) else ()
+
+
 def _common(values: Sequence[float | None], what: str) -> float | None:
     distinct = set(values) - {None}
     if len(distinct) > 1:
@@ -202,7 +256,7 @@ def _common(values: Sequence[float | None], what: str) -> float | None:
     return next(iter(distinct), None)
 
 
-def _unrounded(interval_s: float) -> float:
+def unrounded(interval_s: float) -> float:
     """Audio rates have no short decimal interval: 48 kHz gets written as 0.0000208."""
     rates_hz = (6000, 12_000, 22_050, 24_000, 44_100, 48_000, 96_000)
     return next((1 / rate for rate in rates_hz if abs(interval_s * rate - 1) < 0.002), interval_s)

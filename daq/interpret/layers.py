@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from daq.errors import InputError
 from daq.interpret.branches import Branches, BranchFitter
+from daq.travel_times import TravelTimes
 from planner import refraction
 
 Array = NDArray[np.float64]
@@ -15,16 +16,6 @@ MAX_LAYERS = 5
 _DEFAULT_ERROR_S = 0.001
 _WORTHWHILE_MISFIT = 0.7  # what one more layer must bring the misfit down to
 _NOTABLE_INTERCEPT_S = 0.002
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class TravelTimes:
-    """One entry per pick."""
-
-    source_x_m: Array
-    receiver_x_m: Array
-    time_s: Array
-    error_s: Array | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from daq.errors import InputError
-from daq.interpret.layers import TravelTimes
+from daq.travel_times import TravelTimes
 from daq.interpret.picking import pick_first_breaks
 from daq.survey import Survey
 from daq.survey.entries import FirstBreaks
