@@ -1,18 +1,24 @@
 """A survey's data in the formats that other programs read."""
 
-import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from daq.errors import InputError
 from daq.files import StrPath, make_folder, write_file
 from daq.formats.csv_out import csv_bytes
+from daq.formats.pick_files import picks_bytes
 from daq.formats.res2dinv import res2dinv_text
 from daq.formats.seg2 import seg2_bytes
+from daq.formats.segy import segy_bytes, whole_microseconds
 from daq.formats.unified import unified_text
-from daq.interpret.survey_picks import shot_picks
+from daq.interpret.reciprocity import widened
+from daq.interpret.record_picking import joined
+from daq.interpret.survey_picks import shot_picks, survey_travel_times
 from daq.sounding import Sounding
 from daq.survey import Status, Survey
 
@@ -60,17 +66,21 @@ def _csv(survey: Survey) -> Files:
             if r.status is Status.ACCEPTED
         ]
         yield f"{stem}.csv", csv_bytes(("sounding", "reading", "ab2_m", "mn2_m", *quantities, "flags"), rows)
-    picked = [
-        (_stack_name(shot.id), channel, shot.source_x_m, x_m, float(time_s), float(error_s))
-        for shot in survey.shots()
-        if (picks := shot_picks(survey, shot.id))
-        for channel, (x_m, time_s, error_s) in enumerate(
-            zip(shot.receiver_x_m, picks.time_s, picks.error_s, strict=True), 1
-        )
-        if not math.isnan(time_s)
-    ]
-    if picked:
-        yield "picks.csv", csv_bytes(("file", "channel", "source_x_m", "receiver_x_m", "time_s", "error_s"), picked)
+    shots = [(shot, picks) for shot in survey.shots() if (picks := shot_picks(survey, shot.id))]
+    if any(np.isfinite(picks.time_s).any() for _, picks in shots):
+        traces = [(_stack_name(shot.id), n + 1) for shot, picks in shots for n in range(len(picks.time_s))]
+        yield "picks.csv", picks_bytes(widened(joined(shots)), ".csv", traces)
+
+
+def _segy(survey: Survey) -> Files:
+    for shot in survey.shots():
+        if (stack := survey.stack(shot.id)) is not None:
+            yield f"shot{shot.id:03}.sgy", segy_bytes(stack, shot.id)
+
+
+def _picks(ending: str, survey: Survey) -> Files:
+    if len((times := survey_travel_times(survey)).time_s):
+        yield f"picks{ending}", picks_bytes(widened(times), ending)
 
 
 def _ohm(survey: Survey) -> Files:
@@ -81,7 +91,15 @@ def _res2dinv(survey: Survey) -> Files:
     return ((f"{stem}.dat", res2dinv_text(curve).encode("cp1252", "replace")) for stem, _, curve in _curves(survey))
 
 
-_EXPORTERS: dict[str, Callable[[Survey], Files]] = {"seg2": _stacks, "csv": _csv, "ohm": _ohm, "res2dinv": _res2dinv}
+_EXPORTERS: dict[str, Callable[[Survey], Files]] = {
+    "seg2": _stacks,
+    "segy": _segy,
+    "sgt": partial(_picks, ".sgt"),
+    "vs": partial(_picks, ".vs"),
+    "csv": _csv,
+    "ohm": _ohm,
+    "res2dinv": _res2dinv,
+}
 
 
 def export_survey(
@@ -103,3 +121,12 @@ def export_survey(
             f"{survey.folder} holds no accepted data for the format {format_name}. See: shotbreak log {survey.folder}"
         )
     return paths
+
+
+def export_warnings(survey: Survey, format_name: str) -> list[str]:
+    odd = [shot.id for shot in survey.shots() if not whole_microseconds(shot.sample_interval_s)]
+    text = (
+        f"The sample interval of shots {odd} is no whole number of microseconds. Only programs that read SEG-Y "
+        "revision 2 get it exactly; give others SEG-2."
+    )
+    return [text] if odd and format_name.lower().replace("-", "") == "segy" else []

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.acquire.rig import ShotBreakSetup
-from daq.interpret.blow_checks import channel_list
+from daq.interpret.blow_checks import clipped_flags
 from daq.record import ShotRecord
 from daq.survey.entries import Flag
 from daq.timing import Break, TriggerKind
@@ -40,10 +40,7 @@ def blow_flags(
     if setup.kind is TriggerKind.TONE and setup.delay_s is None:
         text = "The radio's delay is not calibrated, so arrivals appear early by it. Set delay_s in the rig file."
         flags.append(Flag(code="uncalibrated", text=text))
-    if clipped.any():
-        text = f"Clipped on {channel_list(clipped)}. First breaks still hold; lower the gain to keep amplitudes."
-        flags.append(Flag(code="clipped", text=text))
-    return tuple(flags)
+    return (*flags, *clipped_flags(clipped))
 
 
 def _shows_no_arrival(record: ShotRecord) -> bool:

@@ -19,7 +19,7 @@ from daq.acquire.sounding import SoundingObserver
 from daq.acquire.wiring import Wiring, wiring_of
 from daq.errors import InputError
 from daq.interpret import blow_checks
-from daq.interpret.picking import first_motions
+from daq.interpret.pick.gather import examine, first_motions
 from daq.record import ShotRecord
 from daq.survey import SurveyShot
 from daq.timing import TriggerKind
@@ -179,7 +179,7 @@ def _quiet_checks(recorders: Recorders, rig: Rig, tap: SurveyShot) -> Iterator[C
 
 def _tap_checks(record: ShotRecord) -> Iterator[Check]:
     motions, dead = first_motions(record), blow_checks.dead_channels(record)
-    backwards = blow_checks.reversed_channels(record, motions) & ~dead
+    backwards = examine(record, {}).backwards & ~dead
     yield Check(
         "dead geophones", not dead.any(), f"No signal on {blow_checks.channel_list(dead)}." if dead.any() else "None."
     )

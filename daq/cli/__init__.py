@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from daq.cli import check, console, demo, invert, plan, report, shoot, sim, sound, survey, timebreak, tone
+from daq.cli import check, console, demo, invert, plan, records, report, shoot, sim, sound, survey, timebreak, tone
 from daq.cli.options import ManyFilesCommand
 from daq.cli.output import tell
 from daq.errors import InputError, StorageError
@@ -25,6 +25,9 @@ app.command()(check.check)
 app.command(cls=ManyFilesCommand)(shoot.shoot)
 app.command()(sound.sound)
 app.command()(invert.invert)
+app.command()(records.info)
+app.command()(records.pick)
+app.command("import")(records.import_records)
 app.command()(timebreak.timebreak)
 app.command()(tone.tone)
 app.command()(tone.calibrate)

@@ -1,6 +1,5 @@
 """`shotbreak invert`, and how a sounding's model is shown."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,11 +21,6 @@ _MODEL_KEYS = (
 )  # fmt: skip
 
 
-class DecimalMark(StrEnum):
-    POINT = "point"
-    COMMA = "comma"
-
-
 def invert(
     source: Annotated[Path, typer.Argument(metavar="FILE|SURVEY")],
     layers: options.Layers = None,
@@ -36,7 +30,7 @@ def invert(
         str | None, typer.Option(metavar="NAMES", help="Such as ab2,mn2,v_mv,i_ma; - skips one.")
     ] = None,
     unit: Annotated[str | None, typer.Option(metavar="m|cm|ft", help="Of the file's spacings.")] = None,
-    decimal: Annotated[DecimalMark | None, typer.Option(help="The file's decimal mark.")] = None,
+    decimal: options.DecimalMark = None,
     name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="Only this sounding.")] = None,
     json: options.Json = False,
 ) -> None:
@@ -59,9 +53,7 @@ def invert(
             raise InputError(f"{source} holds no accepted readings. See: shotbreak log {source}")
     else:
         names = columns.split(",") if columns else None
-        found = read_soundings(
-            source, array=array, columns=names, unit=unit, decimal=decimal.value if decimal else None
-        )
+        found = read_soundings(source, array=array, columns=names, unit=unit, decimal=options.decimal_of(decimal))
         jobs = [(curve, layers, fixed) for curve in found]
     if name is not None and name not in (known := [curve.name for curve, _, _ in jobs]):
         raise InputError(f"{source} has no sounding '{name}'. It has: {', '.join(known)}.")

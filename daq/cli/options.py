@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 from typer.core import TyperCommand
@@ -16,6 +16,12 @@ class Trigger(StrEnum):
     GEOPHONE = "geophone"
 
 
+class _Mark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+DecimalMark = Annotated[_Mark | None, typer.Option("--decimal", help="The tables' decimal mark, if it is in doubt.")]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that already exist.")]
 SurveyFolder = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey's folder.")]
@@ -58,7 +64,7 @@ SimBaud = Annotated[
     ),
 ]
 SimReplay = Annotated[
-    list[Path] | None, typer.Option("--replay", metavar="FILE...", help="Simulator: play these SEG-2 records.")
+    list[Path] | None, typer.Option("--replay", metavar="FILE...", help="Simulator: play these shot records.")
 ]
 SimRealTime = Annotated[bool, typer.Option("--real-time", help="Simulator: keep to the wall clock.")]
 
@@ -73,6 +79,10 @@ class ManyFilesCommand(TyperCommand):
                 spelled_out.append("--replay")
             spelled_out.append(argument)
         return super().parse_args(ctx, spelled_out)
+
+
+def decimal_of(mark: _Mark | None) -> Literal["point", "comma"] | None:
+    return None if mark is None else "point" if mark is _Mark.POINT else "comma"
 
 
 def parse_range(text: str, flag: str) -> tuple[float, float]:

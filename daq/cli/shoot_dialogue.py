@@ -9,6 +9,7 @@ import numpy as np
 from daq.acquire import Rig, ShotObserver, ShotProgress, Step, shoot
 from daq.cli.output import ask, explained_interruptions, print_json, say, tell, warn
 from daq.interpret import RefractionModel, fit_layers, pick_first_breaks, survey_travel_times
+from daq.interpret.blow_checks import stack_advice
 from daq.interpret.survey_picks import shot_picks
 from daq.record import ShotRecord
 from daq.survey import Blow, Status, Survey, SurveyShot
@@ -98,6 +99,8 @@ class Reporter(ShotObserver):
         self._event(status.value, {"id": blow.id})
         if status is Status.REJECTED:
             tell(f"  Blow {blow.id} rejected. It stays on the disk, outside the stack.")
+        elif (stack := self._survey.stack(blow.shot_id)) and (picks := shot_picks(self._survey, blow.shot_id)):
+            tell(f"  {stack_advice(stack, picks.time_s)}")
 
     def shot_done(self, shot: SurveyShot) -> None:
         picks = shot_picks(self._survey, shot.id)

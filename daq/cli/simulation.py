@@ -11,7 +11,7 @@ from daq.acquire import Rig, read_rig, rig_of_wire_log
 from daq.cli.options import Trigger
 from daq.cli.output import warn
 from daq.errors import InputError
-from daq.formats import ShotRecord, read_ground, read_seg2
+from daq.formats import ShotRecord, read_ground, read_records
 from daq.formats.toml_files import explain_problems
 from daq.timing import TriggerKind
 from drivers.meters.manual import Panel
@@ -78,8 +78,7 @@ def load_replay(paths: Sequence[Path]) -> Replay:
     """Consecutive records with the same known geometry are blows of one shot."""
     shots: list[list[ReplayRecord]] = []
     spreads: list[Spread] = []
-    for path in paths:
-        record = read_seg2(path)
+    for path, record in [(file, record) for file in paths for record in read_records(file)]:
         spread = _spread_of(record, path)
         blow = ReplayRecord(
             traces=record.traces_v.astype(float),

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from daq.cli.options import Force, Json, SurveyFolder
-from daq.cli.output import print_json, print_table, say
+from daq.cli.output import print_json, print_table, say, warn
 from daq.survey import Reading, Status, Survey
 from daq.survey.core import require_survey
 
@@ -84,17 +84,20 @@ def _clock(utc: str) -> str:
 
 def export(
     survey: SurveyFolder,
-    format_name: Annotated[str, typer.Option("--format", metavar="NAME", help="seg2, csv, ohm or res2dinv.")],
+    format_name: Annotated[
+        str, typer.Option("--format", metavar="NAME", help="seg2, segy, sgt, vs, csv, ohm or res2dinv.")
+    ],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where the files go.")],
     each_blow: Annotated[bool, typer.Option("--each-blow", help="Every blow, not each shot's stack.")] = False,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Write a survey's data for other programs."""
-    from daq.export import export_survey
+    from daq.export import export_survey, export_warnings
 
     with Survey(survey) as opened:
         paths = export_survey(opened, format_name, out, each_blow=each_blow, overwrite=force)
+        warn(*export_warnings(opened, format_name))
     if json:
         print_json({"files": [str(path) for path in paths]})
     else:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QWidget
 from daq.acquire import import_record
 from daq.console.widgets import column, form, label, number
 from daq.console.workspace import Workspace
-from daq.formats import ShotRecord, read_seg2
+from daq.formats import ShotRecord, read_records
 from daq.survey import SurveyShot
 
 
@@ -47,8 +47,8 @@ class GeometryDialog(QDialog):
 def open_files(parent: QWidget, workspace: Workspace, show: Callable[[SurveyShot], None]) -> None:
     survey = workspace.survey
     names, _ = QFileDialog.getOpenFileNames(parent, "Open shot records")
-    for path in map(Path, names) if survey else ():
-        dialog = GeometryDialog(parent, path.name, read_seg2(path))
+    for path, record in ((Path(name), record) for name in names if survey for record in read_records(name)):
+        dialog = GeometryDialog(parent, path.name, record)
         if not dialog.exec():
             return
         assert survey is not None

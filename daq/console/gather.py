@@ -49,6 +49,7 @@ class GatherPlot(Plot):
         self.channel = 0
         """The chosen trace, from 1; 0 for none."""
         self._display, self._by_user = Display(), frozenset[int]()
+        self._later_phase = frozenset[int]()
         self._filtered: NDArray[np.float64] = np.zeros((0, 0))
         self._traces: list[tuple[Any, QGraphicsPathItem]] = []
         self._marks = pg.ScatterPlotItem(symbol=DASH, pen=None)
@@ -77,9 +78,11 @@ class GatherPlot(Plot):
         record: ShotRecord | None,
         picks_s: NDArray[np.float64] | None,
         by_user: frozenset[int] = frozenset(),
+        later_phase: frozenset[int] = frozenset(),
     ) -> None:
         """The view is kept while the same shot is shown."""
         before, self.record, self._by_user = self.record, record, by_user
+        self._later_phase = later_phase
         channels = len(record.traces_v) if record else 0
         self.picks_s = np.full(channels, np.nan) if picks_s is None else picks_s.copy()
         self.channel = min(self.channel, channels)
@@ -166,7 +169,7 @@ class GatherPlot(Plot):
     def _draw_picks(self) -> None:
         position_m = np.zeros(0) if self.record is None else wiggles.positions_m(self.record)
         (picked,) = np.nonzero(np.isfinite(self.picks_s))
-        colours = [_BRUSHES[index + 1 in self._by_user] for index in picked]
+        colours = [_OWN if n in self._by_user else _LATER if n in self._later_phase else _AUTOMATIC for n in picked + 1]
         size_px = int(np.clip(self.width() / (len(position_m) + 4), 14, 28))
         self._marks.setData(position_m[picked], 1e3 * self.picks_s[picked], brush=colours, size=size_px)
         self._chosen.setVisible(bool(self.channel))
@@ -175,4 +178,4 @@ class GatherPlot(Plot):
             self._chosen.setRegion((position_m[self.channel - 1] - reach_m, position_m[self.channel - 1] + reach_m))
 
 
-_BRUSHES = {False: pg.mkBrush(RED), True: pg.mkBrush(BLUE)}
+_AUTOMATIC, _OWN, _LATER = map(pg.mkBrush, (RED, BLUE, "#00913f"))

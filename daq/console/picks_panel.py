@@ -4,14 +4,17 @@ import math
 from dataclasses import dataclass, replace
 from itertools import cycle
 
+import numpy as np
+
 from daq.console.gather import GatherPlot
 from daq.console.plots import FigurePlot
 from daq.console.widgets import Action
 from daq.console.workspace import Workspace
 from daq.interpret import FirstBreaks, RefractionModel, TravelTimes, fit_layers, survey_travel_times
+from daq.interpret.blow_checks import stack_advice
 from daq.interpret.survey_picks import shot_picks
 from daq.record import ShotRecord
-from daq.survey import Survey, SurveyShot
+from daq.survey import Blow, Survey, SurveyShot
 from daq.views import refraction
 from daq.views.wiggles import FILTERS_HZ, Display
 
@@ -90,6 +93,18 @@ class PicksPanel:
         # While a key repeats, only the last edit needs a new fit.
         self._workspace.analyse(lambda: _fit(survey) if edits == self._edits else None, self._show_model)
 
+    def advise(self, blow: Blow) -> None:
+        """Say whether the blow's stack is enough."""
+        survey = self._workspace.survey
+        assert survey is not None
+
+        def tell(stack: _Stack) -> None:
+            if stack.record and stack.picks:
+                advice = stack_advice(stack.record, stack.picks.time_s)
+                self._workspace.message.emit(f"Blow {blow.id} is accepted. {advice}", False)
+
+        self._workspace.analyse(lambda: _load(survey, blow.shot_id), tell)
+
     def _show_stack(self, stack: _Stack, edits: int) -> None:
         if stack.shot.id == self.shot_id and edits == self._edits:
             self._shown_id, self._user_picks_s = stack.shot.id, stack.user_picks_s
@@ -97,8 +112,9 @@ class PicksPanel:
                 f"Shot {stack.shot.id} at {stack.shot.source_x_m:g} m, stack of "
                 f"{stack.record.stack if stack.record else 0}"
             )
+            later = frozenset((np.flatnonzero(stack.picks.later_phase) + 1).tolist() if stack.picks else ())
             self.stack.draw(
-                title, stack.record, stack.picks.time_s if stack.picks else None, frozenset(stack.user_picks_s)
+                title, stack.record, stack.picks.time_s if stack.picks else None, frozenset(stack.user_picks_s), later
             )
 
     def _show_model(self, fitted: tuple[TravelTimes, RefractionModel] | None) -> None:

@@ -117,6 +117,8 @@ class ShootPage(Page):
             f"Blow {blow.id} is {status}. Drag a first break, or use the arrow keys, to move it.", False
         )
         self.picks.refresh(blow.shot_id)
+        if status is Status.ACCEPTED:
+            self.picks.advise(blow)
 
     def ask_retry(self, error: Exception, question: Question) -> None:
         self._offer("Try again", lambda: question.answer(True))

@@ -2,8 +2,8 @@
 
 from daq.formats.pick_files import read_picks, write_picks
 from daq.formats.records import read_records
-from daq.formats.segy import write_segy
 from daq.formats.seg2 import read_seg2, write_seg2
+from daq.formats.segy import write_segy
 from daq.formats.sounding_files import read_soundings
 from daq.formats.toml_files import read_ground, read_plan, read_sounding_plan, write_plan
 from daq.record import ShotRecord

@@ -31,13 +31,17 @@ def file_key(name: str) -> str:
 def trace_rows(table: Table) -> dict[str, dict[int, int]]:
     """For each file's key, the table's row for each channel."""
     rows: dict[str, dict[int, int]] = defaultdict(dict)
-    for index, (name, channel) in enumerate(zip(table.texts("file"), table.values("channel", required=True), strict=True)):
+    for index, (name, channel) in enumerate(
+        zip(table.texts("file"), table.values("channel", required=True), strict=True)
+    ):
         place = f"{table.place}, line {table.rows[index].line}"
         if not name or channel < 1 or channel % 1:
             raise InputError(f"{place}: give a file's name, and a channel as a whole number from 1.")
         first = rows[file_key(name)].setdefault(int(channel), index)
         if table.rows[first].cells != table.rows[index].cells:
-            raise InputError(f"{place}: channel {channel:g} of {name} is also on line {table.rows[first].line}. Keep one.")
+            raise InputError(
+                f"{place}: channel {channel:g} of {name} is also on line {table.rows[first].line}. Keep one."
+            )
     return dict(rows)
 
 

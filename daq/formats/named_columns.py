@@ -14,7 +14,16 @@ from daq.formats.grid import Cell, Decimal, Row, Sheet, read_sheets, split_quant
 from daq.formats.header_geometry import MAX_COORDINATE_M
 
 _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
-_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "us": 1e-6, "μs": 1e-6}
+_SECONDS = {
+    "s": 1.0,
+    "sec": 1.0,
+    "seconds": 1.0,
+    "ms": 1e-3,
+    "msec": 1e-3,
+    "milliseconds": 1e-3,
+    "us": 1e-6,
+    "μs": 1e-6,
+}
 _SOURCE, _RECEIVER = "(source|src|shot|shotpoint|sp|s)", "(receiver|rec|rcv|geophone|geo|g|r)"
 _ALONG, _HEIGHT = "(x|pos|position|location|loc)", "(z|height|elevation|elev|altitude)"
 _HEADINGS = {

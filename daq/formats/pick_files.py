@@ -52,7 +52,11 @@ def _holds_picks(roles: Collection[str]) -> bool:
 def _unheaded(sheet: Sheet) -> Table:
     rows = [row for row in sheet.rows if row.numbers and not row.text.startswith("#")]
     # Words above the numbers may name other columns than we would assume.
-    if not rows or any(len(row.numbers) != 2 for row in rows) or any(len(row.cells) == 2 and row.line < rows[0].line for row in sheet.rows):
+    if (
+        not rows
+        or any(len(row.numbers) != 2 for row in rows)
+        or any(len(row.cells) == 2 and row.line < rows[0].line for row in sheet.rows)
+    ):
         raise InputError(
             f"{sheet.place} is not .sgt or .vs, and its columns are not clear. "
             "Head them source_x_m, receiver_x_m, time_s (or time_ms); or, for one shot, offset_m, time_s."
@@ -106,8 +110,11 @@ def picks_bytes(picks: TravelTimes, ending: str, traces: Sequence[tuple[str, int
     names = "source_x_m", "receiver_x_m", "time_s", "error_s", "source_z_m", "receiver_z_m"
     columns = {name: values for name in names if (values := getattr(picks, name)) is not None}
     rows = [
-        (*(traces[n] if traces else ()), *("" if np.isnan(values[n]) else float(values[n]) for values in columns.values()))
-        for n in np.flatnonzero(np.isfinite(picks.time_s))
+        (
+            *(traces[n] if traces else ()),
+            *("" if np.isnan(values[n]) else float(values[n]) for values in columns.values()),
+        )
+        for n in np.flatnonzero(np.isfinite(picks.time_s)).tolist()
     ]
     return csv_bytes((*(() if traces is None else ("file", "channel")), *columns), rows)
 

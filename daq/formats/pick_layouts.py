@@ -68,7 +68,9 @@ def parse_sgt(sheet: Sheet) -> TravelTimes:
     start = 1 + len(points["x"])
     if start + 1 >= len(rows) or len(rows[start].cells) != 1:
         raise InputError(f"{sheet.place} has no count of picks, and picks, after its {start - 1} points.")
-    names = _names(sheet, rows[start], rows[start + 1], "t") or ["s", "g", "t", "err"][: max(3, len(rows[start + 1].cells))]
+    names = (
+        _names(sheet, rows[start], rows[start + 1], "t") or ["s", "g", "t", "err"][: max(3, len(rows[start + 1].cells))]
+    )
     if not {"s", "g"} <= set(names):
         raise InputError(f"{sheet.place} does not name the columns s, g and t above its picks.")
     names = names[: 1 + max(n for n, name in enumerate(names) if name in ("s", "g", "t", "err", "valid"))]
@@ -116,7 +118,9 @@ def sgt_text(picks: TravelTimes) -> str:
     kept = (picks.time_s > 0) & (ends_m[0] != ends_m[1])
     x_m, first, index = np.unique(ends_m[:, kept].ravel(), return_index=True, return_inverse=True)
     unknown = np.full(len(kept), np.nan)
-    z_m = np.array([unknown if z is None else z for z in (picks.receiver_z_m, picks.source_z_m)])[:, kept].ravel()[first]
+    z_m = np.array([unknown if z is None else z for z in (picks.receiver_z_m, picks.source_z_m)])[:, kept].ravel()[
+        first
+    ]
     known = np.isfinite(z_m)
     z_m = np.interp(x_m, x_m[known], z_m[known]) if known.any() else np.zeros_like(x_m)
     errors_s = picks.error_s[kept] if picks.error_s is not None and np.isfinite(picks.error_s[kept]).all() else None

@@ -22,7 +22,16 @@ _FILE_ID, _TRACE_ID = 0x3A55, 0x4422
 _BLOCK_HEAD_BYTES = 32
 _PACKED_20_BIT = 3
 _SAMPLE_TYPES = {1: "i2", 2: "i4", 4: "f4", 5: "f8"}
-_METRES_PER_UNIT = {"M": 1.0, "MET": 1.0, "FEE": 0.3048, "FOO": 0.3048, "FT": 0.3048, "INC": 0.0254, "CEN": 0.01, "CM": 0.01}
+_METRES_PER_UNIT = {
+    "M": 1.0,
+    "MET": 1.0,
+    "FEE": 0.3048,
+    "FOO": 0.3048,
+    "FT": 0.3048,
+    "INC": 0.0254,
+    "CEN": 0.01,
+    "CM": 0.01,
+}
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _OTHER_MONTHS = {"FÉV": "FEB", "FEV": "FEB", "AVR": "APR", "MAI": "MAY", "OKT": "OCT", "DÉC": "DEC", "DEZ": "DEC"}
 _MAX_STRING_BYTES = 16_000
@@ -147,7 +156,7 @@ def _parse(data: bytes, order: str) -> ShotRecord:
 
     record = ShotRecord(
         traces_v=volts,
-        sample_interval_s=unrounded(interval_s),
+        sample_interval_s=_unrounded(interval_s),
         first_sample_s=delay_s,
         stack=int(np.clip(_number(traces[0].keywords, "STACK") or 1, 1, _MAX_STACK)),
         recorded=_recorded(keywords),
@@ -256,7 +265,7 @@ def _common(values: Sequence[float | None], what: str) -> float | None:
     return next(iter(distinct), None)
 
 
-def unrounded(interval_s: float) -> float:
+def _unrounded(interval_s: float) -> float:
     """Audio rates have no short decimal interval: 48 kHz gets written as 0.0000208."""
     rates_hz = (6000, 12_000, 22_050, 24_000, 44_100, 48_000, 96_000)
     return next((1 / rate for rate in rates_hz if abs(interval_s * rate - 1) < 0.002), interval_s)

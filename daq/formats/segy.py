@@ -27,8 +27,9 @@ _TRACE_FIELDS = {
 
 
 def _trace_type(order: str, coding: int, samples: int) -> np.dtype[np.void]:
-    fields = {name: (order + kind, offset) for name, (offset, kind) in _TRACE_FIELDS.items()}
-    return np.dtype({**fields, "data": ((order + _SAMPLE_TYPES[coding], (samples,)), _TRACE_HEAD_BYTES)})  # type: ignore[arg-type]
+    fields = _TRACE_FIELDS | {"data": (_TRACE_HEAD_BYTES, f"({samples},){_SAMPLE_TYPES[coding]}")}
+    offsets, kinds = zip(*fields.values(), strict=True)
+    return np.dtype({"names": list(fields), "offsets": offsets, "formats": [order + kind for kind in kinds]})
 
 
 def segy_order(data: bytes) -> str | None:
@@ -97,13 +98,15 @@ def _traces(data: bytes, start: int, trace_type: np.dtype[np.void], damaged: str
             raise InputError(f"{damaged}: trace {odd.argmax() + 1} differs from the first in {what}.")
     if left_over:
         claimed = trace_type["data"].shape[0]
-        raise InputError(f"{damaged}: it is cut off in trace {count + 1}, which claims {claimed} samples. Copy it again.")
+        raise InputError(
+            f"{damaged}: it is cut off in trace {count + 1}, which claims {claimed} samples. Copy it again."
+        )
     return traces
 
 
 def _from_ibm(words: NDArray[np.uint32]) -> NDArray[np.float64]:
     size = np.ldexp((words & 0xFFFFFF).astype(float), 4 * ((words >> 24) & 0x7F).astype(np.int32) - 280)
-    return np.where(words >> 31, -size, size)
+    return np.asarray(np.where(words >> 31, -size, size))
 
 
 def _scaled(traces: NDArray[np.void], field: str, scalar: str) -> NDArray[np.float64]:
@@ -112,12 +115,19 @@ def _scaled(traces: NDArray[np.void], field: str, scalar: str) -> NDArray[np.flo
 
 
 def _records(
-    traces: NDArray[np.void], values: NDArray[np.generic], interval_us: float, metres: float, revised: bool, name: object
+    traces: NDArray[np.void],
+    values: NDArray[np.generic],
+    interval_us: float,
+    metres: float,
+    revised: bool,
+    name: object,
 ) -> list[ShotRecord]:
     with np.errstate(invalid="ignore"):
         volts = values.astype(float)
     if not np.isfinite(volts).all():
-        raise InputError(f"{name}: trace {np.isfinite(volts).all(axis=1).argmin() + 1} holds samples that are not numbers.")
+        raise InputError(
+            f"{name}: trace {np.isfinite(volts).all(axis=1).argmin() + 1} holds samples that are not numbers."
+        )
     shots = np.column_stack([traces["record"], traces["source_x"], traces["source_y"]])
     changes = np.flatnonzero(np.diff(shots, axis=0).any(axis=1)) + 1
     if len(changes) == len(traces) - 1:  # some programs count the record up with every trace
@@ -156,9 +166,9 @@ def write_segy(path: StrPath, record: ShotRecord, *, overwrite: bool = False) ->
     write_file(Path(path), segy_bytes(record), overwrite=overwrite)
 
 
-def fits_revision_1(record: ShotRecord) -> bool:
+def whole_microseconds(interval_s: float) -> bool:
     """Older readers know only whole microseconds."""
-    return abs(1e6 * record.sample_interval_s - round(1e6 * record.sample_interval_s)) < 1e-6
+    return abs(1e6 * interval_s - round(1e6 * interval_s)) < 1e-6
 
 
 def segy_bytes(record: ShotRecord, number: int = 1) -> bytes:
@@ -175,7 +185,7 @@ def segy_bytes(record: ShotRecord, number: int = 1) -> bytes:
     _store(traces, "z_scalar", 2**31, source_z=record.source_z_m or 0, receiver_z=record.receiver_z_m or 0)
     traces["offset"] = 0 if record.offset_m is None else np.rint(record.offset_m)
 
-    revision = 1 if fits_revision_1(record) else 2
+    revision = 1 if whole_microseconds(record.sample_interval_s) else 2
     head = bytearray(_text_header(record, revision).ljust(_FILE_HEAD_BYTES, b"\0"))
     struct.pack_into(">9H", head, 3212, channels, 0, interval_us, interval_us, samples, samples, _IEEE, 1, 1)
     struct.pack_into(">H", head, 3254, 1)
@@ -199,7 +209,8 @@ def _store(traces: NDArray[np.void], scalar: str, limit: int, **fields: float | 
 def _text_header(record: ShotRecord, revision: int) -> bytes:
     lines = [
         "SHOTBREAK SHOT RECORD. SAMPLES IN VOLTS, POSITIONS IN METRES",
-        f"SAMPLE INTERVAL {1e6 * record.sample_interval_s:.9g} US. FIRST SAMPLE AT {1e3 * record.first_sample_s:.9g} MS",
+        f"SAMPLE INTERVAL {1e6 * record.sample_interval_s:.9g} US. FIRST SAMPLE AT "
+        f"{1e3 * record.first_sample_s:.9g} MS",
         f"INSTRUMENT {record.instrument}",
         *record.notes,
     ]

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from daq.errors import InputError
 from daq.interpret.branches import Branches, BranchFitter
+from daq.interpret.reciprocity import end_time_warnings
 from daq.travel_times import TravelTimes
 from planner import refraction
 
@@ -62,7 +63,8 @@ def fit_layers(picks: TravelTimes, *, layers: int | None = None) -> RefractionMo
         fit = deeper
     fitted_s = np.full(len(usable), np.nan)
     fitted_s[usable] = time_s - fit.residual_s
-    return replace(_model(fit, fitter.centre_m, np.unique(receiver_x_m), layers), fitted_s=tuple(fitted_s.tolist()))
+    model = _model(fit, fitter.centre_m, np.unique(receiver_x_m), layers)
+    return replace(model, fitted_s=tuple(fitted_s.tolist()), warnings=(*model.warnings, *end_time_warnings(picks)))
 
 
 def _no_model(why: str) -> RefractionModel:

@@ -24,7 +24,7 @@ _MIGRATIONS = (
     CREATE TABLE shots (
         id INTEGER PRIMARY KEY, spread TEXT NOT NULL, name TEXT NOT NULL, source_x_m REAL NOT NULL,
         receiver_x_m TEXT NOT NULL, sample_interval_s REAL NOT NULL, record_length_s REAL NOT NULL,
-        pretrigger_s REAL NOT NULL);
+        pretrigger_s REAL NOT NULL, source_z_m REAL, receiver_z_m TEXT NOT NULL);
     CREATE TABLE blows (
         id INTEGER PRIMARY KEY, shot_id INTEGER NOT NULL REFERENCES shots,
         run_id INTEGER NOT NULL REFERENCES runs, recorded_utc TEXT NOT NULL, file TEXT NOT NULL,
@@ -36,7 +36,7 @@ _MIGRATIONS = (
         sample_interval_s REAL NOT NULL, volts BLOB NOT NULL);
     CREATE TABLE picks (
         shot_id INTEGER NOT NULL REFERENCES shots, channel INTEGER NOT NULL, time_s REAL, error_s REAL,
-        origin TEXT NOT NULL, PRIMARY KEY (shot_id, channel, origin));
+        later_phase INTEGER, origin TEXT NOT NULL, PRIMARY KEY (shot_id, channel, origin));
     CREATE TABLE soundings (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, plan TEXT NOT NULL);
     CREATE TABLE readings (
         id INTEGER PRIMARY KEY, sounding_id INTEGER NOT NULL REFERENCES soundings,

@@ -36,6 +36,8 @@ class SurveyShot:
     sample_interval_s: float
     record_length_s: float
     pretrigger_s: float
+    source_z_m: float | None = None
+    receiver_z_m: tuple[float, ...] | None = None
 
     @property
     def title(self) -> str:
@@ -105,6 +107,8 @@ class FirstBreaks:
 
     time_s: NDArray[np.float64]
     error_s: NDArray[np.float64]
+    later_phase: NDArray[np.bool_]
+    """Where the onset drowned, and the time is a later phase's less its lag."""
 
 
 @dataclass(frozen=True, kw_only=True)

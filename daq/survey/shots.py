@@ -19,6 +19,8 @@ from daq.survey.core import SurveyCore, now_utc
 from daq.survey.entries import Blow, FirstBreaks, Flag, Measurement, Status, SurveyShot
 from planner import SpreadPlan
 
+_SHOT_LISTS = "receiver_x_m", "receiver_z_m"
+
 
 class ShotStore(SurveyCore):
     def plan(self) -> SpreadPlan | None:
@@ -28,7 +30,9 @@ class ShotStore(SurveyCore):
 
     def shots(self) -> list[SurveyShot]:
         rows = self._db.query("SELECT * FROM shots ORDER BY id")
-        return [SurveyShot(receiver_x_m=tuple(json.loads(row.pop("receiver_x_m"))), **row) for row in rows]
+        for row in rows:
+            row.update({name: tuple(json.loads(row[name])) or None for name in _SHOT_LISTS})
+        return [SurveyShot(**row) for row in rows]
 
     def blows(self, shot_id: int | None = None) -> list[Blow]:
         if shot_id is None:
@@ -87,7 +91,7 @@ class ShotStore(SurveyCore):
         if not 1 <= channel <= channels:
             raise InputError(f"Shot {shot_id} has no channel {channel}. Choose from 1 to {channels}.")
         with self._db.transaction():
-            self._db.query("DELETE FROM picks WHERE shot_id = ? AND channel = ? AND origin = 'user'", shot_id, channel)
+            self._db.query("DELETE FROM picks WHERE shot_id = ? AND (channel = ? OR origin = 'auto')", shot_id, channel)
             if time_s is not None:
                 self._db.insert("picks", shot_id=shot_id, channel=channel, time_s=time_s, origin="user")
 
@@ -115,20 +119,20 @@ class ShotStore(SurveyCore):
         if not rows:
             return None
         time_s, error_s = np.array([(row["time_s"], row["error_s"]) for row in rows], dtype=float).T
-        return FirstBreaks(time_s=time_s, error_s=error_s)
+        return FirstBreaks(time_s=time_s, error_s=error_s, later_phase=np.array([bool(r["later_phase"]) for r in rows]))
 
-    def _save_picks(self, shot_id: int, picks: FirstBreaks, stacked_ids: list[int]) -> None:
+    def _save_picks(self, shot_id: int, picks: FirstBreaks, stacked_ids: list[int], own: dict[int, float]) -> None:
         with self._db.transaction():
-            if stacked_ids != self._accepted_ids(shot_id) or self._automatic_picks(shot_id):
+            same_own = str(own) == str(self.user_picks(shot_id))  # as text, since NaN is not equal to itself
+            if stacked_ids != self._accepted_ids(shot_id) or not same_own or self._automatic_picks(shot_id):
                 return  # another thread changed the stack, or picked it, meanwhile
             for channel, (time_s, error_s) in enumerate(zip(picks.time_s, picks.error_s, strict=True), 1):
                 # SQLite stores NaN as NULL.
-                self._db.insert(
-                    "picks", shot_id=shot_id, channel=channel, time_s=time_s, error_s=error_s, origin="auto"
-                )
+                values = {"time_s": time_s, "error_s": error_s, "later_phase": bool(picks.later_phase[channel - 1])}
+                self._db.insert("picks", shot_id=shot_id, channel=channel, origin="auto", **values)
 
     def _add_shot(self, shot: SurveyShot) -> SurveyShot:
-        columns = asdict(shot) | {"id": None, "receiver_x_m": json.dumps(shot.receiver_x_m)}
+        columns = asdict(shot) | {"id": None} | {name: json.dumps(getattr(shot, name) or ()) for name in _SHOT_LISTS}
         return replace(shot, id=self._db.insert("shots", **columns))
 
     def _follow(self, plan: SpreadPlan) -> list[tuple[SurveyShot, int]]:
