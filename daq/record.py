@@ -17,6 +17,9 @@ class ShotRecord:
     first_sample_s: float
     source_x_m: float | None = None
     receiver_x_m: tuple[float, ...] | None = None
+    source_y_m: float = 0.0
+    receiver_y_m: tuple[float, ...] | None = None
+    """Across the line; None if all stand on it."""
     source_z_m: float | None = None
     receiver_z_m: tuple[float, ...] | None = None
     """Heights, positive upwards."""
@@ -35,6 +38,14 @@ class ShotRecord:
     def offset_m(self) -> NDArray[np.float64] | None:
         """Signed distance from the source, or None if the positions are unknown or all the same."""
         receivers = self.receiver_x_m
-        if self.source_x_m is None or receivers is None or (len(receivers) > 1 and len(set(receivers)) == 1):
+        if self.source_x_m is None or receivers is None:
             return None
-        return np.asarray(np.subtract(receivers, self.source_x_m))
+        if len(receivers) > 1 and len(set(receivers)) == 1 and len(set(self.receiver_y_m or ())) <= 1:
+            return None
+        along_m = np.subtract(receivers, self.source_x_m)
+        return np.asarray(np.copysign(np.hypot(along_m, np.subtract(self.receiver_y_m or 0, self.source_y_m)), along_m))
+
+    @property
+    def inline_offset_m(self) -> NDArray[np.float64] | None:
+        """As `offset_m`, but also None for a spread that does not run along x."""
+        return self.offset_m if len(set(self.receiver_y_m or ())) <= 1 else None

@@ -89,7 +89,10 @@ class Take:
         if record is None:
             (source, *_) = fields.get("source_x_m", [-_UNLABELLED_SPACING_M / 2])
             rng = np.random.default_rng([*self.seed, 1])
-            signal = Wavefield(crew.ground, source, tuple(receivers), self.blow_s - start_s, rate_hz, rng, rows)
+            across_m = np.resize(fields.get("receiver_y_m", [0.0]), planted) - fields.get("source_y_m", [0])[0]
+            signal = Wavefield(
+                crew.ground, source, tuple(receivers), self.blow_s - start_s, rate_hz, rng, rows, tuple(across_m)
+            )
         else:
             peak = max(float(np.abs(blow.traces).max()) for blow in shot) or 1
             signal = Replay(

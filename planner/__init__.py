@@ -1,8 +1,10 @@
 """Physics and layouts: pure functions and the data they work on, with no I/O."""
 
 from planner.arrays import Electrodes, schlumberger, wenner
+from planner.datum import Relief, error_budget, recommend_datum
 from planner.errors import PlanError
 from planner.ground import Ground, Layer
+from planner.layouts import arc, broadside, continued
 from planner.plan import Shot, Spread, SpreadPlan
 from planner.refraction import critical_offset, crossover_offset
 from planner.resistivity import LayeredResponse
@@ -16,17 +18,23 @@ __all__ = [
     "Layer",
     "LayeredResponse",
     "PlanError",
+    "Relief",
     "Shot",
     "SoundingPlan",
     "SoundingStep",
     "Spread",
     "SpreadDesign",
     "SpreadPlan",
+    "arc",
+    "broadside",
+    "continued",
     "critical_offset",
     "crossover_offset",
     "design_sounding",
     "design_spread",
+    "error_budget",
     "plan_at_spacings",
+    "recommend_datum",
     "schlumberger",
     "two_layer_grounds",
     "wenner",

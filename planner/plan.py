@@ -17,6 +17,7 @@ class Shot(Table):
 
     name: str = Field("", max_length=200)
     x_m: Position
+    y_m: Position = 0
     blows: int = Field(1, ge=1, le=1000)
 
 
@@ -25,6 +26,8 @@ class Spread(Table):
 
     name: str = Field("", max_length=200)
     geophones_x_m: tuple[Position, ...] = Field(min_length=1, max_length=MAX_CHANNELS)
+    geophones_y_m: tuple[Position, ...] = ()
+    """Across the line, if they do not stand on it."""
     sample_interval_s: float = Field(0.000_25, ge=0.000_02, le=0.004)
     record_length_s: float = Field(0.25, ge=0.01, le=MAX_RECORD_S)
     """From time zero."""
@@ -32,7 +35,9 @@ class Spread(Table):
     shots: tuple[Shot, ...] = Field(alias="shot", min_length=1, max_length=2000)
 
     @model_validator(mode="after")
-    def _limit_samples(self) -> Self:
+    def _check_sizes(self) -> Self:
+        if len(self.geophones_y_m) not in (0, len(self.geophones_x_m)):
+            raise ValueError("geophones_y_m must be as long as geophones_x_m")
         samples = round((self.pretrigger_s + self.record_length_s) / self.sample_interval_s)
         if samples > MAX_TRACE_SAMPLES:
             raise ValueError(

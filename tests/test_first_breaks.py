@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from daq.formats import ShotRecord
-from daq.interpret import TravelTimes, fit_layers, pick_first_breaks
+from daq.interpret import TravelTimes, pick_first_breaks, refract
 
 X = np.arange(24) * 3.0
 ONSETS_S = np.minimum((X + 2) / 500, (X + 2) / 2000 + 0.025)
@@ -73,7 +73,7 @@ def test_any_picks_give_a_finite_model_or_a_warning(seed, count, power, noise):
     rng = np.random.default_rng(seed)
     sources, receivers = rng.choice([-4.0, 20, 50], count), rng.integers(0, 24, count) * 2.0
     time_s = 0.004 * np.abs(receivers - sources) ** power + rng.normal(0, noise, count)
-    model = fit_layers(TravelTimes(source_x_m=sources, receiver_x_m=receivers, time_s=time_s))
+    model = refract(TravelTimes(source_x_m=sources, receiver_x_m=receivers, time_s=time_s))
     assert model.interfaces or model.warnings
     assert np.isfinite(
         [*model.velocities_m_s, *(e for top in model.interfaces for e in top.depth_m + top.error_m)]
@@ -86,9 +86,7 @@ def single_shot(offsets_m, times_ms):
 
 
 def test_jena_1927():
-    model = fit_layers(
-        single_shot([10, 20, 30, 50, 75, 100, 125, 150], [23.8, 34, 46.8, 67.6, 81.6, 88.8, 95.4, 103.6])
-    )
+    model = refract(single_shot([10, 20, 30, 50, 75, 100, 125, 150], [23.8, 34, 46.8, 67.6, 81.6, 88.8, 95.4, 103.6]))
     assert model.velocities_m_s == pytest.approx((905.3, 3443.5), abs=0.05)
     assert model.interfaces[0].depth_m[0] == pytest.approx(22.05, abs=0.005)
     assert "one side only" in model.warnings[0]
@@ -96,7 +94,7 @@ def test_jena_1927():
 
 
 def test_one_line_is_no_depth():
-    model = fit_layers(single_shot(X + 2, (X + 2) / 0.6 + np.random.default_rng(0).normal(0, 1, 24)))
+    model = refract(single_shot(X + 2, (X + 2) / 0.6 + np.random.default_rng(0).normal(0, 1, 24)))
     assert (model.interfaces, "no depth" in model.warnings[0]) == ((), True)
 
 
@@ -113,7 +111,7 @@ def dipping_times(noise_s, rng):
 def test_a_reversed_spread_gives_true_velocity_and_dip_despite_an_outlier():
     picks, depths_m = dipping_times(0, np.random.default_rng(0))
     picks.time_s[20] += 0.015
-    model = fit_layers(picks)
+    model = refract(picks)
     assert model.velocities_m_s == pytest.approx((500, 2000), rel=0.005)
     assert model.interfaces[0].depth_m == pytest.approx(depths_m, rel=0.005)
     assert model.warnings == ()
@@ -122,6 +120,6 @@ def test_a_reversed_spread_gives_true_velocity_and_dip_despite_an_outlier():
 def test_the_stated_error_covers_the_truth():
     rng = np.random.default_rng(0)
     trials = [dipping_times(0.001, rng) for _ in range(40)]
-    tops = [(fit_layers(picks).interfaces, depths_m) for picks, depths_m in trials]
+    tops = [(refract(picks).interfaces, depths_m) for picks, depths_m in trials]
     assert np.mean([abs(top.depth_m[0] - true[0]) < 2 * top.error_m[0] for (top,), true in tops]) >= 0.9
     assert max(top.error_m[0] for (top,), _ in tops) < 1

@@ -126,7 +126,6 @@ def test_the_cause_is_named(cli, tmp_path, data, cause):
         ((0,), [(), (), ()], "geophones have none"),
         ((), [(0,), (2,), (4,)], "shot has none"),
         ((5.6, 50.6), [(5.6, 50.6), (5.60002, 50.6), (5.60004, 50.6)], "degrees"),
-        ((0, 0), [(0, 0), (10, 0), (5, 9)], "one line"),
     ],
 )
 def test_unusable_positions_are_named(source, receivers, reason):
@@ -147,7 +146,7 @@ def test_map_coordinates_become_distances_along_the_line():
         ("formats/daqlink_french_month.sg2", (24, 16000), 0, "have none"),
         ("formats/daqlink_gps_locations.sg2", (48, 4000), -0.8, "degrees"),
         ("formats/dmt_summit_utf8_header.sg2", (24, 10240), 0, "all zero"),
-        ("formats/geospace_geores_rev0.dat", (96, 2000), 0, "one line"),
+        ("formats/geospace_geores_rev0.dat", (96, 2000), 0, "shot has none"),
         ("formats/real_gather.sgy", (96, 1000), 0, ""),
         ("formats/stacked_shot.su", (48, 1500), -0.005, ""),
         ("fontaines_salees/Rec_00004.seg2", (60, 4096), -0.2, "station numbers"),

@@ -1,5 +1,6 @@
 """Runs the instruments and saves what they measure."""
 
+from daq.acquire.advised_shots import with_advised_shot
 from daq.acquire.importing import import_record
 from daq.acquire.rig import (
     MeterSetup,
@@ -40,4 +41,5 @@ __all__ = [
     "rig_of_wire_log",
     "shoot",
     "sound",
+    "with_advised_shot",
 ]

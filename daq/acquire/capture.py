@@ -31,7 +31,10 @@ class NoShotBreak(InstrumentError):
 
 def shot_label(shot: SurveyShot, number: int, blow: int) -> str:
     receivers = ",".join(f"{x:.10g}" for x in shot.receiver_x_m)
-    return f"shot={number} blow={blow} source_x_m={shot.source_x_m:.10g} receiver_x_m={receivers}"
+    across = f" source_y_m={shot.source_y_m:.10g}" * bool(shot.source_y_m)
+    if shot.receiver_y_m:
+        across += f" receiver_y_m={','.join(f'{y:.10g}' for y in shot.receiver_y_m)}"
+    return f"shot={number} blow={blow} source_x_m={shot.source_x_m:.10g} receiver_x_m={receivers}{across}"
 
 
 class Listener:

@@ -74,6 +74,8 @@ class Cutter:
             first_sample_s=first_s,
             source_x_m=shot.source_x_m,
             receiver_x_m=shot.receiver_x_m,
+            source_y_m=shot.source_y_m,
+            receiver_y_m=shot.receiver_y_m,
             recorded=recorded,
             instrument=instrument,
             notes=(

@@ -24,6 +24,8 @@ def import_record(survey: Survey, record: ShotRecord, name: str) -> SurveyShot:
         sample_interval_s=record.sample_interval_s,
         record_length_s=float(record.time_s[-1]) + record.sample_interval_s,
         pretrigger_s=-record.first_sample_s,
+        source_y_m=record.source_y_m,
+        receiver_y_m=record.receiver_y_m,
         source_z_m=record.source_z_m,
         receiver_z_m=record.receiver_z_m,
     )

@@ -73,7 +73,7 @@ def _placed(record: ShotRecord, given: Overrides, index: int) -> ShotRecord:
     unplaced = record.offset_m is None
     if given.first_x_m is not None and given.spacing_m is not None:
         receivers_m = given.first_x_m + given.spacing_m * np.arange(len(record.traces_v))
-        record = replace(record, receiver_x_m=tuple(receivers_m.round(6).tolist()))
+        record = replace(record, receiver_x_m=tuple(receivers_m.round(6).tolist()), receiver_y_m=None, source_y_m=0)
     if given.sources_x_m:
         record = replace(record, source_x_m=given.sources_x_m[index % len(given.sources_x_m)], source_z_m=None)
     if unplaced and record.offset_m is not None:

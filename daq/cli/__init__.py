@@ -8,7 +8,22 @@ from typing import Annotated
 
 import typer
 
-from daq.cli import check, console, demo, invert, plan, records, report, shoot, sim, sound, survey, timebreak, tone
+from daq.cli import (
+    check,
+    console,
+    demo,
+    invert,
+    plan,
+    records,
+    refract,
+    report,
+    shoot,
+    sim,
+    sound,
+    survey,
+    timebreak,
+    tone,
+)
 from daq.cli.options import ManyFilesCommand
 from daq.cli.output import tell
 from daq.errors import InputError, StorageError
@@ -24,6 +39,7 @@ app.add_typer(plan.app, name="plan")
 app.command()(check.check)
 app.command(cls=ManyFilesCommand)(shoot.shoot)
 app.command()(sound.sound)
+app.command()(refract.refract)
 app.command()(invert.invert)
 app.command()(records.info)
 app.command()(records.pick)

@@ -48,10 +48,11 @@ def demo(
     from daq.cli import shoot_dialogue, sound_dialogue
     from daq.cli.console import open_console
     from daq.cli.invert import sounding_json
+    from daq.cli.refract import model_json
     from daq.cli.simulation import Replay, SimOptions, simulated_meters, simulated_recorder
     from daq.console.launch import has_display, why_no_window
     from daq.export import export_survey
-    from daq.interpret import fit_layers, invert_sounding, survey_travel_times
+    from daq.interpret import invert_sounding, refract, survey_travel_times
     from daq.report import write_report
 
     names = (Path("shotbreak-demo" + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
@@ -70,7 +71,7 @@ def demo(
         tell("\nNow a Wenner sounding, centred on x = 0.")
         with simulated_meters(simulated) as (rig, _):
             sound(survey, rig, design_sounding(_GUESS_M[1]), observer=sound_dialogue.Reporter(None, json=False))
-        seismic, curve = fit_layers(survey_travel_times(survey)), survey.curve(survey.soundings()[0].id)
+        seismic, curve = refract(survey_travel_times(survey)), survey.curve(survey.soundings()[0].id)
         electric = invert_sounding(curve)
         export_survey(survey, "seg2", folder / "stacks")
         write_report(survey, folder / "report.html")
@@ -81,7 +82,7 @@ def demo(
             {
                 "survey": str(folder),
                 "report": str(folder / "report.html"),
-                **shoot_dialogue.model_json(seismic),
+                **model_json(seismic),
                 "soundings": [sounding_json(curve, electric)],
                 "true_velocities_m_s": truth.velocities_m_s(),
                 "true_resistivity_ohm_m": truth.resistivities_ohm_m(),

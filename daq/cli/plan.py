@@ -1,5 +1,6 @@
 """`shotbreak plan`."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +10,19 @@ from daq.cli.options import Force, Json, MaxSpacing, parse_range
 from daq.cli.output import print_json, print_table, say, tell, warn
 from daq.errors import InputError
 from daq.formats import read_ground, write_plan
-from planner import ArrayKind, Ground, SpreadDesign, design_sounding, design_spread, two_layer_grounds
+from planner import (
+    ArrayKind,
+    Ground,
+    Relief,
+    SpreadDesign,
+    arc,
+    broadside,
+    continued,
+    design_sounding,
+    design_spread,
+    recommend_datum,
+    two_layer_grounds,
+)
 
 app = typer.Typer(no_args_is_help=True, help="Plan a survey.", rich_markup_mode=None)
 
@@ -33,6 +46,11 @@ def spread(
     margin: Annotated[float, typer.Option(metavar="SHARE", help="How much farther the crossover may lie.")] = 0.2,
     blows: Annotated[int, typer.Option(metavar="N", help="Blows to stack at each shot.")] = 3,
     short_spread: Annotated[bool, typer.Option(help="Add a short spread for the weathered layer.")] = True,
+    length: Annotated[
+        float | None, typer.Option(metavar="M", help="Continue the spreads along a line this long.")
+    ] = None,
+    add_broadside: Annotated[bool, typer.Option("--broadside", help="Add a spread at right angles.")] = False,
+    add_arc: Annotated[bool, typer.Option("--arc", help="Add a spread on an arc about the forward shot.")] = False,
     out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help="Save the plan for shoot.")] = None,
     force: Force = False,
     json: Json = False,
@@ -48,6 +66,9 @@ def spread(
         blows=blows,
         short_spread=short_spread,
     )
+    design = design if length is None else continued(design, length)
+    design = broadside(design) if add_broadside else design
+    design = arc(design) if add_arc else design
     if out is not None:
         write_plan(out, design.plan, overwrite=force)
     if json:
@@ -112,6 +133,45 @@ def sounding(
         tell(f"Saved. Next: shotbreak sound SURVEY --plan {out} --rig RIG.toml (or --sim)")
 
 
+@app.command()
+def datum(
+    relief: Annotated[float, typer.Option(metavar="M", help="By which the shot points differ in height.")],
+    surface_velocity: Annotated[float, typer.Option(metavar="M/S", help="Of the top solid layer.")],
+    horizon_velocity: Annotated[float, typer.Option(metavar="M/S", help="Just above the horizon to be found.")],
+    pocket: Annotated[float, typer.Option(metavar="M", help="Thickness of pockets near the surface.")] = 0,
+    pocket_velocity: Annotated[float | None, typer.Option(metavar="M/S")] = None,
+    tilt: Annotated[float, typer.Option(metavar="M", help="By which lines of equal velocity rise.")] = 0,
+    load: Annotated[float, typer.Option(metavar="S", help="What their bending under hills costs.")] = 0,
+    dip: Annotated[float, typer.Option(metavar="DEG", help="Of the horizon.")] = 0,
+    shot_depth: Annotated[float, typer.Option(metavar="M", help="Of the shot holes.")] = 0,
+    average_velocity: Annotated[float | None, typer.Option(metavar="M/S", help="If one serves all horizons.")] = None,
+    guide_velocity: Annotated[float | None, typer.Option(metavar="M/S", help="If you slide along a guide.")] = None,
+    json: Json = False,
+) -> None:
+    """Budget the errors that rough ground causes, and choose a datum."""
+    site = Relief(
+        shot_heights_m=relief,
+        surface_m_s=surface_velocity,
+        pocket_m=pocket,
+        pocket_m_s=pocket_velocity,
+        tilt_m=tilt,
+        load_s=load,
+    )
+    advice = recommend_datum(
+        site,
+        horizon_velocity,
+        dip_deg=dip,
+        shot_depth_m=shot_depth,
+        average_m_s=average_velocity,
+        guide_m_s=guide_velocity,
+    )
+    if json:
+        print_json(asdict(advice))
+    else:
+        print_table(("Cause", "Error (m)"), ((k[:-2], f"{m + 0.0:.1f}") for k, m in asdict(advice.budget).items()))
+        say(advice.text + f" The datum moves points by up to {advice.sideways_m:.1f} m sideways." * bool(dip))
+
+
 def _expected_grounds(
     depth: str | None, ratio: str | None, velocity: float | None, ground: Path | None
 ) -> list[Ground]:
@@ -141,17 +201,14 @@ def _as_json(design: SpreadDesign) -> dict[str, object]:
 
 
 def _print(design: SpreadDesign, margin: float) -> None:
+    from daq.views.refraction import cable_text
+
     say(
         f"The head wave from layer {design.target_layer} exists from {design.critical_offset_m:.1f} m "
         f"and arrives first from {design.crossover_offset_m:.1f} m."
     )
     say(f"{design.refracted_geophones} geophones see it first from each end, with a {100 * margin:g} % margin.")
     for layout in design.plan.spreads:
-        x_m = layout.geophones_x_m
-        say(
-            f"\n{layout.name.capitalize()} spread: {len(x_m)} geophones {x_m[1] - x_m[0]:g} m apart, from "
-            f"{x_m[0]:g} to {x_m[-1]:g} m",
-            "bold",
-        )
+        say(f"\n{layout.name.capitalize()} spread: {cable_text(layout.geophones_x_m, layout.geophones_y_m)}", "bold")
         say(f"Record {1e3 * layout.record_length_s:g} ms at {1e3 * layout.sample_interval_s:g} ms.")
         print_table(("Shot", "x (m)", "Blows"), ((shot.name, f"{shot.x_m:g}", shot.blows) for shot in layout.shots))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from daq.cli.options import Force, Json, SurveyFolder
+from daq.cli.options import Force, Json, Layers, SurveyFolder
 from daq.cli.output import print_json, say
 
 
@@ -14,6 +14,8 @@ def report(
     out: Annotated[
         Path | None, typer.Option("--out", "-o", metavar="FILE.html", help="Default: report.html in it.")
     ] = None,
+    layers: Layers = None,
+    method: Annotated[str | None, typer.Option(metavar="NAME", help="For refraction, as in refract.")] = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
@@ -23,7 +25,7 @@ def report(
 
     with Survey(survey) as opened:
         out = out or opened.folder / "report.html"
-        write_report(opened, out, overwrite=force)
+        write_report(opened, out, layers=layers, method=method, overwrite=force)
     if json:
         print_json({"report": str(out)})
     else:

@@ -22,6 +22,7 @@ def shoot(
     blows: Annotated[
         int | None, typer.Option(min=1, max=10**6, metavar="N", help="Record N blows in all, then stop.")
     ] = None,
+    advice: Annotated[bool, typer.Option("--advice", help="After the plan, add shots until it is complete.")] = False,
     log_wire: options.LogWire = None,
     replay_wire: options.ReplayWire = None,
     ground: options.SimGround = None,
@@ -55,7 +56,7 @@ def shoot(
     followed = records.plan or (read_plan(plan) if plan else _last_or_default_plan(survey))
     with ExitStack() as stack:
         instruments = instruments or stack.enter_context(simulated_recorder(chosen, records, most_geophones(followed)))
-        run_shooting(survey, logged(instruments, log_wire), followed, auto=auto, blows=blows, json=json)
+        run_shooting(survey, logged(instruments, log_wire), followed, auto=auto, blows=blows, json=json, advice=advice)
 
 
 def _last_or_default_plan(folder: Path) -> SpreadPlan:

@@ -6,46 +6,44 @@ from pathlib import Path
 
 import numpy as np
 
-from daq.acquire import Rig, ShotObserver, ShotProgress, Step, shoot
+from daq.acquire import Rig, ShotObserver, ShotProgress, Step, shoot, with_advised_shot
 from daq.cli.output import ask, explained_interruptions, print_json, say, tell, warn
-from daq.interpret import RefractionModel, fit_layers, pick_first_breaks, survey_travel_times
+from daq.cli.refract import describe, model_json
+from daq.interpret import pick_first_breaks, refract, survey_travel_times
 from daq.interpret.blow_checks import stack_advice
 from daq.interpret.survey_picks import shot_picks
 from daq.record import ShotRecord
 from daq.survey import Blow, Status, Survey, SurveyShot
 from daq.timing import TriggerKind, TriggerState
-from daq.views.refraction import cable_text, layer_rows
+from daq.views.refraction import cable_text
 from planner import SpreadPlan
 
 _STEPS = {"": Step.ARM, "n": Step.NEXT_SHOT, "b": Step.PREVIOUS_SHOT, "q": Step.STOP}
 _SHADES = " .:=+#"
 _GATHER_COLUMNS = 56
+_MOST_ADVISED = 12
 
 
-def run_shooting(folder: Path, rig: Rig, plan: SpreadPlan, *, auto: bool, blows: int | None, json: bool) -> None:
+def run_shooting(
+    folder: Path, rig: Rig, plan: SpreadPlan, *, auto: bool, blows: int | None, json: bool, advice: bool = False
+) -> None:
     with Survey(folder, write=True) as survey:
         observer = (Reporter if auto else Prompter)(survey, rig, json=json)
-        with explained_interruptions("shoot", "blow"):
-            shoot(survey, rig, plan, observer=observer, blows=blows)
+        for _ in range(_MOST_ADVISED + 1):
+            with explained_interruptions("shoot", "blow"):
+                shoot(survey, rig, plan, observer=observer, blows=blows)
+            model = refract(survey_travel_times(survey))
+            longer = None if blows or observer.quit else with_advised_shot(plan, model)
+            if longer is None or not (advice or observer.wants(longer.spreads[-1].shots[0].x_m)):
+                break
+            plan = longer
         if not observer.blows_saved:
             tell("No blow was recorded. If the plan is complete, --blows N adds more.")
-        model = fit_layers(survey_travel_times(survey))
         if json:
             print_json({"event": "model", **model_json(model)})
         else:
             say(f"\nBlows in {survey.folder}: {len(survey.blows())}\n{describe(model)}", "bold")
         warn(*model.warnings)
-
-
-def model_json(model: RefractionModel) -> dict[str, object]:
-    return {key: value for key, value in asdict(model).items() if key != "fitted_s"}
-
-
-def describe(model: RefractionModel) -> str:
-    lines = [
-        f"  Layer {number}: {velocity}{depth and ', depth '}{depth}" for number, velocity, depth in layer_rows(model)
-    ]
-    return "\n".join(lines) or "  No velocity yet."
 
 
 def text_gather(record: ShotRecord) -> str:
@@ -71,7 +69,7 @@ class Reporter(ShotObserver):
 
     def __init__(self, survey: Survey, rig: Rig, *, json: bool) -> None:
         super().__init__()
-        self.blows_saved = 0
+        self.blows_saved, self.quit = 0, False
         self._survey, self._json = survey, json
         self._tone = rig.shot_break.kind is TriggerKind.TONE
         self._shot: SurveyShot | None = None
@@ -79,6 +77,10 @@ class Reporter(ShotObserver):
     def next_step(self, progress: ShotProgress) -> Step:
         self._introduce(progress.shot)
         return super().next_step(progress)
+
+    def wants(self, shot_x_m: float) -> bool:
+        """Whether to add the advised shot to a finished plan."""
+        return False
 
     def trigger_changed(self, state: TriggerState) -> None:
         if state is TriggerState.READY:
@@ -104,7 +106,7 @@ class Reporter(ShotObserver):
 
     def shot_done(self, shot: SurveyShot) -> None:
         picks = shot_picks(self._survey, shot.id)
-        model = fit_layers(survey_travel_times(self._survey))
+        model = refract(survey_travel_times(self._survey))
         times = [None if math.isnan(time_s) else time_s for time_s in picks.time_s] if picks else []
         self._event(
             "shot",
@@ -120,8 +122,8 @@ class Reporter(ShotObserver):
 
     def _introduce(self, shot: SurveyShot) -> None:
         x_m = shot.receiver_x_m
-        if self._shot is None or self._shot.receiver_x_m != x_m:
-            tell(f"Lay out {cable_text(x_m)}.", "bold")
+        if self._shot is None or (self._shot.receiver_x_m, self._shot.receiver_y_m) != (x_m, shot.receiver_y_m):
+            tell(f"Lay out {cable_text(x_m, shot.receiver_y_m)}.", "bold")
         if shot != self._shot:
             tell(shot.title, "bold")
         self._shot = shot
@@ -139,7 +141,15 @@ class Prompter(Reporter):
         question = (
             f"  Blow {progress.accepted + 1} of {progress.wanted}. Enter: arm, n: next shot, b: back a shot, q: quit >"
         )
-        return _STEPS[ask(question, "nbq")]
+        step = _STEPS[ask(question, "nbq")]
+        self.quit = step is Step.STOP
+        return step
+
+    def wants(self, shot_x_m: float) -> bool:
+        try:
+            return ask(f"The plan is done. y: add the advised shot at {shot_x_m:g} m, Enter: finish >", "ynq") == "y"
+        except EOFError:
+            return False
 
     def trigger_changed(self, state: TriggerState) -> None:
         if state is TriggerState.WAITING and self._tone:

@@ -1,6 +1,7 @@
 """A shot's stack with its first breaks, and the curves and section that follow from all of them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import cycle
 
@@ -10,7 +11,7 @@ from daq.console.gather import GatherPlot
 from daq.console.plots import FigurePlot
 from daq.console.widgets import Action
 from daq.console.workspace import Workspace
-from daq.interpret import FirstBreaks, RefractionModel, TravelTimes, fit_layers, survey_travel_times
+from daq.interpret import FirstBreaks, RefractionModel, TravelTimes, refract, survey_travel_times
 from daq.interpret.blow_checks import stack_advice
 from daq.interpret.survey_picks import shot_picks
 from daq.record import ShotRecord
@@ -39,6 +40,8 @@ class PicksPanel:
         self.stack, self.last_blow = GatherPlot(editable=True), GatherPlot(editable=False)
         self.curves, self.section = FigurePlot(), FigurePlot()
         self.model: RefractionModel | None = None
+        self.modelled: Callable[[], object] = lambda: None
+        """Called when `model` has changed."""
         self.shot_id: int | None = None
         self._shown_id: int | None = None
         self._display = Display()
@@ -91,7 +94,9 @@ class PicksPanel:
         if shot_id is not None:
             self._workspace.analyse(lambda: _load(survey, shot_id), lambda stack: self._show_stack(stack, edits))
         # While a key repeats, only the last edit needs a new fit.
-        self._workspace.analyse(lambda: _fit(survey) if edits == self._edits else None, self._show_model)
+        self._workspace.analyse(
+            lambda: _fit(survey, self._workspace) if edits == self._edits else None, self._show_model
+        )
 
     def advise(self, blow: Blow) -> None:
         """Say whether the blow's stack is enough."""
@@ -127,6 +132,7 @@ class PicksPanel:
             elif self.model.warnings:
                 section.title = "Provisional depth: see Report"
             self.section.draw(section)
+            self.modelled()
 
     def _browse(self, step: int) -> None:
         shot_ids = sorted({blow.shot_id for blow in self._workspace.survey.blows()} if self._workspace.survey else ())
@@ -186,6 +192,6 @@ def _load(survey: Survey, shot_id: int) -> _Stack:
     return _Stack(shot, survey.stack(shot_id), shot_picks(survey, shot_id), survey.user_picks(shot_id))
 
 
-def _fit(survey: Survey) -> tuple[TravelTimes, RefractionModel]:
+def _fit(survey: Survey, chosen: Workspace) -> tuple[TravelTimes, RefractionModel]:
     times = survey_travel_times(survey, skip_damaged=True)
-    return times, fit_layers(times)
+    return times, refract(times, layers=chosen.layers, method=chosen.method)

@@ -6,15 +6,18 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices, QShowEvent
 from PySide6.QtWidgets import QLineEdit
 
+from daq.console.plots import FigurePlot
 from daq.console.widgets import Action, Page, Table, column, label, row
 from daq.console.workspace import Workspace
 from daq.errors import InputError
-from daq.interpret import fit_layers, survey_travel_times
+from daq.interpret import RefractionModel, refract, survey_travel_times
+from daq.interpret.refraction.interpret import METHODS
 from daq.report import write_report
 from daq.survey import Survey
 from daq.views import log, refraction
 
 _SHOWN_ROWS = 500
+_METHODS, _LAYERS = (None, *METHODS, None), (None, 2, 3, 4, None)  # each goes round
 
 
 class ReportPage(Page):
@@ -28,7 +31,12 @@ class ReportPage(Page):
         self.main = Action("Return", "Write the report", self._write, "main")
         self.main.setFixedWidth(330)
         bottom = row(Action("N", "Note", self.note.setFocus), (self.note, 1), self.main)
-        self.setLayout(column(self.results, label("Observer's log", "heading"), (self.table, 1), bottom))
+        self.method = Action("M", "Method: automatic", self._next_method, "small")
+        self.layers = Action("L", "Layers: automatic", self._next_layers, "small")
+        self.section = FigurePlot()
+        self.section.setFixedSize(520, 250)
+        top = row((column((self.results, 1), row(self.method, self.layers)), 1), self.section)
+        self.setLayout(column(top, label("Observer's log", "heading"), (self.table, 1), bottom))
         self.keys = {"PgUp": lambda: self.table.turn_page(-1), "PgDown": lambda: self.table.turn_page(1)}
 
     def showEvent(self, event: QShowEvent) -> None:  # noqa: N802
@@ -39,12 +47,24 @@ class ReportPage(Page):
             raise InputError("Open a survey first, on the Start page.")
         return self._workspace.survey
 
-    def _refresh(self) -> None:
-        if survey := self._workspace.survey:
-            self._workspace.analyse(lambda: (_results(survey), log.log_rows(survey)[-_SHOWN_ROWS:]), self._show)
+    def _next_method(self) -> None:
+        self._workspace.method = _METHODS[_METHODS.index(self._workspace.method) + 1]
+        self.method.relabel(f"Method: {self._workspace.method or 'automatic'}")
+        self._refresh()
 
-    def _show(self, found: tuple[str, list[tuple[str, str, str]]]) -> None:
-        self.results.setText(found[0])
+    def _next_layers(self) -> None:
+        self._workspace.layers = _LAYERS[_LAYERS.index(self._workspace.layers) + 1]
+        self.layers.relabel(f"Layers: {self._workspace.layers or 'automatic'}")
+        self._refresh()
+
+    def _refresh(self) -> None:
+        chosen = self._workspace
+        if survey := chosen.survey:
+            chosen.analyse(lambda: (_model(survey, chosen), log.log_rows(survey)[-_SHOWN_ROWS:]), self._show)
+
+    def _show(self, found: tuple[RefractionModel, list[tuple[str, str, str]]]) -> None:
+        self.results.setText(_results(found[0]))
+        self.section.draw(refraction.section(found[0]))
         self.table.fill(log.HEADINGS, found[1])
         self.table.scrollToBottom()
 
@@ -59,19 +79,27 @@ class ReportPage(Page):
         survey = self._survey()
         path = (survey.folder / "report.html").resolve()
         self._workspace.message.emit("Writing the report ...", False)
-        self._workspace.analyse(lambda: write_report(survey, path), lambda _: self._written(path))
+        layers, method = self._workspace.layers, self._workspace.method
+        self._workspace.analyse(
+            lambda: write_report(survey, path, layers=layers, method=method), lambda _: self._written(path)
+        )
 
     def _written(self, path: Path) -> None:
         self._workspace.message.emit(f"The report is {path}", False)
         QDesktopServices.openUrl(QUrl.fromLocalFile(path))
 
 
-def _results(survey: Survey) -> str:
+def _model(survey: Survey, chosen: Workspace) -> RefractionModel:
     if not survey.blows():
-        return ""
-    model = fit_layers(survey_travel_times(survey, skip_damaged=True))
+        return RefractionModel()
+    return refract(survey_travel_times(survey, skip_damaged=True), layers=chosen.layers, method=chosen.method)
+
+
+def _results(model: RefractionModel) -> str:
     layers = [
         f"Refraction layer {n}: {velocity}{depth and ', depth '}{depth}"
         for n, velocity, depth in refraction.layer_rows(model)
     ]
-    return "\n".join([*layers, *(f"Warning: {text}" for text in model.warnings)])
+    return "\n".join(
+        [*layers, *([model.advice.text] if model.advice else []), *(f"Warning: {text}" for text in model.warnings)]
+    )

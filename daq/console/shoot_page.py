@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QTimer
 
-from daq.acquire import ShotProgress, Step, Stopped, shoot
+from daq.acquire import ShotProgress, Step, Stopped, shoot, with_advised_shot
 from daq.console import widgets
 from daq.console.file_import import open_files
 from daq.console.observers import Question, ShotRelay
@@ -38,6 +38,7 @@ class ShootPage(Page):
         self.other = Action("R", "Reject", lambda: self._act(self._on_other), "stop")
         self.main.setFixedWidth(230)
         self.picks, self.noise, self.shot_break = PicksPanel(workspace), NoiseBars(), FigurePlot()
+        self.picks.modelled = self._advise
         self._moves = [
             Action("B", "Back a shot", lambda: self._order(Step.PREVIOUS_SHOT), "small"),
             Action("N", "Skip shot", lambda: self._order(Step.NEXT_SHOT), "small"),
@@ -178,10 +179,25 @@ class ShootPage(Page):
         if error is None:
             self._light("DONE", widgets.GREEN)
             self.task.setText("That was the plan's last shot.")
-            self.detail.setText("Check the picks and the depth before you pull up the cable.")
-            self._offer("Go to Sound", lambda: self._workspace.go_to.emit("Sound"), ("C", "Carry on", self._start))
+            self._advise()
         elif not isinstance(error, Stopped):
             self._light("FAULT", widgets.AMBER, "fault")
+
+    def _advise(self) -> None:
+        """Once the plan is done: say whether the spread is complete, and offer the shot that it lacks."""
+        workspace, model = self._workspace, self.picks.model
+        if self.lamp.text() != "DONE":
+            return
+        longer = with_advised_shot(workspace.spread_plan, model) if workspace.spread_plan and model else None
+
+        def add_shot() -> None:
+            workspace.spread_plan = longer
+            self._start()
+
+        advice = model.advice.text if model and model.advice else ""
+        self.detail.setText(f"{advice} Check the picks before you pull up the cable.".strip())
+        other = ("C", "Add that shot", add_shot) if longer else ("C", "Carry on", self._start)
+        self._offer("Go to Sound", lambda: workspace.go_to.emit("Sound"), other)
 
     def _act(self, action: Callable[[], object]) -> None:
         """While a run is going, each offer can be taken only once."""
@@ -226,8 +242,10 @@ class ShootPage(Page):
             self._light("NO TONE", widgets.AMBER, "no tone")
 
     def _prompt_cable(self, progress: ShotProgress) -> None:
-        cable = refraction.cable_text(progress.shot.receiver_x_m)
+        cable = refraction.cable_text(progress.shot.receiver_x_m, progress.shot.receiver_y_m)
         moved = self._progress is not None and self._progress.shot.receiver_x_m != progress.shot.receiver_x_m
+        if progress.shot.receiver_y_m:
+            cable = "Off the line, as in the stake-out table"
         self.detail.setText(f"MOVE THE CABLE: {cable}." if moved else f"{cable}.")
 
     def _show_blow(self, title: str, record: ShotRecord | None) -> None:

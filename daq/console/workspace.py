@@ -49,6 +49,9 @@ class Workspace(QObject):
         """None for the simulator."""
         self.spread_plan: SpreadPlan | None = None
         self.sounding_plan: SoundingPlan | None = None
+        self.layers: int | None = None
+        self.method: str | None = None
+        """For refraction; None lets the data choose."""
         self._simulator = simulator
         self._analysis = ThreadPoolExecutor(1, "analysis")
         self._acquisition: threading.Thread | None = None

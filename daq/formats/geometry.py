@@ -52,7 +52,7 @@ class Geometry:
         self._place, self._rows = table.place, trace_rows(table)
         self._metres = {
             role: table.values(role, required=True)
-            for role in ("source_x", "receiver_x", "source_z", "receiver_z")
+            for role in ("source_x", "receiver_x", "source_y", "receiver_y", "source_z", "receiver_z")
             if role in table.columns
         }
 
@@ -76,6 +76,8 @@ class Geometry:
                 traces_v=record.traces_v[np.array([owners[n - 1][1] for n in channels])],
                 source_x_m=float(source_x_m),
                 receiver_x_m=tuple(metres["receiver_x"]),
+                source_y_m=metres.get("source_y", [0.0])[0],
+                receiver_y_m=tuple(metres.get("receiver_y", ())) or None,
                 source_z_m=metres["source_z"][0] if "source_z" in metres else None,
                 receiver_z_m=tuple(metres["receiver_z"]) if "receiver_z" in metres else None,
                 warnings=tuple(text for text in record.warnings if "cut off" in text),

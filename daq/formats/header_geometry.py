@@ -19,8 +19,18 @@ def unplaced(record: ShotRecord, reason: str) -> ShotRecord:
     return replace(record, warnings=(*record.warnings, f"Its headers give no usable positions: {reason}."))
 
 
-def placed(record: ShotRecord, source: Point, receivers: Sequence[Point], metres_per_unit: float | None) -> ShotRecord:
-    """`metres_per_unit` is None if the file says that its locations have no unit of length."""
+def placed(
+    record: ShotRecord,
+    source: Point,
+    receivers: Sequence[Point],
+    metres_per_unit: float | None,
+    *,
+    as_given: bool = False,
+) -> ShotRecord:
+    """`metres_per_unit` is None if the file says that its locations have no unit of length.
+
+    A straight spread gets positions along itself, unless they are to stay `as_given`; any other keeps x and y.
+    """
     if not all(map(len, receivers)):
         return unplaced(record, "the geophones have none")
     points = np.array([(*point, 0, 0, 0)[:3] for point in (*receivers, source or receivers[0])], dtype=float)
@@ -37,24 +47,22 @@ def placed(record: ShotRecord, source: Point, receivers: Sequence[Point], metres
         return unplaced(record, "they have no unit of length")
     points *= metres_per_unit
     along_m, across_m = _on_line(points[:, :2])
-    tolerance_m = _OFF_LINE_SHARE * np.ptp(along_m[:-1])
-    if len(receivers) > 1 and across_m[:-1].max() > tolerance_m:
-        return unplaced(record, "the geophones do not stand on one line")
-    has_heights = bool(points[:-1, 2].any())
-    record = replace(
-        record,
-        receiver_x_m=tuple(along_m[:-1].round(6).tolist()),
-        receiver_z_m=tuple(points[:-1, 2].round(6).tolist()) if has_heights else None,
-    )
-    if not any(np.allclose(along_m, points[:, axis], rtol=0, atol=1e-6) for axis in (0, 1)):
+    tolerance_m, y_m = _OFF_LINE_SHARE * np.ptp(along_m[:-1]), np.zeros(len(points))
+    if as_given or (len(receivers) > 1 and across_m[: None if len(source) > 1 else -1].max() > tolerance_m):
+        along_m, y_m = points[:, :2].T
+    elif not any(np.allclose(along_m, points[:, axis], rtol=0, atol=1e-6) for axis in (0, 1)):
         text = "Its map coordinates were turned into distances from the end of its own spread."
         record = replace(record, warnings=(*record.warnings, text))
+    x, y, z = np.round([along_m, y_m, points[:, 2]], 6).tolist()
+    heights_m = tuple(z[:-1]) if any(z[:-1]) else None
+    record = replace(
+        record, receiver_x_m=tuple(x[:-1]), receiver_y_m=tuple(y[:-1]) if any(y[:-1]) else None, receiver_z_m=heights_m
+    )
     if not source:
         return unplaced(record, "the shot has none")
-    if len(receivers) > 1 and len(source) > 1 and across_m[-1] > tolerance_m:
-        return unplaced(record, f"the shot is {across_m[-1]:.4g} m off the line of the geophones")
-    height_m = round(float(points[-1, 2]), 6) if has_heights and len(source) > 2 else None
-    return replace(record, source_x_m=round(float(along_m[-1]), 6), source_z_m=height_m)
+    return replace(
+        record, source_x_m=x[-1], source_y_m=y[-1], source_z_m=z[-1] if heights_m and len(source) > 2 else None
+    )
 
 
 def _on_line(points_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -40,6 +40,7 @@ _HEADINGS = {
     "error": "(time |pick )?(error|err|sigma|uncertainty)",
 }
 _BARE = {"source_x": "source|shot", "receiver_x": "receiver|geophone"}  # only with a unit: else they may be numbers
+_NO_DATA = re.compile(r"#|(total|sum|mean|average):? ", re.IGNORECASE)
 _NOTHING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "none", "null"}
 
 
@@ -102,6 +103,8 @@ def _columns(row: Row, sheet: Sheet) -> list[tuple[str, int, str]]:
 def find_table(sheets: list[Sheet], enough: Callable[[Collection[str]], bool]) -> Table | None:
     """The rows below the first heading that has enough roles, on the one sheet that has such a heading."""
     tables = []
+    if not any(re.search(r"\d", row.text) for sheet in sheets for row in sheet.rows):
+        raise InputError(f"{sheets[0].place} holds no numbers.")
     for sheet in sheets:
         for index, row in enumerate(sheet.rows):
             found = [] if row.numbers else _columns(row, sheet)
@@ -116,7 +119,7 @@ def find_table(sheets: list[Sheet], enough: Callable[[Collection[str]], bool]) -
                 for role, (column, unit) in columns.items():
                     below = str(body[0][column]).strip("()[] ").lower()
                     columns[role] = column, unit or (below if below in _METRES | _SECONDS else "")
-            body = [r for r in body if not r.text.startswith("#") and (r.numbers or any(map(split_quantity, r.cells)))]
+            body = [r for r in body if not _NO_DATA.match(r.text) and (r.numbers or any(map(split_quantity, r.cells)))]
             if sheet.split_at_blanks and (short := next((r for r in body if len(r.cells) < len(found)), None)):
                 raise InputError(f"{sheet.place}, line {short.line}, lacks a value. Put a dash in its place.")
             tables.append(Table(sheet.place, columns, body))

@@ -1,6 +1,7 @@
 """First-break times in and out, in any of their formats."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from daq.files import StrPath, write_file
 from daq.formats.csv_out import csv_bytes
 from daq.formats.grid import Decimal, Sheet, read_sheets
 from daq.formats.header_geometry import MAX_COORDINATE_M
-from daq.formats.named_columns import Table, find_table
+from daq.formats.named_columns import Table, find_table, read_table
 from daq.formats.pick_layouts import is_sgt, is_vs, parse_sgt, parse_vs, sgt_text, vs_text
 from daq.travel_times import TravelTimes
 
@@ -36,9 +37,7 @@ def read_picks(path: StrPath, *, decimal: Decimal | None = None) -> TravelTimes:
         raise InputError(f"{path} has a position past the limit of {MAX_COORDINATE_M:g} m.")
     if picks.error_s is not None and np.any(picks.error_s < 0):
         raise InputError(f"{path} gives a negative error. Correct it.")
-    if (velocity := _velocity_m_s(picks.receiver_x_m - picks.source_x_m, picks.time_s)) and not (
-        _SLOWEST_M_S <= velocity <= _FASTEST_M_S
-    ):
+    if (velocity := _velocity_m_s(picks.distance_m, picks.time_s)) and not (_SLOWEST_M_S <= velocity <= _FASTEST_M_S):
         raise InputError(
             f"{path} implies a velocity of {velocity:.3g} m/s. Check whether its times are seconds or milliseconds."
         )
@@ -82,7 +81,11 @@ def _from_table(table: Table) -> TravelTimes:
         raise InputError(f"{table.place} does not say where the shot was. Add source_x_m, or give offset_m.")
     velocity = _velocity_m_s(metres["receiver_x"] - metres["source_x"], time_s)
     scale = 1e-3 if not table.has_unit("time") and velocity and velocity < _SLOWEST_M_S else 1.0
-    extras = {role: table.values(role) for role in ("error", "source_z", "receiver_z") if role in has}
+    extras = {
+        role: table.values(role)
+        for role in ("error", "source_y", "receiver_y", "source_z", "receiver_z")
+        if role in has
+    }
     extras = {role: values for role, values in extras.items() if np.isfinite(values).any()}
     if "error" in extras:
         own = 1 if table.has_unit("error") else 1e-3 if has["time"][1].startswith("m") else scale
@@ -92,6 +95,8 @@ def _from_table(table: Table) -> TravelTimes:
         receiver_x_m=metres["receiver_x"],
         time_s=scale * time_s,
         error_s=extras.get("error"),
+        source_y_m=extras.get("source_y"),
+        receiver_y_m=extras.get("receiver_y"),
         source_z_m=extras.get("source_z"),
         receiver_z_m=extras.get("receiver_z"),
     )
@@ -106,8 +111,18 @@ def check_ending(path: Path) -> str:
 def picks_bytes(picks: TravelTimes, ending: str, traces: Sequence[tuple[str, int]] | None = None) -> bytes:
     """`traces` gives each pick's file and channel, for CSV."""
     if ending != ".csv":
+        picks = picks.where(picks.on_line)
         return (sgt_text if ending == ".sgt" else vs_text)(picks).encode()
-    names = "source_x_m", "receiver_x_m", "time_s", "error_s", "source_z_m", "receiver_z_m"
+    names = (
+        "source_x_m",
+        "receiver_x_m",
+        "time_s",
+        "error_s",
+        "source_y_m",
+        "receiver_y_m",
+        "source_z_m",
+        "receiver_z_m",
+    )
     columns = {name: values for name in names if (values := getattr(picks, name)) is not None}
     rows = [
         (
@@ -122,3 +137,17 @@ def picks_bytes(picks: TravelTimes, ending: str, traces: Sequence[tuple[str, int
 def write_picks(path: StrPath, picks: TravelTimes, *, overwrite: bool = False) -> None:
     """As .csv, .sgt or .vs, by the path's ending."""
     write_file(Path(path), picks_bytes(picks, check_ending(Path(path))), overwrite=overwrite)
+
+
+def with_heights(picks: TravelTimes, path: StrPath, decimal: Decimal | None = None) -> TravelTimes:
+    """With the surface from a table of positions and heights, which must reach over all the geophones."""
+    table = read_table(path, ("receiver_x", "receiver_z"), "x_m, height_m", decimal)
+    x_m, z_m = np.unique([table.values(role, required=True) for role in ("receiver_x", "receiver_z")], axis=1)
+    if np.any(twice := np.diff(x_m) == 0):
+        raise InputError(f"{path} gives two heights at {x_m[twice.argmax()]:g} m. Keep one.")
+    if np.any(beyond := np.abs(picks.receiver_x_m - np.clip(picks.receiver_x_m, x_m[0], x_m[-1])) > 0.1 * np.ptp(x_m)):
+        raise InputError(
+            f"{path} runs from {x_m[0]:g} to {x_m[-1]:g} m, but a geophone is at {picks.receiver_x_m[beyond][0]:g} m."
+        )
+    source_z_m, receiver_z_m = np.interp([picks.source_x_m, picks.receiver_x_m], x_m, z_m)
+    return replace(picks, source_z_m=source_z_m, receiver_z_m=receiver_z_m)

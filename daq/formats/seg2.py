@@ -95,10 +95,12 @@ def seg2_bytes(record: ShotRecord) -> bytes:
         texts = {
             key: np.format_float_positional(value, trim="-") for key, value in numbers.items() if value is not None
         }
-        if record.receiver_x_m and record.receiver_z_m:
-            texts["RECEIVER_LOCATION"] += f" 0 {record.receiver_z_m[channel]:.4f}"
-        if record.source_x_m is not None and record.source_z_m is not None:
-            texts["SOURCE_LOCATION"] += f" 0 {record.source_z_m:.4f}"
+        own_y_m, own_z_m = (
+            values[channel] if values else None for values in (record.receiver_y_m, record.receiver_z_m)
+        )
+        for key, y_m, z_m in (("RECEIVER", own_y_m, own_z_m), ("SOURCE", record.source_y_m, record.source_z_m)):
+            if f"{key}_LOCATION" in texts and (y_m or z_m is not None):
+                texts[f"{key}_LOCATION"] += f" {y_m or 0:.4f}" + ("" if z_m is None else f" {z_m:.4f}")
         trace_strings = _pack_strings(texts, ())
         head = struct.pack("<HHIIB19x", _TRACE_ID, _BLOCK_HEAD_BYTES + len(trace_strings), 4 * samples, samples, 4)
         blocks.append(head + trace_strings + trace.tobytes())
@@ -179,7 +181,13 @@ def _placed(record: ShotRecord, keywords: Keywords, traces: Sequence[_Trace]) ->
     metres = _METRES_PER_UNIT.get(keywords.get("UNITS", "").upper()[:3])
     if metres is None and keywords.get("UNITS", "").upper() not in ("", "NONE"):
         return unplaced(record, f"their unit '{keywords['UNITS'][:20]}' is unknown")
-    return placed(record, next(iter(sources), ()), receivers, metres if keywords.get("UNITS") else 1.0)
+    return placed(
+        record,
+        next(iter(sources), ()),
+        receivers,
+        metres if keywords.get("UNITS") else 1.0,
+        as_given=_WRITER in keywords,
+    )
 
 
 def _recorded(keywords: Keywords) -> datetime | None:

@@ -181,7 +181,15 @@ def segy_bytes(record: ShotRecord, number: int = 1) -> bytes:
     traces["record"], traces["kind"], traces["xy_unit"], traces["stack"] = number, 1, 1, min(record.stack, 32_767)
     traces["samples"], traces["interval_us"], traces["data"] = samples, interval_us, record.traces_v
     _store(traces, "time_scalar", 2**15, delay_ms=1000 * record.first_sample_s)
-    _store(traces, "xy_scalar", 2**31, source_x=record.source_x_m or 0, receiver_x=record.receiver_x_m or 0)
+    _store(
+        traces,
+        "xy_scalar",
+        2**31,
+        source_x=record.source_x_m or 0,
+        receiver_x=record.receiver_x_m or 0,
+        source_y=record.source_y_m,
+        receiver_y=record.receiver_y_m or 0,
+    )
     _store(traces, "z_scalar", 2**31, source_z=record.source_z_m or 0, receiver_z=record.receiver_z_m or 0)
     traces["offset"] = 0 if record.offset_m is None else np.rint(record.offset_m)
 

@@ -49,6 +49,9 @@ def write_plan(path: StrPath, plan: SpreadPlan | SoundingPlan, *, overwrite: boo
 
 def toml_text(model: BaseModel, *, defaults: bool = True) -> str:
     text = tomli_w.dumps(model.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_defaults=not defaults))
+    text = re.sub(
+        r"^(y_m = 0(\.0)?|geophones_y_m = \[\])\n|, y_m = 0(\.0)?(?=[, ])", "", text, flags=re.MULTILINE
+    )  # a plain line
     # A position a line would make a plan too long to print.
     return re.sub(r"\[\n((?: +[-+\d.e]+,\n)+)\]", lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
 

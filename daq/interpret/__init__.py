@@ -1,7 +1,9 @@
 """From records to picks, and from picks and readings to layers and depths."""
 
-from daq.interpret.layers import Interface, RefractionModel, fit_layers
 from daq.interpret.pick.gather import pick_first_breaks
+from daq.interpret.refraction.horizons import datum_statics_s, smooth_on_guide
+from daq.interpret.refraction.interpret import refract
+from daq.interpret.refraction.model import Interface, RefractionModel
 from daq.interpret.sounding.advice import Advice, advise
 from daq.interpret.sounding.invert import SoundingModel, invert_sounding
 from daq.interpret.survey_picks import survey_travel_times
@@ -16,8 +18,10 @@ __all__ = [
     "SoundingModel",
     "TravelTimes",
     "advise",
-    "fit_layers",
+    "datum_statics_s",
     "invert_sounding",
     "pick_first_breaks",
+    "refract",
+    "smooth_on_guide",
     "survey_travel_times",
 ]

@@ -34,12 +34,16 @@ class EndTimes:
 
 
 def errors_s(picks: TravelTimes) -> Array:
-    return np.full(len(picks.time_s), USUAL_ERROR_S) if picks.error_s is None else np.maximum(picks.error_s, 1e-5)
+    return (
+        np.full(len(picks.time_s), USUAL_ERROR_S)
+        if picks.error_s is None
+        else np.maximum(np.nan_to_num(picks.error_s, nan=USUAL_ERROR_S), 1e-5)
+    )
 
 
 def end_times(picks: TravelTimes) -> list[EndTimes]:
     """For each two shots that have geophones at or beside one another."""
-    error_s, seen = errors_s(picks), np.isfinite(picks.time_s)
+    error_s, seen = errors_s(picks), np.isfinite(picks.time_s) & picks.on_line
     shots = {x_m: np.flatnonzero(seen & (picks.source_x_m == x_m)) for x_m in np.unique(picks.source_x_m).tolist()}
 
     def arrival(source_m: float, at_m: float) -> tuple[float, float, int] | None:

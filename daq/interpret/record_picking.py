@@ -33,6 +33,10 @@ class Placed(Protocol):
     @property
     def receiver_x_m(self) -> tuple[float, ...] | None: ...
     @property
+    def source_y_m(self) -> float: ...
+    @property
+    def receiver_y_m(self) -> tuple[float, ...] | None: ...
+    @property
     def source_z_m(self) -> float | None: ...
     @property
     def receiver_z_m(self) -> tuple[float, ...] | None: ...
@@ -43,7 +47,8 @@ def picks_of(record: ShotRecord, picks: TravelTimes | None) -> dict[int, float]:
     if picks is None or record.source_x_m is None or record.receiver_x_m is None:
         return {}
     picks = picks.where(np.abs(picks.source_x_m - record.source_x_m) < _SAME_PLACE_M)
-    rows, columns = np.nonzero(np.abs(picks.receiver_x_m[:, None] - record.receiver_x_m) < _SAME_PLACE_M)
+    across_m = picks.ends_xy_m[1, :, 1:] - (record.receiver_y_m or 0)
+    rows, columns = np.nonzero(np.hypot(picks.receiver_x_m[:, None] - record.receiver_x_m, across_m) < _SAME_PLACE_M)
     return dict(zip((columns + 1).tolist(), picks.time_s[rows].tolist(), strict=True))
 
 
@@ -70,11 +75,14 @@ def joined(shots: Sequence[tuple[Placed, FirstBreaks]]) -> TravelTimes:
         return np.concatenate([[], *(np.broadcast_to(np.nan if v is None else v, count) for v, count in values)])
 
     has_heights = any(place.receiver_z_m for place, _ in shots)
+    is_areal = any(place.source_y_m or place.receiver_y_m for place, _ in shots)
     return TravelTimes(
         source_x_m=column("source_x_m"),
         receiver_x_m=column("receiver_x_m"),
         time_s=np.concatenate([[], *(picks.time_s for _, picks in shots)]),
         error_s=np.concatenate([[], *(picks.error_s for _, picks in shots)]),
+        source_y_m=column("source_y_m") if is_areal else None,
+        receiver_y_m=np.nan_to_num(column("receiver_y_m")) if is_areal else None,
         source_z_m=column("source_z_m") if has_heights else None,
         receiver_z_m=column("receiver_z_m") if has_heights else None,
     )

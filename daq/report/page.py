@@ -8,7 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from daq.errors import InputError
 from daq.files import StrPath, write_file
-from daq.interpret import advise, fit_layers, invert_sounding, survey_travel_times
+from daq.interpret import advise, invert_sounding, refract, survey_travel_times
+from daq.interpret.refraction.interpret import METHODS
 from daq.interpret.survey_picks import shot_picks
 from daq.report.svg import figure_svg
 from daq.survey import Status, Survey, SurveySounding
@@ -20,8 +21,10 @@ _SIGNATURE = b'<meta name="generator" content="shotbreak'
 _SEISMIC_TABLES = ("recorder", "shot_break", "shot_display")
 
 
-def write_report(survey: Survey, path: StrPath, *, overwrite: bool = False) -> None:
-    """An earlier report is replaced; any other file only with `overwrite`."""
+def write_report(
+    survey: Survey, path: StrPath, *, layers: int | None = None, method: str | None = None, overwrite: bool = False
+) -> None:
+    """An earlier report is replaced; any other file only with `overwrite`. The rest is as for `refract`."""
     templates = Environment(loader=PackageLoader("daq.report", "."), autoescape=True, undefined=StrictUndefined)
     templates.filters |= {"svg": figure_svg, "figure": figure_text}
     runs, warnings = survey.runs(), list[str]()
@@ -30,7 +33,7 @@ def write_report(survey: Survey, path: StrPath, *, overwrite: bool = False) -> N
         version=version("shotbreak"),
         days=sorted({run.started_utc[:10] for run in runs}),
         simulated=any(run.simulated for run in survey._runs_with_data()),
-        seismic=_seismic(survey, warnings),
+        seismic=_seismic(survey, warnings, layers, method),
         soundings=[_sounding(survey, entry, warnings) for entry in survey.soundings()],
         warnings=warnings + _log_warnings(survey),
         log=(log.HEADINGS, log.log_rows(survey)),
@@ -46,7 +49,7 @@ def _is_report(path: Path) -> bool:
         return _SIGNATURE in file.read(1000)
 
 
-def _seismic(survey: Survey, warnings: list[str]) -> dict[str, Any] | None:
+def _seismic(survey: Survey, warnings: list[str], layers: int | None, method: str | None) -> dict[str, Any] | None:
     shots, gathers = survey.shots(), []
     if not survey.blows():
         return None
@@ -61,14 +64,17 @@ def _seismic(survey: Survey, warnings: list[str]) -> dict[str, Any] | None:
         else:
             gathers.append(gather_figure(f"{shot.title}, stack of {stack.stack}", stack, picks.time_s))
     times = survey_travel_times(survey, skip_damaged=True)
-    model = fit_layers(times)
-    warnings += model.warnings
+    model = refract(times, layers=layers, method=method)
+    others = [refract(times, layers=layers, method=name) for name in METHODS] if model.interfaces else []
+    warnings += [*model.warnings, *([model.advice.text] if model.advice and not model.advice.complete else [])]
     return {
         "model": model,
-        "picks": len(times.time_s),
+        "notes": refraction.model_notes(model),
+        "methods": (refraction.METHOD_HEADINGS, refraction.method_rows(others)) if others else None,
+        "branches": (refraction.BRANCH_HEADINGS, refraction.branch_rows(model)),
         "layers": refraction.layer_rows(model),
         "layout": refraction.layout(shots),
-        "cables": len({shot.receiver_x_m for shot in shots}),
+        "cables": 12 if any(shot.receiver_y_m for shot in shots) else len({shot.receiver_x_m for shot in shots}),
         "figures": [refraction.travel_times(times, model), *[refraction.section(model)] * bool(model.interfaces)],
         "gathers": gathers,
     }

@@ -24,7 +24,8 @@ _MIGRATIONS = (
     CREATE TABLE shots (
         id INTEGER PRIMARY KEY, spread TEXT NOT NULL, name TEXT NOT NULL, source_x_m REAL NOT NULL,
         receiver_x_m TEXT NOT NULL, sample_interval_s REAL NOT NULL, record_length_s REAL NOT NULL,
-        pretrigger_s REAL NOT NULL, source_z_m REAL, receiver_z_m TEXT NOT NULL);
+        pretrigger_s REAL NOT NULL, source_y_m REAL NOT NULL, receiver_y_m TEXT NOT NULL,
+        source_z_m REAL, receiver_z_m TEXT NOT NULL);
     CREATE TABLE blows (
         id INTEGER PRIMARY KEY, shot_id INTEGER NOT NULL REFERENCES shots,
         run_id INTEGER NOT NULL REFERENCES runs, recorded_utc TEXT NOT NULL, file TEXT NOT NULL,

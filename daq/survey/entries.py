@@ -36,13 +36,17 @@ class SurveyShot:
     sample_interval_s: float
     record_length_s: float
     pretrigger_s: float
+    source_y_m: float = 0.0
+    receiver_y_m: tuple[float, ...] | None = None
+    """Across the line; None if all stand on it."""
     source_z_m: float | None = None
     receiver_z_m: tuple[float, ...] | None = None
 
     @property
     def title(self) -> str:
         names = ", ".join(filter(None, (self.spread, self.name)))
-        return f"Shot {self.id}{f' ({names})' if names else ''} at x = {self.source_x_m:g} m"
+        across = f", y = {self.source_y_m:g} m" * bool(self.source_y_m)
+        return f"Shot {self.id}{f' ({names})' if names else ''} at x = {self.source_x_m:g} m{across}"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,7 +19,7 @@ from daq.survey.core import SurveyCore, now_utc
 from daq.survey.entries import Blow, FirstBreaks, Flag, Measurement, Status, SurveyShot
 from planner import SpreadPlan
 
-_SHOT_LISTS = "receiver_x_m", "receiver_z_m"
+_SHOT_LISTS = "receiver_x_m", "receiver_y_m", "receiver_z_m"
 
 
 class ShotStore(SurveyCore):
@@ -152,6 +152,8 @@ class ShotStore(SurveyCore):
                         name=wanted.name,
                         source_x_m=wanted.x_m,
                         receiver_x_m=spread.geophones_x_m,
+                        source_y_m=wanted.y_m,
+                        receiver_y_m=spread.geophones_y_m or None,
                         sample_interval_s=spread.sample_interval_s,
                         record_length_s=spread.record_length_s,
                         pretrigger_s=spread.pretrigger_s,

@@ -1,7 +1,7 @@
 """Figures and tables of refraction plans and results."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -55,13 +55,17 @@ def stake_out_rows(plan: SpreadPlan) -> list[tuple[str, str, str]]:
     """What stands where, in the order of walking along each spread."""
     rows = []
     for spread in plan.spreads:
-        things = [(x_m, f"Geophone {channel}") for channel, x_m in enumerate(spread.geophones_x_m, 1)]
-        things += [(shot.x_m, f"SHOT {shot.name}".strip()) for shot in spread.shots]
-        rows += [(spread.name, what, f"{x_m:g}") for x_m, what in sorted(things)]
+        places = zip_longest(spread.geophones_x_m, spread.geophones_y_m, fillvalue=0.0)
+        things = [(y_m, x_m, f"Geophone {channel}") for channel, (x_m, y_m) in enumerate(places, 1)]
+        things += [(shot.y_m, shot.x_m, f"SHOT {shot.name}".strip()) for shot in spread.shots]
+        rows += [(spread.name, what, f"{x_m:g}" + f", y = {y_m:g}" * bool(y_m)) for y_m, x_m, what in sorted(things)]
     return rows
 
 
-def cable_text(x_m: Sequence[float]) -> str:
+def cable_text(x_m: Sequence[float], y_m: Sequence[float] | None = None) -> str:
+    if y_m:
+        places = "; ".join(f"{x:g}, {y:g}" for x, y in zip(x_m, y_m, strict=True))
+        return f"{len(x_m)} geophones off the line, channel 1 first, at x, y = {places} m"
     steps_m = np.diff(x_m)
     if len(x_m) > 2 and np.allclose(steps_m, steps_m[0]):
         return f"{len(x_m)} geophones {abs(steps_m[0]):g} m apart, channel 1 at {x_m[0]:g} m, the last at {x_m[-1]:g} m"
@@ -69,7 +73,13 @@ def cable_text(x_m: Sequence[float]) -> str:
 
 
 def layout(shots: Sequence[SurveyShot]) -> Figure:
-    """A row for each place of the cable."""
+    """A row for each place of the cable, or a map if any is off the line."""
+    if any(shot.receiver_y_m or shot.source_y_m for shot in shots):
+        x_m = np.concatenate([shot.receiver_x_m for shot in shots])
+        y_m = np.concatenate([shot.receiver_y_m or np.zeros(len(shot.receiver_x_m)) for shot in shots])
+        sources = Points([s.source_x_m for s in shots], [s.source_y_m for s in shots], style.RED, "Shot", "star", 14)
+        marks: list[style.Mark] = [Points(x_m, y_m, label="Geophone", symbol="t"), sources]
+        return Figure(title="Layout", x_label="x (m)", y_label="y (m)", marks=marks)
     cables = list(dict.fromkeys(shot.receiver_x_m for shot in shots))
     figure = Figure(title="Layout", x_label="Position (m)", y_down=True, y_span=(-1.7, len(cables) - 0.4))
     for row, cable in enumerate(cables):
@@ -84,10 +94,10 @@ def layout(shots: Sequence[SurveyShot]) -> Figure:
 def travel_times(picks: TravelTimes, model: RefractionModel) -> Figure:
     figure = Figure(title="First breaks and fit", x_label="Position (m)", y_label="Time (ms)")
     for number, source_m in enumerate(dict.fromkeys(picks.source_x_m.tolist())):
-        (members,) = np.nonzero(picks.source_x_m == source_m)
+        (members,) = np.nonzero((picks.source_x_m == source_m) & picks.on_line)
         members = members[np.argsort(picks.receiver_x_m[members])]
         x_m = picks.receiver_x_m[members]
-        for side in (x_m < source_m, x_m > source_m) if model.fitted_s else ():
+        for side in (x_m < source_m, x_m > source_m) if model.rms_s is not None else ():
             figure.marks.append(
                 Line(x_m[side], 1e3 * np.array(model.fitted_s)[members[side]], _colour(number), width=1)
             )
@@ -96,28 +106,81 @@ def travel_times(picks: TravelTimes, model: RefractionModel) -> Figure:
 
 
 def section(model: RefractionModel) -> Figure:
-    figure = Figure(title="Depth ± 2 errors", x_label="Position (m)", y_label="Depth (m)", y_down=True)
+    """Depths count from the highest geophone, where the surface is not level."""
+    title = f"Depth ± 2 errors, by {model.method}" if model.interfaces else "Depth"
+    figure = Figure(title=title, x_label="Position (m)", y_label="Depth (m)", y_down=True)
     if not model.interfaces:
         return figure
     x_m = np.array(model.interfaces[0].x_m)
-    there_and_back_m = np.concatenate([x_m, x_m[::-1]])
-    deepest = model.interfaces[-1]
-    floor_m = 1.45 * max(np.add(deepest.depth_m, np.minimum(deepest.error_m, deepest.depth_m))) + 0.1
-    levels_m = [0 * x_m, *(np.array(top.depth_m) for top in model.interfaces), 0 * x_m + floor_m]
+    surface_m = max(model.surface_m) - np.array(model.surface_m) if model.surface_m else 0 * x_m
+    if surface_m.any():
+        figure.y_label = f"Below height {max(model.surface_m):.1f} (m)"
+    there_and_back_m, deepest = np.concatenate([x_m, x_m[::-1]]), model.interfaces[-1]
+    floor_m = 1.45 * max(surface_m + deepest.depth_m + np.minimum(deepest.error_m, deepest.depth_m)) + 0.1
+    levels_m = [surface_m, *(surface_m + top.depth_m for top in model.interfaces), 0 * x_m + floor_m]
     figure.x_span, figure.y_span = (x_m[0], x_m[-1]), (0, floor_m)
     for layer, (top_m, base_m) in enumerate(pairwise(levels_m)):
         figure.marks.append(
             Area(there_and_back_m, np.concatenate([top_m, base_m[::-1]]), style.LAYER_COLOURS[layer % 5])
         )
-    for top in model.interfaces:
-        depth_m, doubt_m = np.array(top.depth_m), 2 * np.array(top.error_m)
-        figure.marks.append(
-            Area(there_and_back_m, np.concatenate([depth_m - doubt_m, (depth_m + doubt_m)[::-1]]), style.BAND)
-        )
-        figure.marks.append(Line(x_m, depth_m))
+    for top, level_m in zip(model.interfaces, levels_m[1:], strict=False):
+        band_m = np.clip(level_m + np.outer([-2, 2], top.error_m), surface_m, floor_m)
+        figure.marks += [Area(there_and_back_m, np.r_[band_m[0], band_m[1, ::-1]], style.BAND), Line(x_m, level_m)]
+    middle = len(x_m) // 2
     for velocity, (top_m, base_m) in zip(model.velocities_m_s, pairwise(levels_m), strict=True):
-        figure.marks.append(Text(float(x_m[[0, -1]].mean()), float((top_m + base_m).mean() / 2), f"{velocity:.0f} m/s"))
+        figure.marks.append(Text(x_m[middle], (top_m + base_m)[middle] / 2, f"{velocity:.0f} m/s"))
     return figure
+
+
+METHOD_HEADINGS = ("Method", "Velocities (m/s)", "Start (m)", "Middle (m)", "End (m)", "Misfit (ms)", "Note")
+BRANCH_HEADINGS = ("Shot (m)", "Towards", "Layer", "Offsets (m)", "Picks", "Slope (ms/m)", "Intercept (ms)")
+
+
+def method_rows(models: Sequence[RefractionModel]) -> list[tuple[str, ...]]:
+    """The deepest interface along the line."""
+    rows = []
+    for model in filter(lambda model: model.method, models):
+        depths = [
+            f"{top.depth_m[n]:.1f} ± {max(top.error_m[n], 0.1):.1f}"
+            for top in model.interfaces[-1:]
+            for n in (0, len(top.x_m) // 2, -1)
+        ]
+        note = next((text for text in model.warnings if str(model.method) in text.lower()), "")
+        velocities, misfit = (", ".join(f"{v:.0f}" for v in model.velocities_m_s), f"{1e3 * (model.rms_s or 0):.2f}")
+        rows.append((str(model.method), velocities, *([*depths, misfit] if depths else [""] * 4), note))
+    return rows
+
+
+def branch_rows(model: RefractionModel) -> list[tuple[str, ...]]:
+    def in_ms(value: float, error: float | None, decimals: int) -> str:
+        return f"{1e3 * value:.{decimals}f}" + ("" if error is None else f" ± {1e3 * error:.{decimals}f}")
+
+    return [
+        (
+            f"{b.source_x_m:.10g}",
+            "+x" if b.direction > 0 else "-x",
+            str(b.layer),
+            f"{b.offsets_m[0]:g} to {b.offsets_m[1]:g}",
+            str(b.picks),
+            in_ms(b.slope_s_m, b.slope_error_s_m, 3),
+            in_ms(b.intercept_s, b.intercept_error_s, 1),
+        )
+        for b in model.branches
+    ]
+
+
+def model_notes(model: RefractionModel) -> list[str]:
+    if model.rms_s is None:
+        return []
+    return [
+        f"By {model.method}; times traced through it miss the picks by {1e3 * model.rms_s:.2f} ms rms. "
+        "± is one standard deviation, if each layer is faster than the last.",
+        *(
+            f"A layer up to {top.hidden_layer_m:.1f} m thick could hide above interface {n}, which would then lie "
+            f"up to {top.hidden_deepening_m:.1f} m deeper."
+            for n, top in enumerate(model.interfaces, 1)
+        ),
+    ]
 
 
 def layer_rows(model: RefractionModel) -> list[tuple[str, str, str]]:

@@ -40,9 +40,9 @@ class Wiggles:
 
 
 def positions_m(record: ShotRecord) -> Array:
-    """Channel numbers stand in where the positions are not known."""
+    """Channel numbers stand in where the positions are not known, or not along the line."""
     channels = len(record.traces_v)
-    return np.arange(1.0, channels + 1) if record.offset_m is None else np.array(record.receiver_x_m)
+    return np.arange(1.0, channels + 1) if record.inline_offset_m is None else np.array(record.receiver_x_m)
 
 
 def spacing_m(position_m: Array) -> float:
@@ -102,7 +102,7 @@ def gather_figure(title: str, record: ShotRecord, picks_s: Array | None) -> Figu
     reach_m = spacing_m(drawn.position_m)
     figure = Figure(
         title=title,
-        x_label="Channel" if record.offset_m is None else "Position (m)",
+        x_label="Channel" if record.inline_offset_m is None else "Position (m)",
         y_label="Time (ms)",
         y_down=True,
         x_span=(drawn.position_m.min() - reach_m, drawn.position_m.max() + reach_m),

@@ -120,3 +120,27 @@ def _spread_through(layers: list[_Layer], start: Times) -> Times:
                 relaxed[index] = nodes.copy()
                 np.minimum(nodes, (nodes[improved, None] + layer.times[improved]).min(axis=0), out=nodes)
     return times
+
+
+def trace_across(ground: Ground, source_m: tuple[float, float], receivers_m: ArrayLike) -> Arrivals:
+    """Between points in x and y, each in its own vertical section. The ground does not change with y."""
+    found = []
+    for x_m, y_m in np.subtract(receivers_m, source_m):
+        distance_m = float(np.hypot(x_m, y_m))
+        along_m = np.linspace(-distance_m - 1, 2 * distance_m + 1, 61)
+        heights_m = ground.boundaries_m(source_m[0] + along_m * x_m / (distance_m or 1))
+        at_shot_m = ground.boundaries_m(source_m[0])[:, 0]
+        courses = [
+            tuple(zip(along_m, row - row_at, strict=True)) for row, row_at in zip(heights_m, at_shot_m, strict=True)
+        ]
+        layers = [
+            layer.model_copy(update={"thickness_m": thickness_m, "dip_deg": 0, "base_relief_m": course})
+            for layer, thickness_m, course in zip(ground.layers, -np.diff(at_shot_m), courses[1:], strict=False)
+        ]
+        section = ground.model_copy(update={"layers": (*layers, ground.layers[-1]), "topography_m": courses[0]})
+        found.append(trace_arrivals(section, 0, [distance_m]))
+    return Arrivals(
+        np.hstack([one.direct_s for one in found]),
+        list(np.hstack([one.reflected_s for one in found])),
+        list(np.hstack([one.head_s for one in found])),
+    )

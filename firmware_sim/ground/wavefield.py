@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-from firmware_sim.ground.rays import trace_arrivals
+from firmware_sim.ground.rays import Arrivals, trace_across, trace_arrivals
 from planner.ground import Ground, Noise
 
 _HAMMER_V = 0.25  # the direct wave at 1 m
@@ -31,11 +31,9 @@ def _wavelet(periods: Array) -> Array:
     return np.asarray(-5.8 * since * np.exp(-2 * since) * np.sin(2 * np.pi * since))
 
 
-def _waves(ground: Ground, source_x_m: float, receiver_x_m: Array) -> Iterator[tuple[Array, Array, Array]]:
+def _waves(ground: Ground, arrivals: Arrivals, offset_m: Array) -> Iterator[tuple[Array, Array, Array]]:
     """Onset, amplitude and frequency at each receiver, for one wave after another."""
-    arrivals = trace_arrivals(ground, source_x_m, receiver_x_m)
     velocities = ground.velocities_m_s()
-    offset_m = np.abs(receiver_x_m - source_x_m)
     range_m = np.maximum(offset_m, 0.5)
 
     def absorbed(time_s: Array, amplitude: Array, source_hz: float = _SOURCE_HZ) -> tuple[Array, Array, Array]:
@@ -56,9 +54,16 @@ def _waves(ground: Ground, source_x_m: float, receiver_x_m: Array) -> Iterator[t
 
 
 @lru_cache(maxsize=16)
-def _events(ground: Ground, source_x_m: float, receiver_x_m: tuple[float, ...]) -> tuple[Array, Array, Array]:
-    onset_s, amplitude, frequency_hz = np.stack(list(_waves(ground, source_x_m, np.array(receiver_x_m))), axis=1)
-    farthest_m = max(abs(x - source_x_m) for x in receiver_x_m)
+def _events(
+    ground: Ground, source_x_m: float, receiver_x_m: tuple[float, ...], across_m: tuple[float, ...]
+) -> tuple[Array, Array, Array]:
+    if any(across_m):
+        arrivals = trace_across(ground, (source_x_m, 0), np.column_stack([receiver_x_m, across_m]))
+    else:
+        arrivals = trace_arrivals(ground, source_x_m, receiver_x_m)
+    offset_m = np.hypot(np.subtract(receiver_x_m, source_x_m), across_m or 0)
+    onset_s, amplitude, frequency_hz = np.stack(list(_waves(ground, arrivals, offset_m)), axis=1)
+    farthest_m = offset_m.max()
     return onset_s, amplitude * _HAMMER_V * max(1, farthest_m / _HAMMER_REACH_M) ** 2, frequency_hz
 
 
@@ -74,10 +79,13 @@ class Wavefield:
         rate_hz: float,
         rng: np.random.Generator,
         rows: Sequence[int] = (),
+        across_m: tuple[float, ...] = (),
     ) -> None:
-        """`rows` chooses among the receivers."""
+        """`rows` chooses among the receivers; `across_m` is how far each lies from the source in y."""
         rows = list(rows or range(len(receiver_x_m)))
-        onset_s, amplitude_v, self._frequency_hz = (part[:, rows] for part in _events(ground, source_x_m, receiver_x_m))
+        onset_s, amplitude_v, self._frequency_hz = (
+            part[:, rows] for part in _events(ground, source_x_m, receiver_x_m, across_m)
+        )
         self._onset_s = onset_s + blow_s
         passed_by_alias_filter = self._frequency_hz < 0.4 * rate_hz
         self._amplitude_v = amplitude_v * rng.uniform(0.85, 1.15) * passed_by_alias_filter

@@ -59,7 +59,7 @@ def examine(record: ShotRecord, user_picks: Mapping[int, float]) -> Examined:
             raise InputError(f"There is no channel {channel} to take a pick. Choose from 1 to {channels}.")
         guide_s[channel - 1], live[channel - 1] = pick_s, live[channel - 1] and not np.isnan(pick_s)
     if live.any():
-        offset_m = None if record.offset_m is None else record.offset_m[live]
+        offset_m = None if record.inline_offset_m is None else record.inline_offset_m[live]
         traces = record.traces_v[live].astype(float)
         found = _pick(traces, record.time_s, offset_m, guide_s[live])
         time_s[live], error_s[live], later[live] = found.picks.time_s, found.picks.error_s, found.picks.later_phase

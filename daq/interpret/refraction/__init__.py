@@ -1,0 +1,1 @@
+"""From first breaks to layers, their depths, and where to shoot next."""

@@ -1,0 +1,65 @@
+"""Where to shoot next, so that every geophone sees the deepest refractor from both sides."""
+
+import numpy as np
+
+from daq.interpret.refraction.layering import Layering
+from daq.interpret.refraction.line import Line
+from daq.interpret.refraction.model import ShotAdvice
+from daq.travel_times import Array
+
+_MARGIN = 1.25  # on the crossover
+_FARTHEST_SPREADS = 4
+
+
+def _beyond(line: Line, from_m: float, side: int, distance_m: float) -> float:
+    """Half a spacing clear of a geophone's place, as a stake is best set."""
+    return round(float(from_m + side * (np.ceil(distance_m / line.spacing_m - 0.5) + 0.5) * line.spacing_m), 2)
+
+
+def _stretches(x_m: Array, lacking: np.ndarray) -> tuple[tuple[float, float], ...]:
+    edges = np.flatnonzero(np.diff(np.r_[0, lacking, 0])).reshape(-1, 2)
+    return tuple((float(x_m[start]), float(x_m[end - 1])) for start, end in edges)
+
+
+def next_shot(line: Line, layering: Layering, wanted_layers: int | None) -> ShotAdvice:
+    x_m, (sources_m, receivers_m), deepest = np.unique(line.ends_m[1]), line.ends_m, len(layering.slowness) - 1
+    length_m, reach_m = np.ptp(x_m), {-1: x_m[0] - sources_m.min(), 1: sources_m.max() - x_m[-1]}
+    if line.offset_m.min() > 2 * line.spacing_m and abs(layering.planes.lines[0, 1]) > 0.002:
+        shot_m = _beyond(line, x_m[0], -1, 0)
+        return ShotAdvice(text=f"The direct wave is missing. Shoot close by, at {shot_m:g} m.", shot_x_m=shot_m)
+    if deepest < max((wanted_layers or 2) - 1, 1):
+        side = min(reach_m, key=lambda side: reach_m[side])
+        if reach_m[side] > _FARTHEST_SPREADS * length_m:
+            return ShotAdvice(text="No deeper layer shows, even from far off. Lay out a spread with wider spacing.")
+        distance_m = 0 if reach_m[side] < 0 else max(0.75 * length_m, 2 * reach_m[side])
+        shot_m = _beyond(line, x_m[0 if side < 0 else -1], side, distance_m)
+        text = f"The refractor does not show yet. Shoot from farther off, at {shot_m:g} m."
+        return ShotAdvice(text=text, shot_x_m=shot_m, gaps_m=((float(x_m[0]), float(x_m[-1])),))
+
+    refracted, lacking, needs = layering.layer == deepest, np.zeros(len(x_m), dtype=bool), []
+    for side in (-1, 1):
+        from_side = line.forward == (side < 0)
+        seen_m = np.unique(receivers_m[refracted & from_side])
+        # A geophone beside or between covered ones, such as a dead one, is no gap worth a shot.
+        gap = np.abs(x_m[:, None] - np.r_[seen_m, np.inf]).min(axis=1) > 1.01 * line.spacing_m
+        if gap.any():
+            lacking |= gap
+            first_m = x_m[gap][0 if side < 0 else -1]
+            tried_m = line.offset_m[from_side & (receivers_m == first_m)].max(initial=0)
+            crossover_m = max(
+                line.offset_m[refracted].min(),
+                np.percentile(line.offset_m[~refracted], 95) if (~refracted).any() else 0,
+                tried_m,
+            )
+            shot_m = _beyond(line, first_m, side, _MARGIN * crossover_m)
+            while np.any(np.abs(sources_m - shot_m) < line.spacing_m / 4):
+                shot_m = round(shot_m + side * 2 * line.spacing_m, 2)
+            needs.append((int(gap.sum()), shot_m, _MARGIN * crossover_m))
+    if not needs:
+        return ShotAdvice(text="The spread is complete: it sees the refractor from both sides.", complete=True)
+    (_, shot_m, distance_m), gaps_m = max(needs), _stretches(x_m, lacking)
+    where = " and ".join(f"at {a:g} m" if a == b else f"from {a:g} to {b:g} m" for a, b in gaps_m[:3])
+    text = f"Layer {deepest + 1} is not seen from both sides {where}."
+    if distance_m > _FARTHEST_SPREADS * length_m:
+        return ShotAdvice(text=f"{text} Lay out a spread with wider spacing.", gaps_m=gaps_m)
+    return ShotAdvice(text=f"{text} Shoot at {shot_m:g} m.", shot_x_m=shot_m, gaps_m=gaps_m)

@@ -1,0 +1,9 @@
+"""Wyrobek: the plus-minus time at each geophone is the radius of a circle that touches the refractor."""
+
+from daq.interpret.refraction.methods.shared import Profile, Refractor, envelope
+
+
+def profile(refractor: Refractor) -> Profile:
+    x_m, forward_s, reverse_s = refractor.both_ways()
+    radius_m = (forward_s + reverse_s) / 2 * refractor.metres_per_s
+    return envelope(x_m, 0, radius_m, radius_m)
