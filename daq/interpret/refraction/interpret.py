@@ -233,7 +233,7 @@ class _Interpretation:
             if abs(gap_s := np.median(residual_s[members])) > max(
                 _RAY_TIME_GAP * np.median(line.picks.time_s[members]), 0.001
             ):
-                yield f"Rays traced through layer {layer + 1} miss its picks by {1e3 * gap_s:+.1f} ms, which is over 2 %."
+                yield f"Rays traced through layer {layer + 1} miss its picks by {1e3 * gap_s:+.1f} ms, over 2 %."
         if model.rms_s and model.rms_s > max(_POOR_FIT * np.sqrt(np.mean(line.error_s**2)), 0.002):
             yield f"The model misses the picks by {1e3 * model.rms_s:.1f} ms rms. Check the picks, and trust it less."
         if self._layering.curved and name in (*PLANE, "harris-peabody"):

@@ -73,6 +73,8 @@ def find_layering(line: Line, layers: int | None, top_m_s: float | None, crossov
 
 def _is_worthwhile(deeper: Layering, before: Layering) -> bool:
     """A large share of the misfit must go, and more of it than the picks' own errors could explain."""
+    if deeper.curved and not deeper.planes.reversed[-1]:  # from one side, a curved layer can mimic anything
+        return False
     gain = len(deeper.layer) * (before.misfit**2 - deeper.misfit**2)
     return deeper.misfit < _WORTHWHILE[deeper.curved] * before.misfit and gain > 4
 
