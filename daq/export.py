@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import partial
 from pathlib import Path
 
@@ -20,7 +20,7 @@ from daq.interpret.reciprocity import widened
 from daq.interpret.record_picking import joined
 from daq.interpret.survey_picks import shot_picks, survey_travel_times
 from daq.sounding import Sounding
-from daq.survey import Status, Survey
+from daq.survey import Status, Survey, SurveySounding
 
 __all__ = ["export_survey"]
 
@@ -44,28 +44,41 @@ def _blows(survey: Survey) -> Files:
         yield f"shot{blow.shot_id:03}_blow{blow.id:05}_{blow.status}.sg2", seg2_bytes(record)
 
 
-def _curves(survey: Survey) -> Iterator[tuple[str, int, Sounding]]:
-    """Each sounding that has accepted readings, with a name for its file that is safe anywhere."""
+def _stem(sounding: SurveySounding) -> str:
+    """A name for its file that is safe anywhere."""
+    return f"sounding{sounding.id:02}_{re.sub(r'[^A-Za-z0-9]+', '-', sounding.name)[:40]}"
+
+
+def _curves(survey: Survey) -> Iterator[tuple[str, Sounding]]:
     for sounding in survey.soundings():
         if (curve := survey.curve(sounding.id)).ab2_m:
-            yield f"sounding{sounding.id:02}_{re.sub(r'[^A-Za-z0-9]+', '-', sounding.name)[:40]}", sounding.id, curve
+            yield _stem(sounding), curve
 
 
 def _csv(survey: Survey) -> Files:
     quantities = "rho_a_ohm_m", "error_ohm_m", "resistance_ohm", "current_a", "self_potential_v", "contact_ohm"
-    for stem, sounding_id, curve in _curves(survey):
+    places = [f"{name}_{axis}_m" for name in "abmn" for axis in "xy"]
+    for sounding in survey.soundings():
+        general = any(step.layout for step in sounding.plan.steps)
         rows = [
             (
-                curve.name,
+                sounding.name,
                 r.id,
                 *r.step.half_spans_m,
                 *(getattr(r, name) for name in quantities),
                 " ".join(f.code for f in r.flags),
+                *(
+                    [r.step.part, *(m for point in astuple(r.step.electrodes) for m in point or (None, None))]
+                    if general
+                    else ()
+                ),
             )
-            for r in survey.readings(sounding_id)
+            for r in survey.readings(sounding.id)
             if r.status is Status.ACCEPTED
         ]
-        yield f"{stem}.csv", csv_bytes(("sounding", "reading", "ab2_m", "mn2_m", *quantities, "flags"), rows)
+        headings = "sounding", "reading", "ab2_m", "mn2_m", *quantities, "flags", *(["part", *places] * general)
+        if rows:
+            yield f"{_stem(sounding)}.csv", csv_bytes(headings, rows)
     shots = [(shot, picks) for shot in survey.shots() if (picks := shot_picks(survey, shot.id))]
     if any(np.isfinite(picks.time_s).any() for _, picks in shots):
         traces = [(_stack_name(shot.id), n + 1) for shot, picks in shots for n in range(len(picks.time_s))]
@@ -84,11 +97,11 @@ def _picks(ending: str, survey: Survey) -> Files:
 
 
 def _ohm(survey: Survey) -> Files:
-    return ((f"{stem}.ohm", unified_text(curve).encode()) for stem, _, curve in _curves(survey))
+    return ((f"{stem}.ohm", unified_text(curve).encode()) for stem, curve in _curves(survey))
 
 
 def _res2dinv(survey: Survey) -> Files:
-    return ((f"{stem}.dat", res2dinv_text(curve).encode("cp1252", "replace")) for stem, _, curve in _curves(survey))
+    return ((f"{stem}.dat", res2dinv_text(curve).encode("cp1252", "replace")) for stem, curve in _curves(survey))
 
 
 _EXPORTERS: dict[str, Callable[[Survey], Files]] = {

@@ -7,14 +7,23 @@ from drivers.errors import InstrumentError
 from drivers.lines import Lines
 from drivers.link import Link
 
+_ALONG_X = (0, 0, 90)
+
 
 class StakeDisplay:
     def __init__(self, link: Link, *, timeout_s: float = 2) -> None:
         self._lines, self._timeout_s = Lines(link, b"\n"), timeout_s
 
-    def show(self, stakes: Mapping[str, tuple[float, float] | None]) -> None:
+    def show(
+        self,
+        stakes: Mapping[str, tuple[float, float] | None],
+        tape: tuple[float, float, float] = _ALONG_X,
+        relays: int | None = None,
+    ) -> None:
+        """`tape` is the x and y of its zero, and its bearing. `relays` is the lead switch's setting."""
         places = (f"{name}=far" if at is None else f"{name}={at[0]:.10g},{at[1]:.10g}" for name, at in stakes.items())
-        self.send(f"STAKES {' '.join(places)}")
+        more = [f"TAPE={','.join(f'{value:.10g}' for value in tape)}"] * (tape != _ALONG_X)
+        self.send(" ".join(["STAKES", *places, *more, *[f"RELAYS={relays}"] * (relays is not None)]))
 
     def send(self, line: str) -> None:
         self._lines.send(line)

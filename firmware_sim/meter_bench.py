@@ -40,6 +40,7 @@ class SimulatedMeters(Bench):
         ground: Ground = DEFAULT_GROUND,
         *,
         meters: str = "bridge",
+        lead_switch: bool = False,
         seed: int = 0,
         faults: Collection[Fault | str] = (),
         faulty: str = "voltmeter",
@@ -66,6 +67,8 @@ class SimulatedMeters(Bench):
             if role == (faulty if faulty in METER_SETS[meters] else "source"):
                 device = FaultyCable(device, self._faults, seed, 300 if terse else 3000, 1.5 if terse else 4)
             table["port"] = self._serve(device)
+        if lead_switch:
+            self.rig["lead_switch"] = {"port": self._serve(RelayEmulator(stakes, None, unconfirmed=unconfirmed))}
         self.rig["stake_display"] = {"port": self._serve(StakeCrew(stakes))}
 
     @property

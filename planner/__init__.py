@@ -1,22 +1,27 @@
 """Physics and layouts: pure functions and the data they work on, with no I/O."""
 
-from planner.arrays import Electrodes, schlumberger, wenner
+from planner.arrays import Electrodes, current_share, schlumberger, wenner
+from planner.contact import ContactResponse
 from planner.datum import Relief, error_budget, recommend_datum
 from planner.errors import PlanError
 from planner.ground import Ground, Layer
 from planner.layouts import arc, broadside, continued
+from planner.parts import ArrayKind
 from planner.plan import Shot, Spread, SpreadPlan
 from planner.refraction import critical_offset, crossover_offset
 from planner.resistivity import LayeredResponse
-from planner.sounding import ArrayKind, SoundingPlan, SoundingStep, design_sounding, plan_at_spacings
+from planner.sounding import Layout, SoundingPlan, SoundingStep, design_sounding, plan_at_spacings
 from planner.spread import SpreadDesign, design_spread, two_layer_grounds
+from planner.walk import design_walk
 
 __all__ = [
     "ArrayKind",
+    "ContactResponse",
     "Electrodes",
     "Ground",
     "Layer",
     "LayeredResponse",
+    "Layout",
     "PlanError",
     "Relief",
     "Shot",
@@ -30,8 +35,10 @@ __all__ = [
     "continued",
     "critical_offset",
     "crossover_offset",
+    "current_share",
     "design_sounding",
     "design_spread",
+    "design_walk",
     "error_budget",
     "plan_at_spacings",
     "recommend_datum",

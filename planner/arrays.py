@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 from planner.errors import PlanError
@@ -11,6 +12,7 @@ Point = tuple[float, float]
 
 MAX_SPACING_M = 100_000
 _COINCIDENT_M = 1e-7
+_WENNER_DEPTH_PER_AB2 = 0.34602
 
 
 @dataclass(frozen=True)
@@ -30,10 +32,24 @@ class Electrodes:
         if abs(self._potential()) < 1e-12 * max(1 / distance for _, distance in self.distances_m()):
             raise PlanError("M and N are at one potential in this layout, so it senses no voltage. Move one of them.")
 
-    def distances_m(self) -> list[tuple[int, float]]:
+    def pairs(self) -> list[tuple[int, Point, Point]]:
         """AM, BM, AN and BN, each with the sign of its share of the voltage."""
         pairs = ((1, self.a, self.m), (-1, self.b, self.m), (-1, self.a, self.n), (1, self.b, self.n))
-        return [(sign, math.dist(source, probe)) for sign, source, probe in pairs if source and probe]
+        return [(sign, source, probe) for sign, source, probe in pairs if source and probe]
+
+    def distances_m(self) -> list[tuple[int, float]]:
+        return [(sign, math.dist(source, probe)) for sign, source, probe in self.pairs()]
+
+    @cached_property
+    def reach_m(self) -> float:
+        """AB/2 of the Wenner array that looks as deep: half of each one's signal comes from above the same level."""
+        distances, low_m = self.distances_m(), 0.0
+        half, high_m = self._potential() / 2, 2 * max(distance for _, distance in distances)
+        for _ in range(40):
+            depth_m = (low_m + high_m) / 2
+            from_below = sum(sign / math.hypot(distance, 2 * depth_m) for sign, distance in distances)
+            low_m, high_m = (depth_m, high_m) if from_below / half > 1 else (low_m, depth_m)
+        return depth_m / _WENNER_DEPTH_PER_AB2
 
     @property
     def geometric_factor_m(self) -> float:
@@ -53,6 +69,11 @@ def schlumberger(ab2_m: float, mn2_m: float | None) -> Electrodes:
     if not 0 < mn2_m < ab2_m:
         raise PlanError(f"MN/2 is {mn2_m:g} m. It must lie between zero and AB/2, which is {ab2_m:g} m.")
     return Electrodes((-ab2_m, 0), (ab2_m, 0), (-mn2_m, 0), (mn2_m, 0))
+
+
+def current_share(ab_m: float, radius_m: float) -> float:
+    """In uniform ground, the share of the current that passes farther than this from the middle of AB."""
+    return ab_m / 2 / math.hypot(ab_m / 2, radius_m)
 
 
 def wenner(spacing_m: float) -> Electrodes:

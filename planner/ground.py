@@ -76,6 +76,13 @@ class Noise(Table):
     """How much small bodies near the stakes change a reading. It stays the same when repeated."""
 
 
+class Contact(Table):
+    """A vertical boundary across the line, for resistivity. The layer lies on its side of -x."""
+
+    x_m: Position
+    resistivity_ohm_m: float = Field(ge=1e-3, le=1e8)
+
+
 class Ground(Table):
     """Layers from the top; the last is the half-space."""
 
@@ -83,11 +90,14 @@ class Ground(Table):
     layers: tuple[Layer, ...] = Field(alias="layer", min_length=1, max_length=MAX_LAYERS)
     topography_m: Profile = ()
     """[x, height] points of the surface. The interfaces do not follow it."""
+    contact: Contact | None = None
     noise: Noise = Noise()
 
     @model_validator(mode="after")
     def _require_one_half_space(self) -> Self:
         *upper, last = self.layers
+        if self.contact and upper:
+            raise ValueError("a ground with a [contact] takes one layer only")
         for number, layer in enumerate(upper, 1):
             if layer.thickness_m is None:
                 raise ValueError(f"layer {number} needs thickness_m; only the last layer has none")

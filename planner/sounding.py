@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from enum import StrEnum
+from dataclasses import asdict
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from planner.arrays import Electrodes, schlumberger
 from planner.errors import PlanError
+from planner.ground import Position
+from planner.parts import ArrayKind, Part, sounding_parts
 from planner.table import AnyCase, Table
 
 MIN_SPACING_M = 0.05
 MAX_SPACING_M = 20_000
+MAX_REMOTE_M = 1e6
 MAX_STEPS = 500
+_REMOTE_SPACINGS = 5
 MAX_LAYERS = 8
 # A resistive layer hides its base until the spacing is several times that depth.
 REACH_IN_DEPTHS = 5
@@ -21,39 +25,60 @@ _ROUND_NUMBERS = (1, 1.1, 1.25, 1.4, 1.6, 1.8, 2, 2.25, 2.5, 2.8, 3.2, 3.6, 4, 4
 _ROUND_SPACINGS_M = tuple(round(number * 10.0**power, 3) for power in range(-1, 5) for number in _ROUND_NUMBERS)
 
 
-class ArrayKind(StrEnum):
-    WENNER = "wenner"
-    SCHLUMBERGER = "schlumberger"
+Place = Annotated[
+    tuple[Position, Position], BeforeValidator(lambda value: (value, 0) if isinstance(value, int | float) else value)
+]
+
+
+class Layout(Table):
+    """Tape readings, or pairs along and across the tape. B or N may be left out as too far away to matter."""
+
+    a: Place
+    b: Place | None = None
+    m: Place
+    n: Place | None = None
 
 
 class SoundingStep(Table):
-    """One position of the four stakes."""
+    """One reading's position of the four stakes."""
 
     spacing_m: float = Field(ge=MIN_SPACING_M, le=MAX_SPACING_M)
-    """Wenner's a, or Schlumberger's AB/2."""
+    """Wenner's a, or Schlumberger's AB/2. With a layout it only names the position."""
     mn2_m: float | None = Field(None, gt=0)
     """Only for Schlumberger."""
+    layout: Layout | None = None
+    """For any other array."""
+    x_m: Position | None = None
+    """How far a walk has come."""
+    part: str | None = Field(None, max_length=40)
+    """Which of a position's readings this is, if it has several."""
+    relays: int | None = Field(None, ge=0, le=3)
+    """The lead switch's setting for it."""
 
     @model_validator(mode="after")
-    def _require_mn_inside_ab(self) -> Self:
-        if self.mn2_m is not None and self.mn2_m >= self.spacing_m:
-            raise ValueError("mn2_m must be less than spacing_m, which is AB/2")
+    def _require_a_workable_layout(self) -> Self:
+        if self.mn2_m is not None and (self.layout or self.mn2_m >= self.spacing_m):
+            raise ValueError("mn2_m must be less than spacing_m, which is AB/2, and goes with no layout")
+        _ = self.electrodes  # refused by name here, long before any current flows
         return self
 
     @property
-    def half_spans_m(self) -> tuple[float, float]:
-        """AB/2 and MN/2: the tape readings of the stakes, each way from the centre."""
+    def half_spans_m(self) -> tuple[float, float | None]:
+        """AB/2 and MN/2: the stakes' tape readings each way from the centre. A layout has its reach, and None."""
+        if self.layout:
+            return self.electrodes.reach_m, None
         return (1.5 * self.spacing_m, 0.5 * self.spacing_m) if self.mn2_m is None else (self.spacing_m, self.mn2_m)
 
     @property
     def electrodes(self) -> Electrodes:
-        return schlumberger(*self.half_spans_m)
+        return Electrodes(**dict(self.layout)) if self.layout else schlumberger(*self.half_spans_m)
 
     @property
     def title(self) -> str:
-        if self.mn2_m is None:
-            return f"a = {self.spacing_m:g} m"
-        return f"AB/2 = {self.spacing_m:g} m, MN/2 = {self.mn2_m:g} m"
+        if self.mn2_m is not None:
+            return f"AB/2 = {self.spacing_m:g} m, MN/2 = {self.mn2_m:g} m"
+        where = f"a = {self.spacing_m:g} m" if self.x_m is None else f"x = {self.x_m:g} m"
+        return f"{where}, {self.part}" if self.part else where
 
 
 class SoundingPlan(Table):
@@ -69,12 +94,26 @@ class SoundingPlan(Table):
     layers: int | None = Field(None, ge=1, le=MAX_LAYERS)
     fixed: dict[str, float] = Field(default_factory=dict)
     """Known values of the model, such as rho3 or h1."""
+    remote_m: float | None = Field(None, ge=MIN_SPACING_M, le=MAX_REMOTE_M)
+    """How far to the side a remote B stands."""
+    x_m: Position = 0
+    y_m: Position = 0
+    height_m: float | None = Field(None, ge=-1e4, le=1e4)
+    """These three place the tape's zero; x is east and y north."""
+    bearing_deg: float = Field(90, ge=0, le=360)
+    slope_deg: float = Field(0, gt=-90, lt=90)
+    """Positive if the tape climbs as its readings grow."""
     steps: tuple[SoundingStep, ...] = Field(alias="step", min_length=1, max_length=MAX_STEPS)
 
     @model_validator(mode="after")
     def _require_steps_of_the_array(self) -> Self:
-        if any((step.mn2_m is None) != (self.array == ArrayKind.WENNER) for step in self.steps):
-            raise ValueError("a Schlumberger step needs mn2_m, and a Wenner step takes none")
+        for step in self.steps:
+            if (step.mn2_m is None) == (self.array is ArrayKind.SCHLUMBERGER):
+                raise ValueError("a Schlumberger step needs mn2_m, and no other takes it")
+            if not step.layout and self.array not in (ArrayKind.WENNER, ArrayKind.SCHLUMBERGER, ArrayKind.LEE):
+                raise ValueError(f"each step of the {self.array} array needs a layout; plan sounding writes them")
+            if (step.x_m is None) == self.array.is_walk:
+                raise ValueError("each step of a walk needs x_m, and no other takes it")
         return self
 
 
@@ -83,30 +122,71 @@ def round_spacings(shortest_m: float, longest_m: float) -> list[float]:
     return [spacing for spacing in _ROUND_SPACINGS_M if shortest_m <= spacing <= min(longest_m, MAX_SPACING_M)]
 
 
-def step_at(spacing_m: float, array: ArrayKind, mn2_m: float | None = None) -> SoundingStep:
+def step_of(part: Part, spacing_m: float, x_m: float | None = None) -> SoundingStep:
+    layout = Layout(**asdict(part.electrodes))
+    return SoundingStep(spacing_m=spacing_m, layout=layout, x_m=x_m, part=part.name or None, relays=part.relays or None)
+
+
+def step_at(
+    spacing_m: float, array: ArrayKind, mn2_m: float | None = None, remote_m: float | None = None
+) -> SoundingStep:
+    """The first reading at a spacing."""
+    return steps_at(spacing_m, array, mn2_m, remote_m)[0]
+
+
+def steps_at(
+    spacing_m: float, array: ArrayKind, mn2_m: float | None = None, remote_m: float | None = None
+) -> list[SoundingStep]:
     """Schlumberger's MN/2 is by default the largest of 0.25, 1, 4, 16 m and so on within a fifth of AB/2."""
     if not MIN_SPACING_M <= spacing_m <= MAX_SPACING_M:
         raise PlanError(f"The spacing is {spacing_m:g} m. Give one from {MIN_SPACING_M} to {MAX_SPACING_M} m.")
-    if array == ArrayKind.WENNER:
+    if remote_m is not None and not MIN_SPACING_M <= remote_m <= MAX_REMOTE_M:
+        raise PlanError(f"The remote electrode is {remote_m:g} m away. Give up to {MAX_REMOTE_M:g} m.")
+    if array != ArrayKind.SCHLUMBERGER:
         if mn2_m is not None:
-            raise PlanError("A Wenner array's MN follows from its spacing. MN/2 is for the Schlumberger array.")
-        return SoundingStep(spacing_m=spacing_m)
+            raise PlanError(
+                f"A {array.capitalize()} array's MN follows from its spacing. MN/2 is for the Schlumberger array."
+            )
+        plain = [SoundingStep(spacing_m=spacing_m)] * (array in (ArrayKind.WENNER, ArrayKind.LEE))
+        parts = [] if array == ArrayKind.WENNER else sounding_parts(array, spacing_m, remote_m)
+        return plain + [step_of(part, spacing_m) for part in parts[len(plain) :]]
     if mn2_m is None:
         mn2_m = 4.0 ** math.floor(math.log(spacing_m / 5, 4) + 1e-9)
     schlumberger(spacing_m, mn2_m)
-    return SoundingStep(spacing_m=spacing_m, mn2_m=mn2_m)
+    return [SoundingStep(spacing_m=spacing_m, mn2_m=mn2_m)]
+
+
+def _remote_m(array: ArrayKind, given_m: float | None, longest_m: float) -> float | None:
+    if given_m is not None and not array.has_remote:
+        raise PlanError(f"The {array} array has no remote electrode.")
+    return _REMOTE_SPACINGS * longest_m if given_m is None and array.has_remote else given_m
+
+
+def depth_scale(array: ArrayKind) -> float:
+    """The spacing that looks as deep as a Wenner spacing of 1 m."""
+    return 1.4 if array == ArrayKind.SCHLUMBERGER else 1.5 / step_at(1, array).half_spans_m[0]
 
 
 def plan_at_spacings(
-    spacings_m: Sequence[float], array: ArrayKind = ArrayKind.WENNER, mn2_m: Sequence[float] = ()
+    spacings_m: Sequence[float],
+    array: ArrayKind = ArrayKind.WENNER,
+    mn2_m: Sequence[float] = (),
+    remote_m: float | None = None,
 ) -> SoundingPlan:
     """Exactly these spacings. `mn2_m` holds one value, one for each spacing, or none."""
     if not 1 <= len(spacings_m) <= MAX_STEPS:
         raise PlanError(f"A sounding takes 1 to {MAX_STEPS} spacings, not {len(spacings_m)}.")
     if len(mn2_m) not in (0, 1, len(spacings_m)):
         raise PlanError(f"There are {len(mn2_m)} values of MN/2 for {len(spacings_m)} spacings. Give one, or one each.")
-    steps = [step_at(spacing, array, mn2_m[n % len(mn2_m)] if mn2_m else None) for n, spacing in enumerate(spacings_m)]
-    return SoundingPlan(array=array, steps=tuple(steps))
+    remote_m = _remote_m(array := ArrayKind(array), remote_m, max(step_at(s, array).spacing_m for s in spacings_m))
+    steps = [
+        step
+        for n, spacing_m in enumerate(spacings_m)
+        for step in steps_at(spacing_m, array, mn2_m[n % len(mn2_m)] if mn2_m else None, remote_m)
+    ]
+    if len(steps) > MAX_STEPS:
+        raise PlanError(f"That makes {len(steps)} readings, past the limit of {MAX_STEPS}.")
+    return SoundingPlan(array=array, remote_m=remote_m, steps=tuple(steps))
 
 
 def design_sounding(
@@ -116,6 +196,7 @@ def design_sounding(
     per_decade: int | None = None,
     max_spacing_m: float | None = None,
     follow_advice: bool = False,
+    remote_m: float | None = None,
 ) -> SoundingPlan:
     """A logarithmic series from a thirtieth of the depth to five times it, or as far as the cable allows.
 
@@ -127,7 +208,7 @@ def design_sounding(
         per_decade = 3 if follow_advice else 7
     if not 2 <= per_decade <= 20:
         raise PlanError(f"A series takes 2 to 20 spacings a decade, not {per_decade}.")
-    scale = 1 if array == ArrayKind.WENNER else 1.4  # AB/2 for the same depth
+    scale = depth_scale(array := ArrayKind(array))
     longest_m = scale * REACH_IN_DEPTHS * depth_m
     if max_spacing_m is not None:
         if not 0.5 <= max_spacing_m <= MAX_SPACING_M:
@@ -138,15 +219,17 @@ def design_sounding(
     count = math.ceil(per_decade * math.log10(candidates[-1] / candidates[0]) - 0.2)
     spacings_m = dict.fromkeys(candidates[round(n * (len(candidates) - 1) / count)] for n in range(count + 1))
     steps: list[SoundingStep] = []
+    remote_m = _remote_m(array, remote_m, candidates[-1])
     for spacing_m in spacings_m:
-        step = step_at(spacing_m, array)
-        if steps and steps[-1].mn2_m != step.mn2_m and not follow_advice:  # read with both, to show the jump
+        here = steps_at(spacing_m, array, None, remote_m)
+        if steps and steps[-1].mn2_m != here[0].mn2_m:  # read with both, to show the jump
             steps.append(step_at(spacing_m, array, steps[-1].mn2_m))
-        steps.append(step)
+        steps += here
     return SoundingPlan(
         array=array,
         target_depth_m=depth_m,
         max_spacing_m=max_spacing_m,
         follow_advice=follow_advice,
+        remote_m=remote_m,
         steps=tuple(steps),
     )

@@ -41,6 +41,7 @@ class Meters:
     display: StakeDisplay | None
     simulated: bool
     """Whether no real current can flow."""
+    lead_switch: LcusRelays | None = None
 
     @property
     def name(self) -> str:
@@ -77,6 +78,7 @@ def open_meters(
             wiring.display(stack, rig.stake_display),
             # The rig file's word is not enough: the source must say so too, or be beyond software's reach.
             simulated=rig.simulated and ("simulated" in source.name or not source.automatic or wiring.is_replay),
+            lead_switch=LcusRelays(wiring.serial(stack, rig.lead_switch.port or "", 9600)) if rig.lead_switch else None,
         )
         stack.callback(power.switch_off)  # again, in case an interruption fell just as a pulse ended
         yield meters

@@ -119,6 +119,8 @@ class Rig(Table):
     """By default the source's own."""
     voltmeter: MeterSetup | None = None
     """By default the bridge's potentiometer, or with a manual source a dial."""
+    lead_switch: PortSetup | None = None
+    """An LCUS-2 relay board that moves leads between stakes, for arrays with several readings at a position."""
     stake_display: PortSetup | None = None
     shot_display: PortSetup | None = None
     reading: ReadingSetup = ReadingSetup()
@@ -131,7 +133,7 @@ class Rig(Table):
 
     @model_validator(mode="after")
     def _require_a_workable_rig(self) -> Self:
-        for role in ("source", "ammeter", "voltmeter", "stake_display", "shot_display"):
+        for role in ("source", "ammeter", "voltmeter", "lead_switch", "stake_display", "shot_display"):
             setup = getattr(self, role)
             if setup and not setup.port and getattr(setup, "driver", "") != "manual":
                 raise ValueError(f'[{role}] needs its port, such as port = "COM3"')

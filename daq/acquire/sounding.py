@@ -11,13 +11,18 @@ from daq.acquire.reading import BadContact
 from daq.acquire.rig import Rig
 from daq.acquire.wiring import wiring_of, with_reconnection
 from daq.errors import InputError, StorageError
+from daq.interpret.contact import ContactModel
 from daq.interpret.sounding.advice import Advice, advise
 from daq.interpret.sounding.doubts import layered_ground_flags
 from daq.interpret.sounding.invert import SoundingModel, invert_sounding, parse_fixed
+from daq.interpret.sounding.segments import missing_overlap, weak_signal_flags
+from daq.interpret.sounding.sideways import lee_flags
+from daq.interpret.stations import survey_contact
 from daq.survey import RawSample, Reading, Status, Survey, SurveySounding
 from drivers.errors import InstrumentError, LinkLost, Overload
 from drivers.meters.manual import Dial
-from planner import SoundingPlan, SoundingStep
+from planner import ArrayKind, SoundingPlan, SoundingStep
+from planner.sounding import steps_at
 
 _MAX_REJECTED_IN_A_ROW = 6
 _ROOM_FOR_A_READING_BYTES = 1 << 17
@@ -80,6 +85,12 @@ class SoundingObserver:
     def modelled(self, model: SoundingModel, advice: Advice) -> None:
         """The model of the accepted readings has been brought up to date."""
 
+    def located(self, model: ContactModel) -> None:
+        """The same, for a walk across a contact."""
+
+    def switch_leads(self, step: SoundingStep, *, by_relays: bool) -> None:
+        """The stakes stay where they are for this reading. Called before `electrodes_clear`."""
+
     def retry(self, error: Exception) -> bool:
         """Whether to try again after a bad contact, a full disk or a lost link."""
         return isinstance(error, LinkLost) or isinstance(error.__cause__, LinkLost)
@@ -99,6 +110,9 @@ def sound(
     """Read what the survey's sounding of that name still lacks of the plan."""
     crew = observer or SoundingObserver()
     parse_fixed(plan.fixed, plan.layers)  # refuse now, not after the first reading
+    for known in survey.soundings():
+        if known.name == name and not is_same_line(known.plan, plan) and survey.readings(known.id):
+            raise InputError(f"Sounding {name} was read with another array, place or direction. Give a new --name.")
 
     def connect_and_follow() -> None:
         with (
@@ -111,6 +125,13 @@ def sound(
         with_reconnection(connect_and_follow, rig, crew.retry, crew.stop)
 
 
+def is_same_line(old: SoundingPlan, new: SoundingPlan) -> bool:
+    """Whether readings by both plans belong to one sounding. Wenner's, Lee's and Schlumberger's mix."""
+    centred = {ArrayKind.WENNER, ArrayKind.SCHLUMBERGER, ArrayKind.LEE}
+    alike = old.array is new.array or {old.array, new.array} <= centred
+    return alike and (old.x_m, old.y_m, old.bearing_deg) == (new.x_m, new.y_m, new.bearing_deg)
+
+
 @dataclass
 class _Sounding:
     survey: Survey
@@ -119,6 +140,8 @@ class _Sounding:
     observer: SoundingObserver
     run_id: int
     sounding: SurveySounding
+    _passed: bool = False
+    _placed: SoundingStep | None = None
 
     def follow(self) -> None:
         repeat = None
@@ -150,24 +173,48 @@ class _Sounding:
         """A position counts as done as often as it was accepted, or once if it was only ever excluded."""
         done = Counter(reading.step for reading in self._readings(Status.ACCEPTED))
         done |= Counter({reading.step: 1 for reading in self._readings(Status.REJECTED)})
-        for step in self.sounding.plan.steps:
+        for step in (*self._rest_of_position(done), *(() if self._passed else self.sounding.plan.steps)):
             done[step] -= 1
             if done[step] < 0:
                 return step
         return None
 
+    def _rest_of_position(self, done: Counter[SoundingStep]) -> list[SoundingStep]:
+        """What a spacing that the plan does not list still lacks: its other parts, or an overlap of MN."""
+        plan, steps = self.sounding.plan, [reading.step for reading in self._readings(Status.ACCEPTED)]
+        if not steps or steps[-1] in plan.steps:
+            return []
+        if plan.array in (ArrayKind.LEE, ArrayKind.RACOM):
+            wanted = steps_at(steps[-1].spacing_m, plan.array, None, plan.remote_m)
+        else:
+            wanted = list(filter(None, [missing_overlap(steps)]))
+        return [step for step in wanted if not done[step]]
+
     def _update_model(self) -> SoundingStep | None:
         curve, plan = self.survey.curve(self.sounding.id), self.sounding.plan
+        if plan.array.is_walk:
+            found = survey_contact(self.survey, self.sounding)
+            self._passed = found.passed and plan.follow_advice
+            self.observer.located(found)
         if not curve.ab2_m:
             return None
         model = invert_sounding(curve, layers=plan.layers, fixed=plan.fixed)
-        advice = advise(curve, model, plan, avoid_m=[r.step.spacing_m for r in self._readings(Status.REJECTED)])
+        advice = advise(curve, model, plan, avoid_m=[r.step.spacing_m for r in self._readings(*Status)])
         self.observer.modelled(model, advice)
         return advice.step
 
     def _take_reading(self, step: SoundingStep) -> Reading | None:
+        plan, switch, before = self.sounding.plan, self.meters.lead_switch, self._placed
+        if switch:  # while the source is off
+            switch.close_only(step.relays or 0)
         if self.meters.display:
-            self.meters.display.show({name.upper(): place for name, place in asdict(step.electrodes).items()})
+            stakes = {name.upper(): place for name, place in asdict(step.electrodes).items()}
+            self.meters.display.show(
+                stakes, (plan.x_m, plan.y_m, plan.bearing_deg), (step.relays or 0) if switch else None
+            )
+        if before and (before.spacing_m, before.x_m) == (step.spacing_m, step.x_m) and before.part != step.part:
+            self.observer.switch_leads(step, by_relays=switch is not None)
+        self._placed = step
         if not self.observer.electrodes_clear(step, simulated=self.meters.simulated):
             return None
         reader = reader_for(self.meters, self.rig.reading, step, self.observer.stop, self.observer.sampled)
@@ -181,7 +228,8 @@ class _Sounding:
                 raise error from cause
             self.survey.note(str(error))
             return None
-        flags = layered_ground_flags(self._readings(Status.ACCEPTED), measured)
+        earlier = self._readings(Status.ACCEPTED)
+        flags = layered_ground_flags(earlier, measured) + lee_flags(earlier, measured) + weak_signal_flags(measured)
         measured = replace(measured, flags=(*measured.flags, *flags))
         while True:
             try:

@@ -22,6 +22,7 @@ class _Mark(StrEnum):
 
 
 DecimalMark = Annotated[_Mark | None, typer.Option("--decimal", help="The tables' decimal mark, if it is in doubt.")]
+SOUNDING_ARRAYS = "wenner (default), schlumberger, lee, watson, hummel, racom, pole-dipole or dipole-dipole."
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that already exist.")]
 SurveyFolder = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey's folder.")]
@@ -39,11 +40,17 @@ Fix = Annotated[
     list[str] | None, typer.Option("--fix", metavar="NAME=VALUE", help="Such as rho3=75 or h1=4.5; may repeat.")
 ]
 MaxSpacing = Annotated[float | None, typer.Option("--max-spacing", metavar="M", help="The most that the cable allows.")]
+ShiftSegments = Annotated[bool, typer.Option("--shift-segments", help="Join the segments of different MN.")]
+Remote = Annotated[float | None, typer.Option("--remote", metavar="M", help="How far to the side a remote B stands.")]
+Slope = Annotated[float | None, typer.Option("--slope", metavar="DEG", help="Positive if the tape climbs.")]
+Height = Annotated[float | None, typer.Option("--height", metavar="M", help="Of the tape's zero.")]
 
 SimMeters = Annotated[
     str | None,
     typer.Option(
-        "--meters", metavar="NAME", help="Simulator: bridge, scpi, keithley, three-meters, korad, lippmann or manual."
+        "--meters",
+        metavar="NAME",
+        help="Simulator: bridge, scpi, keithley, three-meters, korad, lippmann or manual; +relays adds a lead switch.",
     ),
 ]
 SimGround = Annotated[

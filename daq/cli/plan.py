@@ -1,25 +1,30 @@
 """`shotbreak plan`."""
 
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from daq.cli.options import Force, Json, MaxSpacing, parse_range
+from daq.cli.options import SOUNDING_ARRAYS, Force, Height, Json, MaxSpacing, Remote, Slope, parse_range
 from daq.cli.output import print_json, print_table, say, tell, warn
 from daq.errors import InputError
 from daq.formats import read_ground, write_plan
+from daq.formats.toml_files import revised
 from planner import (
     ArrayKind,
     Ground,
     Relief,
+    SoundingPlan,
     SpreadDesign,
     arc,
     broadside,
     continued,
+    current_share,
     design_sounding,
     design_spread,
+    design_walk,
     recommend_datum,
     two_layer_grounds,
 )
@@ -83,9 +88,12 @@ def spread(
 @app.command()
 def sounding(
     depth: Annotated[float, typer.Option(metavar="M", help="The depth to find.")],
-    array: Annotated[ArrayKind, typer.Option(case_sensitive=False, help="The electrode array.")] = ArrayKind.WENNER,
+    array: Annotated[
+        ArrayKind, typer.Option(case_sensitive=False, metavar="NAME", help=SOUNDING_ARRAYS)
+    ] = ArrayKind.WENNER,
     per_decade: Annotated[int | None, typer.Option(metavar="N", help="Spacings in each tenfold. Default 7.")] = None,
     max_spacing: MaxSpacing = None,
+    remote: Remote = None,
     advice: Annotated[
         bool, typer.Option("--advice", help="Only a first scan; the live model chooses the rest.")
     ] = False,
@@ -94,41 +102,66 @@ def sounding(
     json: Json = False,
 ) -> None:
     """Choose the spacings of a resistivity sounding."""
-    plan = design_sounding(depth, array=array, per_decade=per_decade, max_spacing_m=max_spacing, follow_advice=advice)
+    plan = design_sounding(
+        depth, array=array, per_decade=per_decade, max_spacing_m=max_spacing, follow_advice=advice, remote_m=remote
+    )
+    widest = max(plan.steps, key=lambda step: step.half_spans_m[0])
+    reach_m, layout = widest.half_spans_m[0], widest.electrodes
+    ab_m = math.dist(layout.a, layout.b or layout.a)
+    share = current_share(ab_m, depth)
+    warnings = [
+        f"The cable is too short: AB/2 reaches {reach_m:g} m, and {depth:g} m of depth needs {3 * depth:g} m or more."
+    ] * (reach_m < 3 * depth)
+    text = f"{100 * share:.0f} % of the current passes deeper or wider than {depth:g} m at the last spacing."
+    _show_stakes(plan, out, force, json, text, {"current_share": share, "warnings": warnings})
+    warn(*warnings)
+
+
+@app.command()
+def contact(
+    walk: Annotated[str, typer.Option(metavar="FROM..TO", help="Tape readings, such as 0..40.")],
+    array: Annotated[
+        ArrayKind, typer.Option(case_sensitive=False, metavar="NAME", help="three-mobile, step, combined or parallel.")
+    ] = ArrayKind.THREE_MOBILE,
+    step: Annotated[float, typer.Option(metavar="M", help="From each position to the next.")] = 2,
+    mn: Annotated[float | None, typer.Option(metavar="M", help="From M to N. Default: one step.")] = None,
+    behind: Annotated[float | None, typer.Option(metavar="M", help="From their middle to A. Default: 4 MN.")] = None,
+    remote: Remote = None,
+    slope: Slope = None,
+    height: Height = None,
+    stop: Annotated[bool, typer.Option("--stop", help="End the walk once the contact is passed.")] = False,
+    out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help="Save the plan for sound.")] = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Lay out a walk across a buried contact."""
+    plan = design_walk(
+        *parse_range(walk, "--walk"), array=array, step_m=step, mn_m=mn, behind_m=behind, remote_m=remote
+    )
+    plan = revised(plan, slope_deg=slope, height_m=height, follow_advice=stop)
+    _show_stakes(plan, out, force, json, "The contact should lie near the middle of the walk.", {})
+
+
+def _show_stakes(
+    plan: SoundingPlan, out: Path | None, force: bool, json: bool, text: str, more: dict[str, object]
+) -> None:
+    from daq.views.stakes import STAKE_HEADINGS, stake_rows
+
     if out is not None:
         write_plan(out, plan, overwrite=force)
-    half_line_m = max(step.half_spans_m[0] for step in plan.steps)
-    stakes = [
-        {"spacing_m": step.spacing_m, "a_x_m": -ab2, "m_x_m": -mn2, "n_x_m": mn2, "b_x_m": ab2}
-        for step in plan.steps
-        for ab2, mn2 in [step.half_spans_m]
-    ]
-    warnings = []
-    if half_line_m < 3 * depth:
-        warnings.append(
-            f"The cable is too short: AB/2 reaches {half_line_m:g} m, and {depth:g} m of depth needs "
-            f"{3 * depth:g} m or more."
-        )
+    places = [{name: point for name, point in asdict(step.electrodes).items() if point} for step in plan.steps]
+    along_m = [x_m for points in places for x_m, _ in points.values()]
     if json:
-        spacings_m = [step.spacing_m for step in plan.steps]
-        print_json(
-            {
-                "spacings_m": spacings_m,
-                "array": plan.array,
-                "stakes": stakes,
-                "line_length_m": 2 * half_line_m,
-                "warnings": warnings,
-            }
-        )
+        stakes = [
+            {"spacing_m": step.spacing_m, "part": step.part}
+            | {f"{name}_{axis}_m": m for name, point in points.items() for axis, m in zip("xy", point, strict=True)}
+            for step, points in zip(plan.steps, places, strict=True)
+        ]
+        spacings_m, length_m = [step.spacing_m for step in plan.steps], max(along_m) - min(along_m)
+        print_json({"spacings_m": spacings_m, "array": plan.array, "stakes": stakes, "line_length_m": length_m} | more)
     else:
-        say(
-            f"{plan.array.capitalize()} sounding on a line of {2 * half_line_m:g} m. Tape readings are from the centre."
-        )
-        print_table(
-            ("Reading", "a (m)" if array is ArrayKind.WENNER else "AB/2 (m)", "A", "M", "N", "B"),
-            ((number, *(f"{x:g}" for x in row.values())) for number, row in enumerate(stakes, 1)),
-        )
-    warn(*warnings)
+        say(f"{plan.array.capitalize()} array, with the tape from {min(along_m):g} to {max(along_m):g} m. {text}")
+        print_table(STAKE_HEADINGS, stake_rows(plan))
     if out is not None:
         tell(f"Saved. Next: shotbreak sound SURVEY --plan {out} --rig RIG.toml (or --sim)")
 

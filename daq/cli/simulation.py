@@ -144,12 +144,13 @@ def simulated_recorder(options: SimOptions, replay: Replay, geophones: int) -> I
 
 @contextmanager
 def simulated_meters(options: SimOptions, *, outlives_its_user: bool = False) -> Iterator[tuple[Rig, Panel]]:
-    name = (options.meters or "bridge").lower()
+    name = (wanted := (options.meters or "bridge").lower()).removesuffix("+relays")
     if name not in METER_SETS:
         raise InputError(f"There are no simulated meters '{options.meters}'. Choose from: {', '.join(METER_SETS)}.")
     with SimulatedMeters(
         options.true_ground(),
         meters=name,
+        lead_switch=name != wanted,
         seed=options.seed or 0,
         faults=options.named_faults(),
         transport=options.transport,

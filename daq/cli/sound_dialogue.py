@@ -1,47 +1,69 @@
 """What `sound` tells and asks the crew in a terminal."""
 
 import math
+from dataclasses import asdict
 from pathlib import Path
 
 from daq.acquire import Rig, SoundingObserver, SoundingProgress, Verdict, sound
 from daq.cli.invert import print_model, sounding_json
-from daq.cli.output import ask, ask_line, explained_interruptions, print_json, tell, warn
+from daq.cli.lateral import contact_json
+from daq.cli.output import ask, ask_line, explained_interruptions, print_json, say, tell, warn
 from daq.cli.survey import reading_json
-from daq.interpret import Advice, SoundingModel
+from daq.interpret import Advice, ContactModel, SoundingModel, invert_sounding, shift_segments, survey_strikes
 from daq.survey import Reading, Status, Survey
 from daq.views.figure import figure_text, with_range
+from daq.views.lateral import ratio_text
 from daq.views.sounding import DIALS, switch_text
+from daq.views.stakes import lead_text, stake_text
 from drivers.meters.manual import Dial, Panel
-from planner import PlanError, SoundingPlan, SoundingStep
+from planner import ArrayKind, PlanError, SoundingPlan, SoundingStep
 from planner.sounding import step_at
 
 
 def run_sounding(
-    folder: Path, rig: Rig, plan: SoundingPlan, name: str, panel: Panel | None, *, auto: bool, json: bool
+    folder: Path,
+    rig: Rig,
+    plan: SoundingPlan,
+    name: str,
+    panel: Panel | None,
+    *,
+    auto: bool,
+    json: bool,
+    shift: bool = False,
 ) -> None:
     with Survey(folder, write=True) as survey:
         observer = (Reporter if auto else Prompter)(panel, json=json)
         with explained_interruptions("sound", "reading"):
             sound(survey, rig, plan, name=name, observer=observer)
-        curve = survey.curve(next(entry.id for entry in survey.soundings() if entry.name == name))
+        sounding_id = next(entry.id for entry in survey.soundings() if entry.name == name)
+        curve, ratios = survey.curve(sounding_id), ratio_text(plan.array, survey.readings(sounding_id))
+        strike = survey_strikes(survey).get((plan.x_m, plan.y_m)) if plan.array is ArrayKind.LEE else None
     if not observer.readings_saved:
         tell("No reading was taken. For a new sounding in this survey, give it a --name.")
+    if found := observer.contact:
+        if json:
+            print_json({"event": "contact", "name": name, **contact_json(found)})
+        else:
+            say(f"\n{name}: {found.text}", "bold")
+        warn(*found.warnings)
+        return
+    model, segments = observer.model, None
+    if shift and model:
+        curve, segments = shift_segments(curve, layers=plan.layers)
+        model = invert_sounding(curve, layers=plan.layers, fixed=plan.fixed)
     if json:
-        print_json({"event": "model", **sounding_json(curve, observer.model), "advice": _advice_json(observer.advice)})
-    elif observer.model:
-        print_model(curve, observer.model)
-    warn(*(observer.model.warnings if observer.model else ["There is no accepted reading, and so no model."]))
+        more = {"advice": _advice_json(observer.advice)} | ({"strike": asdict(strike)} if strike else {})
+        print_json({"event": "model", **sounding_json(curve, model, segments), **more})
+    elif model:
+        print_model(curve, model, segments)
+        say("\n".join(filter(None, [ratios, strike and strike.text])))
+    warn(*(curve.warnings + model.warnings if model else ["There is no accepted reading, and so no model."]))
 
 
 def _advice_json(advice: Advice | None) -> dict[str, object] | None:
     if advice is None:
         return None
     return {"complete": advice.step is None, "spacing_m": advice.step and advice.step.spacing_m, "text": advice.text}
-
-
-def stake_out(step: SoundingStep) -> str:
-    ab2_m, mn2_m = step.half_spans_m
-    return f"{step.title}: M and N at {mn2_m:g} m, A and B at {ab2_m:g} m, each way from the centre."
 
 
 class Reporter(SoundingObserver):
@@ -52,13 +74,29 @@ class Reporter(SoundingObserver):
         self.readings_saved = 0
         self.model: SoundingModel | None = None
         self.advice: Advice | None = None
+        self.contact: ContactModel | None = None
+        self._mn2_m: float | None = None
         self._panel, self._json = panel, json
 
     def next_step(self, progress: SoundingProgress) -> SoundingStep | None:
         self._advise(progress)
         if step := super().next_step(progress):
-            tell(stake_out(step), "bold")
+            self._stake_out(step)
         return step
+
+    def switch_leads(self, step: SoundingStep, *, by_relays: bool) -> None:
+        tell(f"  {lead_text(step, by_relays=by_relays)}")
+
+    def located(self, model: ContactModel) -> None:
+        self.contact = model
+        self._event("update", contact_json(model))
+        tell(f"  {model.text}")
+
+    def _stake_out(self, step: SoundingStep) -> None:
+        if self._mn2_m and step.mn2_m and step.mn2_m != self._mn2_m:
+            tell(f"{'Widen' if step.mn2_m > self._mn2_m else 'Narrow'} MN now.", "bold")
+        self._mn2_m = step.mn2_m
+        tell(stake_text(step), "bold")
 
     def saved(self, reading: Reading) -> None:
         self.readings_saved += 1
@@ -111,7 +149,7 @@ class Prompter(Reporter):
 
     def next_step(self, progress: SoundingProgress) -> SoundingStep | None:
         self._advise(progress)
-        step = progress.planned or progress.advised
+        plan, step = progress.sounding.plan, progress.planned or progress.advised
         while True:
             question = (
                 f"Enter: {step.title}, a number: that spacing, q: quit >"
@@ -123,14 +161,14 @@ class Prompter(Reporter):
                 return None if answer else step
             try:
                 spacing, *mn2 = (float(word) for word in answer.replace(",", ".").split())
-                return step_at(spacing, progress.sounding.plan.array, *mn2[:1])
+                return step_at(spacing, plan.array, mn2[0] if mn2 else None, plan.remote_m)
             except PlanError as error:
                 tell(str(error), "red")
             except ValueError:
                 tell("Type a spacing in metres; for Schlumberger, MN/2 may follow it.", "red")
 
     def electrodes_clear(self, step: SoundingStep, *, simulated: bool) -> bool:
-        tell(stake_out(step), "bold")
+        self._stake_out(step)
         self._energised = False
         # Not Enter, which a crew presses by habit.
         return ask("  Stakes in, and everyone clear of them? y: switch the current on, Enter: not yet >", "yn") == "y"

@@ -75,6 +75,7 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
 def reading_json(reading: Reading) -> dict[str, object]:
     ab2_m, mn2_m = reading.step.half_spans_m
     fields = {key: value for key, value in asdict(reading).items() if key != "step"}
+    fields |= {"x_m": reading.step.x_m, "part": reading.step.part, "electrodes_m": asdict(reading.step.electrodes)}
     return {"id": reading.id, "spacing_m": reading.step.spacing_m, "ab2_m": ab2_m, "mn2_m": mn2_m, **fields}
 
 

@@ -11,10 +11,11 @@ from daq.acquire import ShotObserver, ShotProgress, SoundingObserver, SoundingPr
 from daq.acquire.power import SourceMayBeOn
 from daq.acquire.stopping import check_stop
 from daq.console.workspace import Workspace
-from daq.interpret import Advice, SoundingModel
+from daq.interpret import Advice, ContactModel, SoundingModel
 from daq.record import ShotRecord
 from daq.survey import Blow, RawSample, Reading, Status
 from daq.timing import TriggerState
+from daq.views.stakes import lead_text
 from drivers.errors import LinkLost
 from drivers.meters.manual import Dial, Panel
 from planner import SoundingStep
@@ -113,6 +114,8 @@ class SoundView(Protocol):
     def show_saved(self, reading: Reading) -> None: ...
     def ask_verdict(self, reading: Reading, question: Question) -> None: ...
     def show_model(self, model: SoundingModel | None, advice: Advice | None) -> None: ...
+    def show_contact(self, model: ContactModel) -> None: ...
+    def show_leads(self, text: str) -> None: ...
     def ask_retry(self, error: Exception, question: Question) -> None: ...
     def show_switch(self, amps: float, limit_v: float) -> None: ...
     def ask_dial(self, dial: Dial, shown: float | None, question: Question) -> None: ...
@@ -164,6 +167,12 @@ class SoundingRelay(SoundingObserver):
 
     def modelled(self, model: SoundingModel, advice: Advice) -> None:
         self._post(self._view.show_model, model, advice)
+
+    def located(self, model: ContactModel) -> None:
+        self._post(self._view.show_contact, model)
+
+    def switch_leads(self, step: SoundingStep, *, by_relays: bool) -> None:
+        self._post(self._view.show_leads, lead_text(step, by_relays=by_relays))
 
     def retry(self, error: Exception) -> bool:
         if _ends_the_run(error):

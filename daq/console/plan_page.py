@@ -11,13 +11,25 @@ from daq.console.plots import FigurePlot
 from daq.console.widgets import Action, Page, Table, boxed, choice, column, form, label, number, row
 from daq.console.workspace import Workspace
 from daq.errors import InputError
-from daq.formats import read_plan
-from daq.views import refraction, sounding
-from planner import ArrayKind, PlanError, SoundingPlan, SpreadPlan, design_sounding, design_spread, two_layer_grounds
+from daq.formats import read_plan, read_sounding_plan
+from daq.formats.text import read_text
+from daq.formats.toml_files import MAX_TOML_BYTES
+from daq.views import refraction
+from daq.views.stakes import STAKE_HEADINGS, stake_rows
+from planner import (
+    ArrayKind,
+    PlanError,
+    SoundingPlan,
+    SpreadPlan,
+    design_sounding,
+    design_spread,
+    design_walk,
+    two_layer_grounds,
+)
 from planner.plan import MAX_CHANNELS
 
+_WALK_M = 100
 _SPREAD_HEADINGS = ("Spread", "What", "x (m)")
-_SOUNDING_HEADINGS = ("Spacing (m)", "M, N", "A, B")
 
 
 class PlanPage(Page):
@@ -31,7 +43,7 @@ class PlanPage(Page):
         self.refractor = number(2000, 100, 10_000, "m/s", step=100, decimals=0)
         self.channels, self.blows = number(24, 2, MAX_CHANNELS, decimals=0), number(3, 1, 1000, decimals=0)
         self.spacing = number(0, 0, 1000, "m", step=0.5, decimals=2, at_low="automatic")
-        self.array = choice((kind.capitalize(), kind.value) for kind in ArrayKind)
+        self.array = choice((kind.capitalize(), kind.value) for kind in ArrayKind if kind is not ArrayKind.GENERAL)
         self.reach = number(0, 0, 20_000, "m", step=10, decimals=0, at_low="no limit")
         fields = (
             ("Depth from", self.shallowest),
@@ -41,8 +53,8 @@ class PlanPage(Page):
             ("Channels", self.channels),
             ("Spacing", self.spacing),
             ("Blows a shot", self.blows),
-            ("Sounding", self.array),
-            ("Widest spacing", self.reach),
+            ("Array", self.array),
+            ("Widest, or walk", self.reach),
         )
         self.curves, self.chart, self.table, self.summary = FigurePlot(), FigurePlot(), Table(), label()
         self.main = Action("Return", "Use this plan", self._use, "main")
@@ -78,7 +90,11 @@ class PlanPage(Page):
             channels, blows = round(self.channels.value()), round(self.blows.value())
             design = design_spread(grounds, channels=channels, spacing_m=self.spacing.value() or None, blows=blows)
             array, reach_m = ArrayKind(self.array.currentData()), self.reach.value() or None
-            self.sounding_plan = design_sounding(max(depths_m), array=array, max_spacing_m=reach_m, follow_advice=True)
+            self.sounding_plan = (
+                design_walk(0, reach_m or _WALK_M, array=array).model_copy(update={"follow_advice": True})
+                if array.is_walk
+                else design_sounding(max(depths_m), array=array, max_spacing_m=reach_m, follow_advice=True)
+            )
         except PlanError as error:
             self._say(str(error), usable=False, warning=True)
             return
@@ -102,7 +118,7 @@ class PlanPage(Page):
 
     def _stake_out(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
         if self._which.isChecked() and self.sounding_plan:
-            return _SOUNDING_HEADINGS, sounding.stake_out_rows(self.sounding_plan)
+            return STAKE_HEADINGS, stake_rows(self.sounding_plan)
         return _SPREAD_HEADINGS, refraction.stake_out_rows(self.spread_plan) if self.spread_plan else []
 
     def _fill_table(self) -> None:
@@ -118,8 +134,13 @@ class PlanPage(Page):
         self._workspace.go_to.emit("Sound" if rig and not rig.recorder and rig.source else "Shoot")
 
     def _load(self) -> None:
-        if name := QFileDialog.getOpenFileName(self, "Open a spread's plan", filter="Plans (*.toml)")[0]:
-            self._use(read_plan(name))
+        if name := QFileDialog.getOpenFileName(self, "Open a plan", filter="Plans (*.toml)")[0]:
+            if "geophones_x_m" in read_text(name, MAX_TOML_BYTES).lower():
+                self._use(read_plan(name))
+            else:
+                self.sounding_plan = read_sounding_plan(name)
+                self._use()
+                self._workspace.go_to.emit("Sound")
 
     def _print(self) -> None:
         printer = QPrinter()

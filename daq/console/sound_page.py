@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from daq.acquire import Stopped, Verdict, sound
 from daq.acquire.power import SourceMayBeOn
+from daq.acquire.sounding import is_same_line
 from daq.console import widgets
 from daq.console.observers import Question, SoundingRelay
 from daq.console.plots import FigurePlot
@@ -15,11 +16,14 @@ from daq.console.sounds import Sounds
 from daq.console.widgets import Action, Lamp, Page, Table, boxed, column, label, row
 from daq.console.workspace import Workspace
 from daq.errors import InputError
-from daq.interpret import Advice, SoundingModel, advise, invert_sounding
+from daq.interpret import Advice, ContactModel, SoundingModel, advise, invert_sounding, survey_strikes
+from daq.interpret.stations import survey_contact
 from daq.survey import Reading, Status, Survey, SurveySounding
+from daq.views import lateral
 from daq.views import sounding as views
 from daq.views.figure import Figure, figure_text, with_range
 from daq.views.sounding import DIALS, switch_text
+from daq.views.stakes import stakes
 from drivers.meters.manual import Dial
 from planner import SoundingStep, design_sounding
 from planner.sounding import step_at
@@ -43,7 +47,7 @@ class SoundPage(Page):
         """The open question about the next position."""
         self._dial: tuple[Question, float] | None = None
         self._offers: list[Offer] = []
-        self._by_hand = ""
+        self._by_hand = self._leads = ""
         self._samples_drawn = 0
 
         self.lamp, self.task, self.detail = Lamp(270), label(role="heading"), label()
@@ -91,12 +95,14 @@ class SoundPage(Page):
             self.detail.setText("Finish, or read another spacing.")
             self._offer(("Return", "Finish", lambda: question.answer(True)))
         else:
-            self.task.setText(f"Sounding {self.name}: move the stakes to {step.title}.")
-            self.detail.setText("Tape readings are from the centre.")
+            self.task.setText(f"Sounding {self.name}: {'read' if self._leads else 'move the stakes to'} {step.title}.")
+            widen = bool(self._readings and (step.mn2_m or 0) > (self._readings[-1].step.mn2_m or math.inf))
+            self.detail.setText(self._leads or "Widen MN now. " * widen + "Distances are from the tape's zero.")
+            self._leads = ""
             # Not Enter, which a crew presses by habit.
             self._offer(("Y", "All clear: current on", lambda: question.answer(True)))
         self._set_question(question)
-        self.stakes.draw(views.stakes(step) if step else Figure(title=""))
+        self.stakes.draw(stakes(step) if step else Figure(title=""))
         self._load_readings()
 
     def show_current(self, amps: float) -> None:
@@ -137,9 +143,20 @@ class SoundPage(Page):
             found = f"Interfaces at {depths}." if depths else "No interface."
             self.summary.setText(
                 f"{found} Seen to {figure_text(model.depth_seen_m)} m, misfit {model.rms_percent:.1f} "
-                f"%.\nAdvice: {advice.text}"
+                f"%.\nAdvice: {advice.text}{self._strike_text()}"
             )
         self._load_readings()
+
+    def show_contact(self, model: ContactModel) -> None:
+        if (survey := self._workspace.survey) and (entry := self._entry()):
+            walk = survey.walk(entry.id)
+            if len(model.calculated_ohm) in (0, len(walk.x_m)):  # else a newer fit is on its way
+                self.curve.draw(lateral.walk_curve(walk, model))
+                self.layers.draw(lateral.contact_ground(walk, model))
+                self.summary.setText(" ".join([model.text, *model.warnings]))
+
+    def show_leads(self, text: str) -> None:
+        self._leads = text
 
     def ask_retry(self, error: Exception, question: Question) -> None:
         self._safe()
@@ -164,6 +181,11 @@ class SoundPage(Page):
 
     # The page's own doings.
 
+    def _strike_text(self) -> str:
+        survey, entry = self._workspace.survey, self._entry()
+        strike = survey_strikes(survey).get((entry.plan.x_m, entry.plan.y_m)) if survey and entry else None
+        return f" {strike.text}" if strike else ""
+
     def _opened(self) -> None:
         if not self._workspace.busy:
             soundings = self._workspace.survey.soundings() if self._workspace.survey else []
@@ -186,7 +208,12 @@ class SoundPage(Page):
 
     def _remodel(self) -> None:
         survey, entry = self._workspace.survey, self._entry()
-        if survey and entry:
+        if survey and entry and entry.plan.array.is_walk:
+            self._workspace.analyse(
+                lambda: survey_contact(survey, entry),
+                lambda found: self.show_contact(found) if entry.name == self.name else None,
+            )
+        elif survey and entry:
             self._workspace.analyse(
                 lambda: _model(survey, entry),
                 lambda found: self.show_model(*found) if entry.name == self.name else None,
@@ -214,6 +241,9 @@ class SoundPage(Page):
         plan = workspace.sounding_plan = workspace.sounding_plan or design_sounding(
             _DEFAULT_DEPTH_M, follow_advice=True
         )
+        if (entry := self._entry()) and self._readings and not is_same_line(entry.plan, plan):
+            self._new()
+            name = self.name
         relay = SoundingRelay(workspace, self)
 
         def work() -> None:
@@ -304,7 +334,7 @@ class SoundPage(Page):
             (question, unit), self._dial = self._dial, None
             question.answer(values[0] * unit)
         elif plan := self._workspace.sounding_plan:
-            self._answer(step_at(values[0], plan.array, *values[1:2]))
+            self._answer(step_at(values[0], plan.array, values[1] if values[1:] else None, plan.remote_m))
 
     def _chosen(self) -> Reading | None:
         return self._readings[self.table.currentRow()] if self._readings else None
@@ -341,18 +371,20 @@ class SoundPage(Page):
         rows = [
             (
                 str(r.id),
-                f"{r.step.spacing_m:g}",
+                f"{r.step.spacing_m if r.step.x_m is None else r.step.x_m:g} {(r.step.part or '').partition(' ')[0]}".strip(),
                 f"{r.rho_a_ohm_m:.4g}",
                 " ".join([{"accepted": "", "rejected": "out"}.get(r.status, "?"), *(f.code for f in r.flags)]),
             )
             for r in self._readings
         ]
         left_out = [n for n, reading in enumerate(self._readings) if reading.status is not Status.ACCEPTED]
-        self.table.fill(("No.", "Spacing", "Ωm", "Remarks"), rows, left_out)
+        self.table.fill(("No.", "At (m)", "Ωm", "Remarks"), rows, left_out)
         self.table.selectRow(chosen if known == len(rows) else len(rows) - 1)
         self._draw_curve()
 
     def _draw_curve(self) -> None:
+        if any(reading.step.x_m is not None for reading in self._readings):
+            return
         chosen = self._chosen()
         self.curve.draw(views.curve(self._readings, self.model, chosen.id if chosen else None))
 

@@ -51,10 +51,10 @@ def _holds_picks(roles: Collection[str]) -> bool:
 def _unheaded(sheet: Sheet) -> Table:
     rows = [row for row in sheet.rows if row.numbers and not row.text.startswith("#")]
     # Words above the numbers may name other columns than we would assume.
-    if (
-        not rows
-        or any(len(row.numbers) != 2 for row in rows)
-        or any(len(row.cells) == 2 and row.line < rows[0].line for row in sheet.rows)
+    if not rows:
+        raise InputError(f"{sheet.place} holds no numbers.")
+    if any(len(row.numbers) != 2 for row in rows) or any(
+        len(row.cells) == 2 and row.line < rows[0].line for row in sheet.rows
     ):
         raise InputError(
             f"{sheet.place} is not .sgt or .vs, and its columns are not clear. "

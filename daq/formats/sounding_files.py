@@ -1,4 +1,4 @@
-"""Reads the soundings in a file as people save them: text, CSV, xlsx or pyGIMLi's format."""
+"""Reads the soundings in a file as people save them: text, CSV, xlsx, or another program's or meter's format."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,6 +10,9 @@ from daq.errors import InputError
 from daq.files import StrPath
 from daq.formats import unified
 from daq.formats.grid import Decimal, Sheet, read_sheets
+from daq.formats.meter_exports import read_meter_export
+from daq.formats.profiles import Quadrupole, cut_sounding
+from daq.formats.res2dinv import is_res2dinv, read_res2dinv
 from daq.formats.sounding_columns import FOOT_M
 from daq.formats.sounding_rows import TableReader
 from daq.formats.sounding_tables import find_tables
@@ -27,15 +30,25 @@ def read_soundings(
     columns: Sequence[str] | None = None,
     unit: str | None = None,
     decimal: Decimal | None = None,
+    midpoint_m: float | None = None,
+    spacing_m: float | None = None,
 ) -> list[Sounding]:
     """The options settle what a file leaves open, as the flags of `shotbreak invert` do."""
     if unit is not None and unit not in METRES_PER_UNIT:
         raise InputError(f"There is no unit '{unit}'. Choose from: {', '.join(METRES_PER_UNIT)}.")
+    if spacing_m is not None and not 0.001 <= spacing_m <= 10_000:
+        raise InputError(f"The electrode spacing is {spacing_m:g} m. Give one from 0.001 to 10,000 m.")
+    array = ArrayKind.WENNER if array == ArrayKind.LEE else array
+    if array not in (None, ArrayKind.WENNER, ArrayKind.SCHLUMBERGER):
+        raise InputError(f"For the {array} array, give the electrodes' positions as columns xA, xB, xM, xN.")
     soundings: list[Sounding] = []
     problems: list[InputError] = []
     for sheet in read_sheets(path, decimal):
         try:
-            found = _in_sheet(sheet, array, list(columns or ()), METRES_PER_UNIT.get(unit or ""))
+            if not columns and (profile := _profile(sheet, spacing_m)) is not None:
+                found = [cut_sounding(sheet.name, sheet.place, profile, midpoint_m)]
+            else:
+                found = _in_sheet(sheet, array, list(columns or ()), METRES_PER_UNIT.get(unit or ""))
         except InputError as error:  # a workbook's other sheets hold all kinds of things
             problems.append(error)
             continue
@@ -63,9 +76,13 @@ def read_soundings(
     return soundings
 
 
-def _in_sheet(sheet: Sheet, array: ArrayKind | None, columns: list[str], metres: float | None) -> list[Sounding]:
+def _profile(sheet: Sheet, spacing_m: float | None) -> list[Quadrupole] | None:
     if (heading := unified.data_heading(sheet)) is not None:
-        return [unified.read_unified(sheet, heading)]
+        return unified.read_unified(sheet, heading)
+    return read_res2dinv(sheet) if is_res2dinv(sheet) else read_meter_export(sheet, spacing_m)
+
+
+def _in_sheet(sheet: Sheet, array: ArrayKind | None, columns: list[str], metres: float | None) -> list[Sounding]:
     tables = list(find_tables(sheet, columns))
     titled = len({table.title for table in tables}) > 1
     return [

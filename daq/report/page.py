@@ -8,13 +8,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from daq.errors import InputError
 from daq.files import StrPath, write_file
-from daq.interpret import advise, invert_sounding, refract, survey_travel_times
+from daq.interpret import advise, invert_sounding, refract, survey_stations, survey_strikes, survey_travel_times
 from daq.interpret.refraction.interpret import METHODS
+from daq.interpret.stations import survey_contact
 from daq.interpret.survey_picks import shot_picks
 from daq.report.svg import figure_svg
 from daq.survey import Status, Survey, SurveySounding
-from daq.views import log, refraction, sounding
+from daq.views import lateral, log, refraction, sounding
+from daq.views.classical import CHECK_HEADINGS, cross_checks
 from daq.views.figure import figure_text
+from daq.views.stakes import stake_cells
 from daq.views.wiggles import gather_figure
 
 _SIGNATURE = b'<meta name="generator" content="shotbreak'
@@ -26,7 +29,7 @@ def write_report(
 ) -> None:
     """An earlier report is replaced; any other file only with `overwrite`. The rest is as for `refract`."""
     templates = Environment(loader=PackageLoader("daq.report", "."), autoescape=True, undefined=StrictUndefined)
-    templates.filters |= {"svg": figure_svg, "figure": figure_text}
+    templates.filters |= {"svg": figure_svg, "figure": figure_text, "stakes": stake_cells}
     runs, warnings = survey.runs(), list[str]()
     html = templates.get_template("report.html.j2").render(
         name=survey.folder.resolve().name,
@@ -35,6 +38,8 @@ def write_report(
         simulated=any(run.simulated for run in survey._runs_with_data()),
         seismic=_seismic(survey, warnings, layers, method),
         soundings=[_sounding(survey, entry, warnings) for entry in survey.soundings()],
+        stations=_stations(survey),
+        strikes=survey_strikes(survey),
         warnings=warnings + _log_warnings(survey),
         log=(log.HEADINGS, log.log_rows(survey)),
         settings=_settings(survey),
@@ -82,19 +87,37 @@ def _seismic(survey: Survey, warnings: list[str], layers: int | None, method: st
 
 def _sounding(survey: Survey, entry: SurveySounding, warnings: list[str]) -> dict[str, Any]:
     curve, readings = survey.curve(entry.id), survey.readings(entry.id)
+    if entry.plan.array.is_walk:
+        walk, found = survey.walk(entry.id), survey_contact(survey, entry)
+        warnings += [f"Walk {entry.name}: {text}" for text in found.warnings]
+        figures = [lateral.walk_curve(walk, found), lateral.contact_ground(walk, found)] * bool(walk.x_m)
+        return {"entry": entry, "model": None, "contact": found, "figures": figures, "readings": readings}
     model = invert_sounding(curve, layers=entry.plan.layers, fixed=entry.plan.fixed) if curve.ab2_m else None
     advice = advise(curve, model, entry.plan) if model else None
     problems = [*curve.warnings, *(model.warnings if model else ["It has no accepted reading."])]
     if advice and advice.step:
         problems.append(f"More readings would help. {advice.text}")
     warnings += [f"Sounding {entry.name}: {text}" for text in problems]
+    checks = cross_checks(curve, len(model.resistivity_ohm_m)) if model else []
     return {
         "entry": entry,
+        "contact": None,
+        "ratios": lateral.ratio_text(entry.plan.array, readings),
+        "checks": (CHECK_HEADINGS, [check.row for check in checks]),
+        "check_figures": [figure for check in checks for figure in check.figures],
         "model": model,
         "layers": (sounding.LAYER_HEADINGS, sounding.layer_rows(model) if model else []),
         "figures": [sounding.curve(readings, model), sounding.layers(model)] if model else [],
         "readings": readings,
     }
+
+
+def _stations(survey: Survey) -> dict[str, Any] | None:
+    if len({(entry.plan.x_m, entry.plan.y_m) for entry in survey.soundings()}) < 2:
+        return None
+    stations = list(survey_stations(survey))
+    table = lateral.STATION_HEADINGS, lateral.station_rows(stations)
+    return {"table": table, "figure": lateral.station_section(stations)} if stations else None
 
 
 def _log_warnings(survey: Survey) -> list[str]:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from daq.sounding import Sounding
+from daq.sounding import Sounding, Walk
 from daq.survey.core import SurveyCore, now_utc
 from daq.survey.entries import Flag, MeasuredReading, RawSample, Reading, Status, SurveySounding
 from planner import SoundingPlan, SoundingStep
+from planner.parts import A_HALF, B_HALF
 
 
 class SoundingStore(SurveyCore):
@@ -33,6 +34,18 @@ class SoundingStore(SurveyCore):
         """A sounding's accepted readings, ready to invert."""
         accepted = [reading for reading in self.readings(sounding_id) if reading.status is Status.ACCEPTED]
         return curve_of(self._row("soundings", sounding_id)["name"], accepted)
+
+    def walk(self, sounding_id: int) -> Walk:
+        """The accepted readings of a walk across a contact."""
+        taken = [r for r in self.readings(sounding_id) if r.status is Status.ACCEPTED and r.step.x_m is not None]
+        usable = [reading for reading in taken if reading.rho_a_ohm_m > 0]
+        return Walk(
+            name=self._row("soundings", sounding_id)["name"],
+            x_m=tuple(reading.step.x_m or 0 for reading in usable),
+            electrodes=tuple(reading.step.electrodes for reading in usable),
+            resistance_ohm=tuple(reading.resistance_ohm for reading in usable),
+            warnings=("Accepted readings that are not above zero are left out.",) * (len(usable) < len(taken)),
+        )
 
     def set_reading_status(self, reading_id: int, status: Status) -> None:
         """Put a reading into its sounding's model or leave it out. Nothing is deleted."""
@@ -71,6 +84,9 @@ class SoundingStore(SurveyCore):
 
 
 def curve_of(name: str, readings: Sequence[MeasuredReading]) -> Sounding:
+    """Lee's halves only repeat their whole, and a walk is no sounding."""
+    unequal = tuple(flag.text for reading in readings for flag in reading.flags if flag.code == "lee-unequal")[-1:]
+    readings = [r for r in readings if r.step.x_m is None and r.step.part not in (A_HALF, B_HALF)]
     usable = [reading for reading in readings if reading.rho_a_ohm_m >= 1e-6]
     left_out = len(readings) - len(usable)
     return Sounding(
@@ -79,7 +95,8 @@ def curve_of(name: str, readings: Sequence[MeasuredReading]) -> Sounding:
         mn2_m=tuple(reading.step.half_spans_m[1] for reading in usable),
         rho_a_ohm_m=tuple(reading.rho_a_ohm_m for reading in usable),
         error_ohm_m=tuple(reading.error_ohm_m for reading in usable),
-        warnings=(f"{left_out} accepted readings are not above zero, and are left out.",) * bool(left_out),
+        electrodes=tuple(r.step.electrodes for r in usable) if any(r.step.layout for r in usable) else None,
+        warnings=unequal + (f"{left_out} accepted readings are not above zero, and are left out.",) * bool(left_out),
     )
 
 

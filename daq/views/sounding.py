@@ -7,8 +7,9 @@ import numpy as np
 from daq.interpret import SoundingModel
 from daq.survey import RawSample, Reading, Status
 from daq.views import figure as style
-from daq.views.figure import Area, Figure, Line, Points, Text, figure_text, with_range
-from planner import LayeredResponse, SoundingPlan, SoundingStep, schlumberger
+from daq.views.figure import Area, Figure, Line, Points, figure_text, with_range
+from planner import LayeredResponse, schlumberger
+from planner.parts import A_HALF, B_HALF
 
 LAYER_HEADINGS = ("Layer", "Resistivity (Ωm)", "Thickness (m)", "Depth of base (m)")
 # What to ask of each manual meter, and its size in SI.
@@ -39,23 +40,6 @@ def layer_rows(model: SoundingModel) -> list[tuple[str, ...]]:
     return [(str(number), *cells) for number, cells in enumerate(zip(*columns, strict=True), 1)]
 
 
-def stake_out_rows(plan: SoundingPlan) -> list[tuple[str, str, str]]:
-    return [(f"{step.spacing_m:g}", f"±{step.half_spans_m[1]:g}", f"±{step.half_spans_m[0]:g}") for step in plan.steps]
-
-
-def stakes(step: SoundingStep) -> Figure:
-    """Not to scale, so that a narrow MN stays readable."""
-    ab2_m, mn2_m = step.half_spans_m
-    figure = Figure(title="", x_span=(-4, 4), y_span=(-1, 1), marks=[Line([-3.8, 3.8], [-0.6, -0.6], style.GREY)])
-    for place, name, tape_m in zip((-3, -1, 1, 3), "AMNB", (-ab2_m, -mn2_m, mn2_m, ab2_m), strict=True):
-        colour = style.RED if name in "AB" else style.BLUE
-        figure.marks += [
-            Points([place], [-0.45], colour, symbol="t", size=22),
-            Text(place, 0.45, f"{name}  {tape_m:+g} m", colour),
-        ]
-    return figure
-
-
 def curve(readings: Sequence[Reading], model: SoundingModel | None, chosen_id: int | None = None) -> Figure:
     wenner = all(reading.step.mn2_m is None for reading in readings)
     figure = Figure(
@@ -65,7 +49,7 @@ def curve(readings: Sequence[Reading], model: SoundingModel | None, chosen_id: i
         log_x=True,
         log_y=True,
     )
-    shown = [reading for reading in readings if reading.rho_a_ohm_m > 0]
+    shown = [reading for reading in readings if reading.rho_a_ohm_m > 0 and reading.step.part not in (A_HALF, B_HALF)]
     accepted = [reading for reading in shown if reading.status is Status.ACCEPTED]
 
     def spacing_m(reading: Reading) -> float:
@@ -74,9 +58,18 @@ def curve(readings: Sequence[Reading], model: SoundingModel | None, chosen_id: i
     def points(some: Sequence[Reading]) -> tuple[list[float], list[float]]:
         return [spacing_m(reading) for reading in some], [reading.rho_a_ohm_m for reading in some]
 
-    for mn2_m in {reading.step.mn2_m for reading in accepted} if model else ():
+    for part, colour in ((A_HALF, style.GREEN), (B_HALF, style.PURPLE)):
+        if halves := [r for r in readings if r.step.part == part and r.status is Status.ACCEPTED and r.rho_a_ohm_m > 0]:
+            figure.marks.append(Points(*points(halves), colour, part, "-", 18))
+    centred = [reading for reading in accepted if not reading.step.layout]
+    for name in {reading.step.part for reading in accepted if reading.step.layout} if model else ():
         assert model is not None
-        segment = [reading for reading in accepted if reading.step.mn2_m == mn2_m]
+        alike = sorted((r for r in accepted if r.step.layout and r.step.part == name), key=spacing_m)
+        fitted = LayeredResponse([r.step.electrodes for r in alike]).rho_a(model.thickness_m, model.resistivity_ohm_m)
+        figure.marks.append(Line(points(alike)[0], fitted, style.BLUE))
+    for mn2_m in {reading.step.mn2_m for reading in centred} if model else ():
+        assert model is not None
+        segment = [reading for reading in centred if reading.step.mn2_m == mn2_m]
         read_at_m = [reading.step.half_spans_m[0] for reading in segment]
         ab2_m = np.geomspace(min(read_at_m), max(read_at_m), 60)
         response = LayeredResponse([schlumberger(x, mn2_m or x / 3) for x in ab2_m])

@@ -86,7 +86,11 @@ class LcusRelays:
 
     def set(self, direction: int) -> None:
         """1, -1, or 0 to join A to B."""
-        wanted = [direction > 0, direction < 0]
+        self.close_only({1: 0b01, -1: 0b10}.get(direction, 0))
+
+    def close_only(self, relays: int) -> None:
+        """Bit 0 is relay 1."""
+        wanted = [bool(relays & 1), bool(relays & 2)]
         for channel, state in enumerate(wanted, 1):
             self._link.write(bytes([0xA0, channel, state, 0xA0 + channel + state]))
             time.sleep(_RELAY_S)

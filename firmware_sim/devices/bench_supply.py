@@ -84,9 +84,9 @@ class SupplyEmulator(_Unframed):
 
 
 class RelayEmulator(_Unframed):
-    """With `unconfirmed` false it reports its state as raw bytes, not as lines."""
+    """Reverses a supply, or without one switches leads. With `unconfirmed` false it reports raw bytes, not lines."""
 
-    def __init__(self, stakes: Stakes, supply: SupplyEmulator, *, unconfirmed: bool = True) -> None:
+    def __init__(self, stakes: Stakes, supply: SupplyEmulator | None, *, unconfirmed: bool = True) -> None:
         super().__init__(stakes)
         self._supply, self._in_lines = supply, unconfirmed
         self.reset()
@@ -107,7 +107,11 @@ class RelayEmulator(_Unframed):
 
     def _switch(self, relay: int, closed: bool) -> None:
         with self._stakes.lock:
-            self._stakes.switched_under_load |= self._supply.on and closed != self._closed[relay]
+            live = self._supply.on if self._supply else self._stakes.output_on
+            self._stakes.switched_under_load |= live and closed != self._closed[relay]
             self._closed[relay] = closed
-            self._supply.direction = self._closed[0] - self._closed[1]
-            self._supply.apply()
+            if self._supply:
+                self._supply.direction = self._closed[0] - self._closed[1]
+                self._supply.apply()
+            else:
+                self._stakes.lead_relays = self._closed[0] + 2 * self._closed[1]

@@ -1,5 +1,7 @@
 """The simulated crew of a sounding: it moves the stakes as its display says, and reads analogue dials."""
 
+import math
+
 from firmware_sim.devices.line_device import LineDevice
 from firmware_sim.ground.stakes import Stakes
 from planner.arrays import Electrodes
@@ -15,18 +17,22 @@ class StakeCrew(LineDevice):
                 self.stakes.connect_resistor(ohms)
                 return "OK"
             places = dict(word.split("=") for word in line.removeprefix("STAKES ").split())
-            a, b, m, n = (None if places[name] == "far" else _point(places[name]) for name in "ABMN")
+            tape = [float(value) for value in places.get("TAPE", "0,0,90").split(",")]
+            a, b, m, n = (None if places[name] == "far" else _on_map(places[name], tape) for name in "ABMN")
             if a is None or m is None:
                 return "ERR A and M cannot be far"
-            self.stakes.place(Electrodes(a, b, m, n))
+            # With a lead switch the crew leaves the leads alone, so a wrong setting reads the last pair again.
+            if int(places.get("RELAYS", self.stakes.lead_relays)) == self.stakes.lead_relays:
+                self.stakes.place(Electrodes(a, b, m, n))
         except (ValueError, KeyError):
             return "ERR expected STAKES A=x,y B=x,y M=x,y N=x,y"
         return "OK"
 
 
-def _point(text: str) -> tuple[float, float]:
-    along, across = text.split(",")
-    return float(along), float(across)
+def _on_map(text: str, tape: list[float]) -> tuple[float, float]:
+    (along, across), (x_m, y_m, bearing_deg) = map(float, text.split(",")), tape
+    east, north = math.sin(math.radians(bearing_deg)), math.cos(math.radians(bearing_deg))
+    return round(x_m + along * east - across * north, 9), round(y_m + along * north + across * east, 9)
 
 
 class AnaloguePanel:

@@ -1,4 +1,4 @@
-"""Four stakes in layered ground, as the meters feel them. It keeps the clock that all of them share."""
+"""Four stakes in the ground, as the meters feel them. It keeps the clock that all of them share."""
 
 import math
 import threading
@@ -7,9 +7,9 @@ from collections.abc import Collection
 import numpy as np
 
 from firmware_sim.faults import Fault
+from firmware_sim.ground.transfer import transfer_ohm
 from planner.arrays import Electrodes, wenner
 from planner.ground import Ground
-from planner.resistivity import LayeredResponse
 
 _LIFTED_OHM = 1e9
 _POLARISATION_V = 0.4  # what the current stakes push back with
@@ -31,7 +31,8 @@ class Stakes:
         self.highest_v = 0.0
         self.switched_under_load = False
         """Whether the current was ever reversed, or a stake moved, with the source on."""
-        self._ground, self._resistivities = ground, ground.resistivities_ohm_m()
+        self.lead_relays = 0
+        self._ground = ground
         self._seed, self._faults = seed, faults
         self._rng = np.random.default_rng([seed, 1])
         self._amps = self._source_v = self._lagging_a = self._switched_s = 0.0
@@ -43,11 +44,7 @@ class Stakes:
         rng, noise = self._rng, self._ground.noise
         self.switched_under_load |= self.output_on
         self._positions += 1
-        probes_x_m = [point[0] for point in (electrodes.m, electrodes.n) if point]
-        thicknesses_m = self._ground.thicknesses_m(np.mean(probes_x_m))[:, 0]
-        (rho_a,) = LayeredResponse([electrodes]).rho_a(thicknesses_m, self._resistivities)
-        here = np.random.default_rng([self._seed, *np.array(electrodes.a + electrodes.m, dtype=float).view(np.uint64)])
-        self._transfer_ohm = rho_a * math.exp(noise.scatter * here.standard_normal()) / electrodes.geometric_factor_m
+        self._transfer_ohm = transfer_ohm(self._ground, electrodes, self._seed)
 
         dryness = 30 if Fault.COMPLIANCE in self._faults else 1
         a_ohm, b_ohm, m_ohm, n_ohm = noise.contact_ohm * np.exp(0.25 * rng.standard_normal(4))

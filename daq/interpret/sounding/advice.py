@@ -31,10 +31,12 @@ class Advice:
 
 
 def advise(sounding: Sounding, model: SoundingModel, plan: SoundingPlan, *, avoid_m: Sequence[float] = ()) -> Advice:
-    """The target is the interface nearest the plan's depth, or else the deepest. `avoid_m` are spacings that failed."""
-    per_spacing = 1.5 if plan.array is ArrayKind.WENNER else 1
-    done_m = np.array(sounding.ab2_m) / per_spacing
+    """The target is the interface nearest the plan's depth, or else the deepest. `avoid_m` were already tried."""
     target = _target(model, plan)
+    if plan.array is ArrayKind.GENERAL:
+        return Advice(step=None, best_step=None, text="This array follows the positions in its plan.", target=target)
+    per_spacing = step_at(1, plan.array).half_spans_m[0]
+    done_m = np.array(sounding.ab2_m) / per_spacing
     depth_m = max(plan.target_depth_m or 0, 0 if target is None else min(model.depth_m[target], done_m.max()))
     reach_m = plan.max_spacing_m or max(done_m.max(), 1.5 / per_spacing * REACH_IN_DEPTHS * 1.5 * depth_m)
     if plan.max_spacing_m is None and len(done_m) < _MIN_READINGS:
@@ -45,11 +47,11 @@ def advise(sounding: Sounding, model: SoundingModel, plan: SoundingPlan, *, avoi
         if np.abs(np.log(spacing_m / np.append(done_m, avoid_m))).min() > math.log(_SAME_STAKES)
     ]
 
-    steps = [step_at(spacing_m, plan.array) for spacing_m in candidates_m]
+    steps = [step_at(spacing_m, plan.array, None, plan.remote_m) for spacing_m in candidates_m]
     gains = np.zeros(len(steps)) if target is None or not steps else _expected_gains(sounding, model, target, steps)
 
     def next_at(spacing_m: float, why: str) -> Advice:
-        step = step_at(spacing_m, plan.array)
+        step = step_at(spacing_m, plan.array, None, plan.remote_m)
         return Advice(step=step, best_step=step, text=f"Next, {step.title}: {why}.", target=target)
 
     def complete(why: str) -> Advice:

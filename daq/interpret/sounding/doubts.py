@@ -10,6 +10,7 @@ from daq.interpret.sounding.search import global_fit
 from daq.interpret.sounding.solver import Space, predict
 from daq.survey.entries import Flag, MeasuredReading
 from daq.survey.soundings import curve_of
+from planner.parts import A_HALF, B_HALF
 
 _TOLERANCE = 0.1  # for ground that is not quite layered
 _ENOUGH_READINGS = 5
@@ -21,7 +22,9 @@ def layered_ground_flags(earlier: Sequence[MeasuredReading], new: MeasuredReadin
     if new.rho_a_ohm_m < 1e-6:
         text = "The resistivity is not above zero. The leads of M and N, or of A and B, are probably swapped."
         return [Flag(code="negative", text=text, doubtful=True)]
-    earlier = [reading for reading in earlier if reading.rho_a_ohm_m >= 1e-6]
+    if new.step.x_m is not None or new.step.part in (A_HALF, B_HALF):  # these look for what is not layered
+        return []
+    earlier = [r for r in earlier if r.rho_a_ohm_m >= 1e-6 and r.step.part not in (A_HALF, B_HALF)]
     if other := _too_steep_against(earlier, new):
         text = (
             f"No layered ground gives both this and {other.rho_a_ohm_m:.4g} Ωm at {other.step.title}: the curve "
@@ -42,6 +45,7 @@ def _too_steep_against(earlier: Sequence[MeasuredReading], new: MeasuredReading)
     """Even over an insulator, apparent resistivity grows only in proportion to the spacing."""
     # A change of MN shifts a Schlumberger curve, so only readings of one segment compare.
     alike = [reading for reading in earlier if reading.step.mn2_m == new.step.mn2_m]
+    alike = [] if new.step.layout else alike  # the rule is proved for the symmetric arrays only
     shorter = [reading for reading in alike if reading.step.spacing_m <= new.step.spacing_m]
     longer = [reading for reading in alike if reading.step.spacing_m >= new.step.spacing_m]
     for side, others in ((1, shorter), (-1, longer)):

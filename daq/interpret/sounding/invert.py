@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -45,28 +45,45 @@ class SoundingModel:
 
 
 def invert_sounding(
-    sounding: Sounding, *, layers: int | None = None, fixed: Mapping[str, float] | None = None
+    sounding: Sounding,
+    *,
+    layers: int | None = None,
+    fixed: Mapping[str, float] | None = None,
+    known_depths_m: Mapping[int, tuple[float, float]] | None = None,
 ) -> SoundingModel:
     """`layers` counts the half-space, and by default the data choose it.
 
     `fixed` holds known values by name, from 1 at the top: {"rho3": 75, "h1": 4.5}.
+    `known_depths_m` holds a depth and its error by interface from 1, such as a borehole's or a refractor's.
     """
     known = parse_fixed(fixed or {}, layers)
     problem = problem_of(sounding)
-    fewest = max([1, *(number + (name == "h") for name, number in known)])
+    for number, (depth_m, error_m) in (depths_m := known_depths_m or {}).items():
+        if not (0 < number < (layers or MAX_LAYERS) and 1e-3 < depth_m < 1e5 and 0 <= error_m < 1e5):
+            raise InputError(
+                f"Cannot put interface {number} at {depth_m:g} ± {error_m:g} m in a model of these layers."
+            )
+    whole = problem.with_depths(depths_m) if depths_m else problem
+    fewest = max([1, *(number + (name == "h") for name, number in known), *(number + 1 for number in depths_m)])
     counts = (
         [layers] if layers else range(fewest, max(fewest, min(_MAX_CHOSEN_LAYERS, (len(problem.data) + 1) // 2)) + 1)
     )
     best: Fit | None = None
     for count in counts:
         places = {number - 1 + (count - 1) * (name == "rho"): value for (name, number), value in known.items()}
-        fit = problem.fit(Space.around(problem.ab2_m, problem.data, count, places))
+        fit = whole.fit(Space.around(problem.ab2_m, problem.data, count, places))
         if best is None or fit.log_evidence > best.log_evidence + _WORTH_A_LAYER:
             best = fit
         elif count > 3:  # a peak or a trough needs two more layers at once, so three are always tried
             break
     assert best is not None
-    return _describe(problem, best)
+    model = _describe(problem, best, whole.ensemble(best))
+    conflicts = tuple(
+        f"The readings pull interface {number} to {model.depth_m[number - 1]:.3g} m, away from the known {depth_m:g} m."
+        for number, (depth_m, error_m) in depths_m.items()
+        if abs(model.depth_m[number - 1] - depth_m) > 3 * error_m + 0.05 * depth_m
+    )
+    return replace(model, warnings=model.warnings + conflicts)
 
 
 def problem_of(sounding: Sounding) -> Problem:
@@ -98,9 +115,9 @@ def _ranges(values: Array, best: Array) -> tuple[Range, ...]:
     return tuple(zip(np.minimum(low, best).tolist(), np.maximum(high, best).tolist(), strict=True))
 
 
-def _describe(problem: Problem, fit: Fit) -> SoundingModel:
+def _describe(problem: Problem, fit: Fit, ensemble: Array) -> SoundingModel:
     thickness_m, rho = fit.space.split(fit.best)
-    many_thicknesses_m, many_rho = fit.space.split(problem.ensemble(fit))
+    many_thicknesses_m, many_rho = fit.space.split(ensemble)
     calculated = predict(problem.response, fit.space, fit.best)
     rms_percent = 100 * math.sqrt(np.mean((calculated - problem.data) ** 2))
     unknowns, spacings = int(fit.space.free.sum()), len(set(problem.ab2_m))

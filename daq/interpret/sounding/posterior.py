@@ -4,9 +4,11 @@ A reading's variance is its own stated error plus a scatter common to all, which
 stakes and ground that is not quite layered. The scatter is not known, so the data weigh it too.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from daq.interpret.sounding.search import global_fit
 from daq.interpret.sounding.solver import Array, Space, descend, linearise, predict
@@ -36,6 +38,28 @@ class Fit:
         return float(np.exp(self.scatter_odds @ np.log(_SCATTERS)))
 
 
+class _WithDepths(LayeredResponse):
+    """The response, followed by the depths of these interfaces, counted from 1."""
+
+    def __init__(self, readings: LayeredResponse, interfaces: list[int]) -> None:
+        self._readings, self._interfaces = readings, np.array(interfaces)
+
+    def _above_m(self, thickness_m: ArrayLike) -> Array:
+        thickness = np.asarray(thickness_m, dtype=float)
+        return np.asarray(thickness[..., None] * (np.arange(thickness.shape[-1])[:, None] < self._interfaces))
+
+    def rho_a(self, thickness_m: ArrayLike, resistivity_ohm_m: ArrayLike) -> Array:
+        depths_m = self._above_m(thickness_m).sum(axis=-2)
+        return np.concatenate([self._readings.rho_a(thickness_m, resistivity_ohm_m), depths_m], axis=-1)
+
+    def rho_a_and_jacobian(self, thickness_m: ArrayLike, resistivity_ohm_m: ArrayLike) -> tuple[Array, Array]:
+        rho_a, jacobian = self._readings.rho_a_and_jacobian(thickness_m, resistivity_ohm_m)
+        above_m = self._above_m(thickness_m)
+        shares = np.zeros((*jacobian.shape[:-1], len(self._interfaces)))
+        shares[..., : above_m.shape[-2], :] = above_m / above_m.sum(axis=-2, keepdims=True)
+        return np.concatenate([rho_a, above_m.sum(axis=-2)], axis=-1), np.concatenate([jacobian, shares], axis=-1)
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     response: LayeredResponse
@@ -43,13 +67,25 @@ class Problem:
     data: Array
     """Logs of the apparent resistivities."""
     error: Array
+    bare: "Problem | None" = None
+    """The readings alone, if known depths follow them in the data."""
+
+    def with_depths(self, depths_m: Mapping[int, tuple[float, float]]) -> "Problem":
+        """Each known depth, with its error, counts as one more reading."""
+        value_m, error_m = np.array(list(depths_m.values())).T
+        data, error = np.r_[self.data, np.log(value_m)], np.r_[self.error, error_m / value_m]
+        return Problem(_WithDepths(self.response, list(depths_m)), self.ab2_m, data, error, self)
 
     def weight(self, scatter: Array | float) -> Array:
         return np.asarray(1 / np.hypot(self.error, np.asarray(scatter)[..., None]))
 
     def fit(self, space: Space) -> Fit:
         response, data = self.response, self.data
-        minima, _ = global_fit(response, space, self.ab2_m, data, self.weight(_FIRST_SCATTER))
+        bare = self.bare or self
+        minima, _ = global_fit(bare.response, space, self.ab2_m, bare.data, bare.weight(_FIRST_SCATTER))
+        if self.bare:
+            minima, cost = descend(response, space, minima, data, self.weight(_FIRST_SCATTER), steps=40)
+            minima = minima[np.argsort(cost)]
         scatter = self._likeliest(self._log_evidence(space, minima[0]))
         modes, mode_cost = descend(
             response,

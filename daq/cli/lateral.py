@@ -1,0 +1,119 @@
+"""`shotbreak contact` and `section`: ground that changes along a line."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from daq.cli import options
+from daq.cli.output import print_json, print_table, say, warn
+from daq.errors import InputError
+
+if TYPE_CHECKING:
+    from daq.interpret import ContactModel, Station
+
+
+def contact(
+    source: Annotated[Path, typer.Argument(metavar="FILE|SURVEY", help="x_m, b_m, a_m, voltage_v, current_a.")],
+    slope: options.Slope = None,
+    height: options.Height = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="A survey's walk. Default: its last.")
+    ] = None,
+    decimal: options.DecimalMark = None,
+    json: options.Json = False,
+) -> None:
+    """Find a buried contact from a walk across it."""
+    from daq.formats import read_walk
+    from daq.interpret import locate_contact
+    from daq.survey import Survey
+
+    if source.is_dir():
+        with Survey(source) as survey:
+            walks = [entry for entry in survey.soundings() if entry.plan.array.is_walk and name in (None, entry.name)]
+            if not walks:
+                raise InputError(f"{source} holds no such walk. Plan one with: shotbreak plan contact")
+            walk, plan = survey.walk(walks[-1].id), walks[-1].plan
+        slope, height = plan.slope_deg if slope is None else slope, plan.height_m if height is None else height
+    else:
+        walk = read_walk(source, decimal=options.decimal_of(decimal))
+    model = locate_contact(walk, slope_deg=slope or 0, height_m=height)
+    if json:
+        print_json(contact_json(model))
+    else:
+        say(model.text)
+    warn(*model.warnings)
+
+
+def contact_json(model: "ContactModel") -> dict[str, object]:
+    return {key: value for key, value in asdict(model).items() if key != "calculated_ohm"}
+
+
+def section(
+    sources: Annotated[list[Path], typer.Argument(metavar="SURVEY|FILE...")],
+    stations: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="station, x_m, y_m, height_m; for soundings in files.")
+    ] = None,
+    layers: options.Layers = None,
+    out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help=".csv, or .html to draw it.")] = None,
+    decimal: options.DecimalMark = None,
+    force: options.Force = False,
+    json: options.Json = False,
+) -> None:
+    """Make a table and a section of interface heights from many soundings and contacts."""
+    from daq.report.sheet import write_sheet
+    from daq.views.lateral import STATION_HEADINGS, station_rows, station_section
+
+    found = [station for source in sources for station in _stations(source, stations, layers, decimal)]
+    if not found:
+        raise InputError("There is no sounding or contact to make a section of.")
+    if out and out.suffix.lower() == ".csv":
+        _write_table(out, found, force)
+    elif out:
+        write_sheet(out, "Section", [station_section(found)], [STATION_HEADINGS, *station_rows(found)], overwrite=force)
+    if json:
+        print_json({"stations": [asdict(station) for station in found]})
+    else:
+        print_table(STATION_HEADINGS, station_rows(found))
+    if len({(station.x_m, station.y_m) for station in found}) < len(found):
+        warn("Some stations are at one place. Give each its own, with sound --at X,Y --height M.")
+
+
+def _stations(source: Path, table: Path | None, layers: int | None, decimal: options.DecimalMark) -> list["Station"]:
+    from daq.formats import read_soundings
+    from daq.formats.field_tables import read_places
+    from daq.interpret import invert_sounding, survey_stations
+    from daq.interpret.stations import sounding_station
+    from daq.survey import Survey
+
+    if source.is_dir():
+        with Survey(source) as survey:
+            return list(survey_stations(survey, layers))
+    if table is None:
+        raise InputError(f"{source} does not say where its soundings are. Add --stations, a table of their places.")
+    places, curves = (
+        read_places(table, options.decimal_of(decimal)),
+        read_soundings(source, decimal=options.decimal_of(decimal)),
+    )
+    if missing := [curve.name for curve in curves if curve.name.casefold() not in places]:
+        raise InputError(f"{table} lacks the stations {', '.join(missing[:5])}.")
+    found = []
+    for curve in curves:
+        model = invert_sounding(curve, layers=layers)
+        warn(*(f"{curve.name}: {text}" for text in curve.warnings + model.warnings))
+        found.append(sounding_station(curve.name, places[curve.name.casefold()], model))
+    return found
+
+
+def _write_table(out: Path, stations: list["Station"], force: bool) -> None:
+    from daq.files import write_file
+    from daq.formats.csv_out import csv_bytes
+
+    headings = "station", "x_m", "y_m", "surface_m", "interface", "height_m", "lowest_m", "highest_m"
+    rows = [
+        (s.name, s.x_m, s.y_m, s.surface_m, "contact" if s.is_contact else n + 1, height_m, *s.height_ranges_m[n])
+        for s in stations
+        for n, height_m in enumerate(s.interface_heights_m)
+    ]
+    write_file(out, csv_bytes(headings, rows), overwrite=force)

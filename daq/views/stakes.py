@@ -1,0 +1,51 @@
+"""Where the stakes of any array go, in words, tables and a sketch."""
+
+from daq.views import figure as style
+from daq.views.figure import Figure, Line, Points, Text
+from planner import SoundingPlan, SoundingStep
+from planner.arrays import Point
+
+STAKE_HEADINGS = ("Position", "A", "M", "N", "B")
+
+
+def _places(step: SoundingStep) -> dict[str, Point | None]:
+    layout = step.electrodes
+    return {"A": layout.a, "M": layout.m, "N": layout.n, "B": layout.b}
+
+
+def _place_text(point: Point | None) -> str:
+    return "far" if point is None else f"{point[0]:.6g}" + f" ({point[1]:+.6g} aside)" * bool(point[1])
+
+
+def stake_text(step: SoundingStep) -> str:
+    ab2_m, mn2_m = step.half_spans_m
+    if mn2_m is not None:
+        return f"{step.title}: M and N at {mn2_m:g} m, A and B at {ab2_m:g} m, each way from the centre."
+    places = ", ".join(f"{name} at {_place_text(point)}" for name, point in _places(step).items())
+    return f"{step.title}: {places}, in metres on the tape."
+
+
+def lead_text(step: SoundingStep, *, by_relays: bool) -> str:
+    done = "The relays have switched the leads" if by_relays else "Switch the leads"
+    return f"The stakes stay. {done} for the {step.part or 'whole array'}."
+
+
+def stake_cells(step: SoundingStep) -> list[str]:
+    return [_place_text(point) for point in _places(step).values()]
+
+
+def stake_rows(plan: SoundingPlan) -> list[tuple[str, ...]]:
+    return [(step.title, *stake_cells(step)) for step in plan.steps]
+
+
+def stakes(step: SoundingStep) -> Figure:
+    """In their order along the tape but not to scale, so that a narrow MN stays readable."""
+    figure = Figure(title="", x_span=(-4, 4), y_span=(-1, 1), marks=[Line([-3.8, 3.8], [-0.6, -0.6], style.GREY)])
+    in_order = sorted(_places(step).items(), key=lambda item: item[1] or (float("inf"), 0))
+    for place, (name, point) in zip((-3, -1, 1, 3), in_order, strict=True):
+        colour = style.RED if name in "AB" else style.BLUE
+        figure.marks += [
+            Points([place], [-0.45], colour, symbol="t", size=22),
+            Text(place, 0.45, f"{name}  {_place_text(point)}{' m' * bool(point)}", colour),
+        ]
+    return figure
