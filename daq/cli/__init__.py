@@ -13,6 +13,7 @@ from daq.cli import (
     console,
     demo,
     invert,
+    lateral,
     plan,
     records,
     refract,

@@ -56,7 +56,7 @@ def run_sounding(
         print_json({"event": "model", **sounding_json(curve, model, segments), **more})
     elif model:
         print_model(curve, model, segments)
-        say("\n".join(filter(None, [ratios, strike and strike.text])))
+        say("\n".join(filter(None, [ratios, strike.text if strike else ""])))
     warn(*(curve.warnings + model.warnings if model else ["There is no accepted reading, and so no model."]))
 
 

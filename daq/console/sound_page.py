@@ -371,7 +371,7 @@ class SoundPage(Page):
         rows = [
             (
                 str(r.id),
-                f"{r.step.spacing_m if r.step.x_m is None else r.step.x_m:g} {(r.step.part or '').partition(' ')[0]}".strip(),
+                _short_title(r.step),
                 f"{r.rho_a_ohm_m:.4g}",
                 " ".join([{"accepted": "", "rejected": "out"}.get(r.status, "?"), *(f.code for f in r.flags)]),
             )
@@ -393,6 +393,10 @@ class SoundPage(Page):
             samples = self._relay.samples.copy()
             self._samples_drawn = len(samples)
             self.wave.draw(views.waveform(samples))
+
+
+def _short_title(step: SoundingStep) -> str:
+    return f"{step.spacing_m if step.x_m is None else step.x_m:g} {(step.part or '').partition(' ')[0]}".strip()
 
 
 def _model(survey: Survey, entry: SurveySounding) -> tuple[SoundingModel | None, Advice | None]:
