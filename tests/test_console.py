@@ -18,7 +18,7 @@ from daq.console.sounds import TUNES_HZ
 from daq.formats import write_seg2
 from daq.survey import Survey
 from firmware_sim import Fault, SimulatedRecorder
-from planner import plan_at_spacings
+from planner import Ground, plan_at_spacings
 from tests.consoles import Crew
 from tests.helpers import small_plan
 from tests.test_first_breaks import ONSETS_S, gather
@@ -284,3 +284,30 @@ def test_a_missing_library_is_named_and_the_demo_still_finishes(cli, mocker, mon
 def test_the_report_does_not_load_qt():
     code = "import sys, daq.cli, daq.report; sys.exit('PySide6' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_walk_across_a_contact(crew):
+    layer, contact = {"resistivity_ohm_m": 1800}, {"x_m": 2.6, "resistivity_ohm_m": 75}
+    crew.bench.options["ground"] = Ground.model_validate({"layer": [layer], "contact": contact})
+    crew.press("Return")
+    crew.console.plan.array.setCurrentText("Step")
+    crew.press("Return", "F4", "Return")
+    for _ in range(5):
+        crew.read()
+    crew.wait(lambda: "It is passed" in crew.console.sound.summary.text())
+    assert "Contact at 2.6" in crew.console.sound.summary.text()
+    crew.offered(crew.console.sound.buttons[0], "Finish")
+
+
+def test_the_advised_shot_is_offered_and_the_method_can_be_chosen(crew):
+    connect_recorder(crew, small_plan(-2, geophones=12))
+    crew.strike()
+    crew.press("Return")
+    crew.wait(lambda: crew.console.shoot.lamp.text() == "DONE" and " m." in crew.console.shoot.detail.text())
+    crew.press("C")
+    crew.offered(crew.console.shoot.main, "Arm")
+    assert crew.survey.shots()[-1].name == "advised"
+    crew.press("Esc")
+    crew.wait(lambda: not crew.console.workspace.busy)
+    crew.press("F5", "M", "L")
+    assert (crew.console.workspace.method, crew.console.workspace.layers) == ("tuchel", 2)

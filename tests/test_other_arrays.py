@@ -150,12 +150,12 @@ def test_a_new_mn_is_announced_and_overlapped(live):
 
 @pytest.mark.parametrize(
     ("thickness_m", "rho"),
-    [([7], [180, 1800]), ([4], [500, 60]), ([2, 20], [300, 60, 1200]), ([2, 24], [100, 300, 3000])],
+    [([7], [180, 1800]), ([4], [500, 60]), ([2, 20], [300, 60, 1200]), ([7, 23], [170, 1500, 75])],
 )
 def test_the_classical_methods_agree_with_the_truth_on_clean_data(thickness_m, rho):
-    curve, within = wenner_curve(thickness_m, rho), 0.02 if len(rho) == 2 else 0.15
+    curve = wenner_curve(thickness_m, rho)
     assert [crossing.depth_m for crossing in tagg(curve, layers=len(rho))] == pytest.approx(
-        np.cumsum(thickness_m), rel=within
+        np.cumsum(thickness_m), rel=0.03
     )
     assert np.cumsum(match_master_curves(curve, layers=len(rho)).thickness_m) == pytest.approx(
         np.cumsum(thickness_m), rel=0.2

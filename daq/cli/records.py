@@ -123,7 +123,7 @@ def pick(
     from daq.files import make_folder, write_file
     from daq.formats.pick_files import check_ending, picks_bytes, read_picks
     from daq.interpret.reciprocity import end_time_warnings, widened
-    from daq.interpret.record_picking import joined, pick_gather
+    from daq.interpret.record_picking import joined, pick_gathers
 
     ending, own = check_ending(out), read_picks(picks, decimal=decimal_of(decimal)) if picks else None
     if out.exists() and any(path and path.exists() and out.samefile(path) for path in (*files, geometry)):
@@ -131,7 +131,7 @@ def pick(
     found = _gathers(files, _overrides(geometry, first_sample, first_x, spacing, source, decimal))
     for gather in found if ending != ".csv" else ():
         require_positions(gather)
-    shots = [pick_gather(gather, own, correct_zero=correct_zero) for gather in found]
+    shots = pick_gathers(found, own, correct_zero=correct_zero)
     times = joined([(shot.gather.record, shot.picks) for shot in shots])
     warnings = [
         f"{shot.gather.file}: {text}"

@@ -28,7 +28,7 @@ class Quadrupole:
         layout = self.electrodes
         return [point[0] for point in (layout.a, layout.b, layout.m, layout.n) if point and point[1] == layout.a[1]]
 
-    @property
+    @cached_property
     def centre_m(self) -> float:
         return (min(self._along_m) + max(self._along_m)) / 2
 
@@ -41,7 +41,7 @@ class Quadrupole:
         ab2_m, mn2_m = abs(b - a) / 2, abs(n - m) / 2
         return (ab2_m, mn2_m) if abs(a + b - m - n) / 2 <= _SYMMETRY * ab2_m and mn2_m < ab2_m else None
 
-    @property
+    @cached_property
     def shape(self) -> tuple[str, ...]:
         lengths_m = self.half_spans_m or sorted(distance_m for _, distance_m in self.electrodes.distances_m())
         return tuple(f"{length_m:.2g}" for length_m in lengths_m)
@@ -75,15 +75,10 @@ def cut_sounding(name: str, place: str, readings: Sequence[Quadrupole], midpoint
     if len({reading.shape for reading in usable}) < 0.7 * len(usable) and high_m - low_m > _SYMMETRY * max(
         r.electrodes.reach_m for r in usable
     ):
-        at_m = (low_m + high_m) / 2 if midpoint_m is None else midpoint_m
+        at_m = _fullest_m(usable, (low_m + high_m) / 2) if midpoint_m is None else midpoint_m
         if not low_m <= at_m <= high_m:
             raise InputError(f"{place} has midpoints from {low_m:g} to {high_m:g} m, and none at {at_m:g} m.")
-        nearest: dict[tuple[str, ...], Quadrupole] = {}
-        for reading in sorted(usable, key=lambda reading: round(abs(reading.centre_m - at_m), 3)):
-            nearest.setdefault(reading.shape, reading)
-        least_m = min(abs(reading.centre_m - at_m) for reading in usable)
-        usable = [r for r in nearest.values() if abs(r.centre_m - at_m) <= least_m + _OFF_CENTRE * r.electrodes.reach_m]
-        usable.sort(key=lambda reading: reading.half_spans_m or (reading.electrodes.reach_m,))
+        usable = _centred_on(usable, at_m)
         warnings = (f"This is a profile. Its sounding is cut at {at_m:g} m; --midpoint takes {low_m:g} to {high_m:g}.",)
     elif midpoint_m is not None:
         warnings = ("This is one sounding and no profile, so --midpoint does nothing.",)
@@ -98,6 +93,22 @@ def cut_sounding(name: str, place: str, readings: Sequence[Quadrupole], midpoint
         error_ohm_m=errors if any(errors) else None,
         warnings=warnings,
     )
+
+
+def _centred_on(readings: Sequence[Quadrupole], at_m: float) -> list[Quadrupole]:
+    in_order = sorted(readings, key=lambda reading: round(abs(reading.centre_m - at_m), 3))
+    nearest = {reading.shape: reading for reading in reversed(in_order)}
+    least_m = abs(in_order[0].centre_m - at_m)
+    near = [r for r in nearest.values() if abs(r.centre_m - at_m) <= least_m + _OFF_CENTRE * r.electrodes.reach_m]
+    return sorted(near, key=lambda reading: reading.half_spans_m or (reading.electrodes.reach_m,))
+
+
+def _fullest_m(readings: Sequence[Quadrupole], middle_m: float) -> float:
+    """The middle, unless dead electrodes have left far fewer readings there than elsewhere."""
+    centres_m = sorted({reading.centre_m for reading in readings})
+    places_m = sorted([middle_m, *centres_m[:: 1 + len(centres_m) // 20]], key=lambda x_m: abs(x_m - middle_m))
+    counts = [len(_centred_on(readings, x_m)) for x_m in places_m]
+    return middle_m if counts[0] >= 0.7 * max(counts) else places_m[counts.index(max(counts))]
 
 
 def along_tape_m(points: Sequence[Sequence[float]]) -> list[float]:

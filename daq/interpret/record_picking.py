@@ -1,6 +1,7 @@
 """Picks and checks of records that come from files."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -9,6 +10,7 @@ import numpy as np
 from daq.formats.geometry import Gather
 from daq.interpret.blow_checks import checked, clipped_flags, early_trigger_s, flat_topped
 from daq.interpret.pick.gather import examine
+from daq.interpret.reciprocity import end_times
 from daq.record import ShotRecord
 from daq.survey.entries import FirstBreaks, Flag
 from daq.travel_times import Array, TravelTimes
@@ -52,14 +54,37 @@ def picks_of(record: ShotRecord, picks: TravelTimes | None) -> dict[int, float]:
     return dict(zip((columns + 1).tolist(), picks.time_s[rows].tolist(), strict=True))
 
 
-def pick_gather(gather: Gather, own: TravelTimes | None = None, *, correct_zero: bool = False) -> PickedGather:
+def pick_gathers(gathers: Sequence[Gather], own: TravelTimes | None, *, correct_zero: bool) -> list[PickedGather]:
+    """Each alone; then, where end times disagree, the later shot again with the earlier time as a hint."""
+    shots = [pick_gather(gather, own, correct_zero=correct_zero) for gather in gathers]
+    starts = np.cumsum([0, *(len(gather.channels) for gather in gathers)])
+    hints: dict[int, dict[int, float]] = defaultdict(dict)
+    for pair in end_times(joined([(shot.gather.record, shot.picks) for shot in shots])):
+        if pair.disagree:
+            row = pair.picks[int(np.argmax(pair.time_s))]
+            number = int(np.searchsorted(starts, row, side="right")) - 1
+            hints[number][int(row - starts[number]) + 1] = (
+                shots[number].picks.time_s[row - starts[number]] - pair.misfit_s
+            )
+    for number, some in hints.items():
+        shots[number] = pick_gather(gathers[number], own, correct_zero=correct_zero, hints=some)
+    return shots
+
+
+def pick_gather(
+    gather: Gather,
+    own: TravelTimes | None = None,
+    *,
+    correct_zero: bool = False,
+    hints: Mapping[int, float] | None = None,
+) -> PickedGather:
     record, kept = gather.record, picks_of(gather.record, own)
-    examined = examine(record, kept)
+    examined = examine(record, kept, hints)
     flags = (*checked(record, examined, channels=gather.channels), *clipped_flags(flat_topped(record), gather.channels))
     picks, shift_s = examined.picks, early_trigger_s(record, examined.picks.time_s)
     if shift_s is not None:
         if correct_zero:
-            picks = examine(replace(record, first_sample_s=record.first_sample_s - shift_s), kept).picks
+            picks = examine(replace(record, first_sample_s=record.first_sample_s - shift_s), kept, hints).picks
         picks = replace(picks, error_s=np.hypot(picks.error_s, _CORRECTED_ZERO_ERROR_S if correct_zero else shift_s))
         done = "That is taken off its picks." if correct_zero else "Its picks are late by that; see --correct-zero."
         text = f"Time zero is false: the trigger came about {1e3 * shift_s:.1f} ms before the blow. {done}"

@@ -22,6 +22,7 @@ _FAINT = 0.3  # of the other polarity's score
 _DECIDED = 1.0  # the most that the paths could add to a vote
 _GUIDE = 30.0
 _GUIDE_WIDTH = 0.1  # periods
+_HINT, _HINT_WIDTH = 10.0, 0.2
 _ANY_ARRIVAL = 1.2
 _BURST_S = 0.004
 
@@ -48,11 +49,13 @@ def pick_first_breaks(record: ShotRecord, *, user_picks: Mapping[int, float] | N
     return examine(record, user_picks or {}).picks
 
 
-def examine(record: ShotRecord, user_picks: Mapping[int, float]) -> Examined:
+def examine(record: ShotRecord, user_picks: Mapping[int, float], hints: Mapping[int, float] | None = None) -> Examined:
+    """`hints` are times that other shots suggest. They count only where the trace shows something too."""
     channels = len(record.traces_v)
     if channels > MAX_TRACES:
         raise InputError(f"A shot of {channels} traces is past the picker's limit of {MAX_TRACES}.")
     time_s, error_s, guide_s = np.full((3, channels), np.nan)
+    hint_s = np.array([(hints or {}).get(n + 1, np.nan) for n in range(channels)])
     (later, backwards), live = np.zeros((2, channels), dtype=bool), _live(record)
     for channel, pick_s in user_picks.items():
         if not 1 <= channel <= channels:
@@ -61,7 +64,7 @@ def examine(record: ShotRecord, user_picks: Mapping[int, float]) -> Examined:
     if live.any():
         offset_m = None if record.inline_offset_m is None else record.inline_offset_m[live]
         traces = record.traces_v[live].astype(float)
-        found = _pick(traces, record.time_s, offset_m, guide_s[live])
+        found = _pick(traces, record.time_s, offset_m, np.array([guide_s, hint_s])[:, live])
         time_s[live], error_s[live], later[live] = found.picks.time_s, found.picks.error_s, found.picks.later_phase
         backwards[live] = found.backwards
     given = np.isfinite(guide_s)
@@ -108,6 +111,7 @@ def _period_s(traces: Array, time_s: Array, onsets_s: Array | None = None, rough
 
 
 def _pick(traces: Array, time_s: Array, offset_m: Array | None, guide_s: Array) -> Examined:
+    """`guide_s` has a row of the user's picks and a row of hints."""
     traces = _without_crosstalk(traces, time_s)
     farthest_m = np.inf if offset_m is None else np.abs(offset_m).max()
     gather = scored(traces, time_s, _period_s(traces, time_s), farthest_m)
@@ -136,8 +140,8 @@ def _pick(traces: Array, time_s: Array, offset_m: Array | None, guide_s: Array) 
         steps[backwards] = np.rint(turned[backwards])
         own = lobes(upright, steps, period)
     onset = with_neighbours(upright, steps, own, offset_m, period)
-    given = np.isfinite(guide_s)
-    onset[given] = (guide_s[given] - gather.time_s[0]) / gather.step_s
+    given = np.isfinite(guide_s[0])
+    onset[given] = (guide_s[0, given] - gather.time_s[0]) / gather.step_s
     followed = follow_later_phase(upright, onset, given | (strength >= _DROWNED), offset_m, period)
     later = np.isfinite(followed)
     onset[later] = followed[later]
@@ -172,7 +176,10 @@ def _both_ways(gather: Scored, offset_m: Array, guide_s: Array) -> tuple[float, 
 
 
 def _path(gather: Scored, polarity: int, offset_m: Array, guide_s: Array) -> Steps:
-    score, given = polarity * gather.score, np.isfinite(guide_s)
+    (guide_s, hint_s), score = guide_s, polarity * gather.score
+    given, hinted = np.isfinite(guide_s), np.isfinite(hint_s)
+    near = np.abs(gather.time_s - hint_s[hinted, None]) < _HINT_WIDTH * gather.period_s
+    score[hinted] += _HINT * (near & (score[hinted] > _DROWNED))
     score[given] = _GUIDE * (1 - np.abs(gather.time_s - guide_s[given, None]) / (_GUIDE_WIDTH * gather.period_s)).clip(
         0
     )

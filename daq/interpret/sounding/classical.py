@@ -9,11 +9,12 @@ from scipy import optimize
 from daq.errors import InputError
 from daq.interpret.sounding.solver import Array
 from daq.sounding import Sounding
-from planner import LayeredResponse, schlumberger
+from planner import LayeredResponse, schlumberger, wenner
 
 _IMAGES = np.arange(1, 401)[:, None]
 _KAPPAS = np.linspace(-0.98, 0.98, 99)
 _TIGHT = 0.015  # rms misfit at which curves still cross in a point
+_ROUNDS = 25
 _ALBUM_RATIOS = tuple(r**sign for r in (1.5, 2, 3, 5, 7, 10, 20, 40) for sign in (-1, 1))
 _ALBUM_THICKNESSES = (0.5, 1, 1.5, 2, 3, 5, 7, 10, 15, 25)
 SCALED_AB2 = np.geomspace(0.1, 3000, 64)
@@ -81,23 +82,28 @@ def tagg(sounding: Sounding, *, layers: int = 2) -> list[Crossing]:
     if not is_wenner(sounding) or len(set(sounding.ab2_m)) < 3 * layers - 2 or layers not in (2, 3):
         raise InputError("Tagg's curves need a Wenner sounding with 4 spacings for two layers, or 7 for three.")
     a_m, rho_a = np.array(sorted(zip(np.divide(sounding.ab2_m, 1.5), sounding.rho_a_ohm_m, strict=True))).T
-    used = len(a_m)
-    if layers == 3:  # as many as the third layer leaves undisturbed
-        counts = range(4, len(a_m) - 2)
-        misfits = np.array([_crossing(a_m[:n], rho_a[:n], rho_a[0]).misfit for n in counts])
-        used = counts[int(np.flatnonzero(misfits <= max(_TIGHT / 3, 2 * np.percentile(misfits, 25)))[-1])]
-    top = _crossing(a_m[:used], rho_a[:used], rho_a[0], draw=True)
-    if layers == 2:
-        return [top]
-    depth_m, both = 3 * top.depth_m, np.array([top.cover_ohm_m, top.below_ohm_m])
-    power = -1 if rho_a[-1] > top.below_ohm_m or rho_a[-1] >= rho_a[used:].max() else 1
-    for turn in range(10):
-        # Current runs along a cover that lies on a worse conductor, and across one that lies on a better.
-        shares = np.array([top.depth_m, max(depth_m - top.depth_m, 0)])
-        wide = slice(min(int(np.searchsorted(a_m, 1.5 * depth_m)), len(a_m) - 3), None)
+    return [_crossing(a_m, rho_a, rho_a[0], draw=True)] if layers == 2 else _pirson(a_m, rho_a)
+
+
+def _pirson(a_m: Array, rho_a: Array) -> list[Crossing]:
+    """Successive approximation: each round frees both ends of the curve from what the last round's ground adds."""
+    counts = range(4, len(a_m) - 2)
+    misfits = np.array([_crossing(a_m[:n], rho_a[:n], rho_a[0]).misfit for n in counts])
+    used = counts[int(np.flatnonzero(misfits <= max(_TIGHT, 2 * np.percentile(misfits, 25)))[-1])]
+    response, short, wide = LayeredResponse([wenner(a) for a in a_m]), slice(used), slice(min(used, len(a_m) - 4), None)
+    top = _crossing(a_m[short], rho_a[short], rho_a[0])
+    # Current runs along a cover that lies on a worse conductor, and across one that lies on a better.
+    power, depth_m, as_deep = -1 if rho_a[-1] >= rho_a[wide].max() else 1, 4 * top.depth_m, rho_a
+    for turn in range(_ROUNDS):
+        both, shares = np.array([top.cover_ohm_m, top.below_ohm_m]), [top.depth_m, max(depth_m - top.depth_m, 1e-3)]
         merged = float(np.average(both**power, weights=shares) ** power)
-        deep = _crossing(a_m[wide], rho_a[wide], merged, draw=turn == 9)
-        depth_m = deep.depth_m
+        deep = _crossing(a_m[wide], as_deep[wide], merged, draw=turn == _ROUNDS - 1)
+        depth_m = max(deep.depth_m, 1.05 * top.depth_m)
+        excess = rho_a / response.rho_a([top.depth_m, depth_m - top.depth_m], [*both, deep.below_ohm_m])
+        merged = float(np.average(both**power, weights=[top.depth_m, depth_m - top.depth_m]) ** power)
+        as_deep = excess * response.rho_a([depth_m], [merged, deep.below_ohm_m])
+        as_top = excess * response.rho_a([top.depth_m], both)
+        top = _crossing(a_m[short], as_top[short], top.cover_ohm_m * excess[0], draw=turn == _ROUNDS - 1)
     return [top, deep]
 
 
