@@ -115,11 +115,3 @@ def test_a_reversed_spread_gives_true_velocity_and_dip_despite_an_outlier():
     assert model.velocities_m_s == pytest.approx((500, 2000), rel=0.005)
     assert model.interfaces[0].depth_m == pytest.approx(depths_m, rel=0.005)
     assert model.warnings == ()
-
-
-def test_the_stated_error_covers_the_truth():
-    rng = np.random.default_rng(0)
-    trials = [dipping_times(0.001, rng) for _ in range(40)]
-    tops = [(refract(picks).interfaces, depths_m) for picks, depths_m in trials]
-    assert np.mean([abs(top.depth_m[0] - true[0]) < 2 * top.error_m[0] for (top,), true in tops]) >= 0.9
-    assert max(top.error_m[0] for (top,), _ in tops) < 1

@@ -114,7 +114,9 @@ def test_end_times_that_disagree_are_named_and_their_errors_grow(cli, tmp_path):
 
 def test_the_opposite_shot_brings_picks_back_from_a_later_phase(cli, tmp_path):
     weak = gather(0, noise=0.004)
-    weak.traces_v[19:] = gather(0, noise=0.004, first_lobe=0.04).traces_v[19:] * np.where(weak.time_s < onsets_s(0)[19:, None] + 1 / 120, 1, 0)
+    weak.traces_v[19:] = gather(0, noise=0.004, first_lobe=0.04).traces_v[19:] * np.where(
+        weak.time_s < onsets_s(0)[19:, None] + 1 / 120, 1, 0
+    )
     weak.traces_v[19:] += gather(0, noise=0.004, late_s=1 / 120, seed=1).traces_v[19:]
     write_seg2(tmp_path / "a.sg2", weak)
     write_seg2(tmp_path / "b.sg2", gather(69))

@@ -35,7 +35,7 @@ def test_a_report_stands_alone_holds_everything_and_keeps_text_as_text(cli):
     assert not {"script", "img", "link"} & set(page.tags)
     assert not {"src", "href", "onerror"} & page.attributes
     assert page.text.count(HOSTILE) >= 5
-    assert page.tags.count("svg") == 2 * 7  # layout, two gathers, curves, section, sounding and model
+    assert page.tags.count("svg") == 2 * 9  # layout, two gathers, curves, section, sounding, model, two checks
     for words in (
         "simulated",
         "Shot 3 at x = 20 m has no accepted blow",

@@ -153,8 +153,14 @@ def _show_stakes(
     along_m = [x_m for points in places for x_m, _ in points.values()]
     if json:
         stakes = [
-            {"spacing_m": step.spacing_m, "part": step.part}
-            | {f"{name}_{axis}_m": m for name, point in points.items() for axis, m in zip("xy", point, strict=True)}
+            {"spacing_m": step.spacing_m}
+            | ({"part": step.part} if step.part else {})
+            | {
+                f"{name}_{axis}_m": m
+                for name, point in points.items()
+                for axis, m in zip("xy", point, strict=True)
+                if m or axis == "x"
+            }
             for step, points in zip(plan.steps, places, strict=True)
         ]
         spacings_m, length_m = [step.spacing_m for step in plan.steps], max(along_m) - min(along_m)

@@ -8,13 +8,14 @@ from typing import Protocol
 import numpy as np
 
 from daq.formats.geometry import Gather
-from daq.interpret.blow_checks import checked, clipped_flags, early_trigger_s, flat_topped
+from daq.interpret.blow_checks import channel_list, checked, clipped_flags, early_trigger_s, flat_topped
 from daq.interpret.pick.gather import examine
 from daq.interpret.reciprocity import end_times
 from daq.record import ShotRecord
 from daq.survey.entries import FirstBreaks, Flag
 from daq.travel_times import Array, TravelTimes
 
+_MOST_MOVED = 0.35
 _SAME_PLACE_M = 0.05
 _CORRECTED_ZERO_ERROR_S = 0.0015
 
@@ -67,7 +68,11 @@ def pick_gathers(gathers: Sequence[Gather], own: TravelTimes | None, *, correct_
                 shots[number].picks.time_s[row - starts[number]] - pair.misfit_s
             )
     for number, some in hints.items():
-        shots[number] = pick_gather(gathers[number], own, correct_zero=correct_zero, hints=some)
+        again = pick_gather(gathers[number], own, correct_zero=correct_zero, hints=some)
+        moved = np.abs(again.picks.time_s - shots[number].picks.time_s) > again.picks.error_s
+        if 0 < moved.mean() <= _MOST_MOVED:  # if all were late, it is time zero or a position that is wrong
+            text = f"Picks on {channel_list(moved, again.gather.channels)} were moved to agree with the opposite shots."
+            shots[number] = replace(again, flags=(*again.flags, Flag(code="repicked", text=text)))
     return shots
 
 

@@ -22,7 +22,7 @@ _FAINT = 0.3  # of the other polarity's score
 _DECIDED = 1.0  # the most that the paths could add to a vote
 _GUIDE = 30.0
 _GUIDE_WIDTH = 0.1  # periods
-_HINT, _HINT_WIDTH = 10.0, 0.2
+_HINT, _HINT_WIDTH, _HINT_EVIDENCE = 10.0, 0.2, 0.8
 _ANY_ARRIVAL = 1.2
 _BURST_S = 0.004
 
@@ -179,7 +179,7 @@ def _path(gather: Scored, polarity: int, offset_m: Array, guide_s: Array) -> Ste
     (guide_s, hint_s), score = guide_s, polarity * gather.score
     given, hinted = np.isfinite(guide_s), np.isfinite(hint_s)
     near = np.abs(gather.time_s - hint_s[hinted, None]) < _HINT_WIDTH * gather.period_s
-    score[hinted] += _HINT * (near & (score[hinted] > _DROWNED))
+    score[hinted] += _HINT * (near & (score[hinted] > _HINT_EVIDENCE))
     score[given] = _GUIDE * (1 - np.abs(gather.time_s - guide_s[given, None]) / (_GUIDE_WIDTH * gather.period_s)).clip(
         0
     )
