@@ -85,7 +85,7 @@ class Reporter(SoundingObserver):
         return step
 
     def switch_leads(self, step: SoundingStep, *, by_relays: bool) -> None:
-        tell(f"  {lead_text(step, by_relays=by_relays)}")
+        tell(f"  {lead_text(by_relays=by_relays)}")
 
     def located(self, model: ContactModel) -> None:
         self.contact = model

@@ -172,7 +172,7 @@ class SoundingRelay(SoundingObserver):
         self._post(self._view.show_contact, model)
 
     def switch_leads(self, step: SoundingStep, *, by_relays: bool) -> None:
-        self._post(self._view.show_leads, lead_text(step, by_relays=by_relays))
+        self._post(self._view.show_leads, lead_text(by_relays=by_relays))
 
     def retry(self, error: Exception) -> bool:
         if _ends_the_run(error):

@@ -23,7 +23,7 @@ from daq.views import lateral
 from daq.views import sounding as views
 from daq.views.figure import Figure, figure_text, with_range
 from daq.views.sounding import DIALS, switch_text
-from daq.views.stakes import stakes
+from daq.views.stakes import short_title, stakes
 from drivers.meters.manual import Dial
 from planner import SoundingStep, design_sounding
 from planner.sounding import step_at
@@ -371,7 +371,7 @@ class SoundPage(Page):
         rows = [
             (
                 str(r.id),
-                _short_title(r.step),
+                short_title(r.step),
                 f"{r.rho_a_ohm_m:.4g}",
                 " ".join([{"accepted": "", "rejected": "out"}.get(r.status, "?"), *(f.code for f in r.flags)]),
             )
@@ -393,10 +393,6 @@ class SoundPage(Page):
             samples = self._relay.samples.copy()
             self._samples_drawn = len(samples)
             self.wave.draw(views.waveform(samples))
-
-
-def _short_title(step: SoundingStep) -> str:
-    return f"{step.spacing_m if step.x_m is None else step.x_m:g} {(step.part or '').partition(' ')[0]}".strip()
 
 
 def _model(survey: Survey, entry: SurveySounding) -> tuple[SoundingModel | None, Advice | None]:

@@ -5,7 +5,7 @@ from daq.views.figure import Figure, Line, Points, Text
 from planner import SoundingPlan, SoundingStep
 from planner.arrays import Point
 
-STAKE_HEADINGS = ("Position", "A", "M", "N", "B")
+STAKE_HEADINGS = ("At (m)", "A", "M", "N", "B")
 
 
 def _places(step: SoundingStep) -> dict[str, Point | None]:
@@ -25,9 +25,13 @@ def stake_text(step: SoundingStep) -> str:
     return f"{step.title}: {places}, in metres on the tape."
 
 
-def lead_text(step: SoundingStep, *, by_relays: bool) -> str:
+def lead_text(*, by_relays: bool) -> str:
     done = "The relays have switched the leads" if by_relays else "Switch the leads"
-    return f"The stakes stay. {done} for the {step.part or 'whole array'}."
+    return f"The stakes stay; set any that is not yet in. {done}."
+
+
+def short_title(step: SoundingStep) -> str:
+    return f"{step.spacing_m if step.x_m is None else step.x_m:g} {(step.part or '').partition(' ')[0]}".strip()
 
 
 def stake_cells(step: SoundingStep) -> list[str]:
@@ -35,7 +39,7 @@ def stake_cells(step: SoundingStep) -> list[str]:
 
 
 def stake_rows(plan: SoundingPlan) -> list[tuple[str, ...]]:
-    return [(step.title, *stake_cells(step)) for step in plan.steps]
+    return [(short_title(step), *stake_cells(step)) for step in plan.steps]
 
 
 def stakes(step: SoundingStep) -> Figure:

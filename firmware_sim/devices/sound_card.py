@@ -80,6 +80,8 @@ class SyncLine:
         self._levels = prbs15() * 0.3
 
     def volts(self, first_scan: int, scans: int) -> NDArray[np.float64]:
+        if not np.isfinite([self._chip_s, self._start_s]).all():  # the recorder has not run yet
+            return np.zeros(scans)
         chips = ((first_scan + np.arange(scans)) / self._rate_hz - self._start_s) / self._chip_s
         edge = np.rint(chips).astype(int)
         before, after = (self._levels[chip % len(self._levels)] * (chip >= 0) for chip in (edge - 1, edge))
