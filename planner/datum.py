@@ -92,7 +92,7 @@ def recommend_datum(
         f"Plotting from the shot points errs by up to {budget.total_m:.1f} m. Use a level datum at the foot of the "
         f"lowest shot, filled at {relief.surface_m_s:g} m/s: that leaves {with_datum_m:.1f} m."
     )
-    if with_datum_m > tilt_m:
+    if with_datum_m > tilt_m + 0.05:
         text += f" Smoothing in {smooth_in} on a shallow horizon known to be plane leaves {tilt_m:.1f} m."
     return DatumAdvice(
         budget=budget,

@@ -47,6 +47,12 @@ def test_noise_alone_gets_no_picks():
     assert np.isnan(pick_first_breaks(record).time_s).all()
 
 
+def test_a_hopeless_trace_among_good_ones_gets_no_pick():
+    record = gather()
+    record.traces_v[[5, 17, 23]] = np.random.default_rng(1).normal(size=(3, 1600)) * [[1], [1e-5], [0]]
+    assert np.flatnonzero(np.isnan(pick_first_breaks(record).time_s)).tolist() == [5, 17, 23]
+
+
 def test_where_onsets_drown_a_later_phase_is_followed_and_marked():
     far = np.arange(24) >= 20
     picks = pick_first_breaks(gather(noise=np.where(far, 0.08, 0.01), first_lobe=np.where(far, 0, 0.5)))

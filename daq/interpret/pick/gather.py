@@ -24,6 +24,7 @@ _GUIDE = 30.0
 _GUIDE_WIDTH = 0.1  # periods
 _HINT, _HINT_WIDTH, _HINT_EVIDENCE = 10.0, 0.2, 0.8
 _ANY_ARRIVAL = 1.2
+_STRETCHES, _STEADY = 12, 1.4
 _BURST_S = 0.004
 
 
@@ -147,8 +148,16 @@ def _pick(traces: Array, time_s: Array, offset_m: Array | None, guide_s: Array) 
     onset[later] = followed[later]
     error = np.hypot(own.error, _roughness(onset, offset_m)) * np.where(later, 1.5, 1)
     usable = ((strength >= _HOPELESS) | later) & (strength.max() > _ANY_ARRIVAL or given.any())
+    usable &= (strength > UNMISTAKABLE) | ~_only_noise(traces)
     onset_s, error_s = np.where(usable, [gather.time_s[0] + onset * gather.step_s, error * gather.step_s], np.nan)
     return Examined(FirstBreaks(time_s=onset_s, error_s=error_s, later_phase=later & usable), backwards)
+
+
+def _only_noise(traces: Array) -> np.ndarray:
+    """Traces that are as loud throughout: nothing that follows a shot is."""
+    count = min(_STRETCHES, traces.shape[1] // 4)
+    levels = traces[:, : traces.shape[1] // count * count].reshape(len(traces), count, -1).std(axis=2)
+    return np.asarray(levels.max(axis=1) < _STEADY * np.median(levels, axis=1))
 
 
 def _without_crosstalk(traces: Array, time_s: Array) -> Array:

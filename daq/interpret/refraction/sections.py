@@ -109,7 +109,7 @@ class CurvedSections:
     ) -> tuple[Refractor, float]:
         line, members = self._line, self._layering.layer == layer
         ends_m, slowness = line.ends_m[:, members], self._layering.slowness[layer]
-        if min(velocities) <= 0 or max(velocities) * slowness >= 1:
+        if min(velocities) <= 0 or not 0 < max(velocities) * slowness < 1:
             raise Unsupported("each layer must be faster than the one above")
         per_m = np.sqrt(np.array(velocities) ** -2.0 - slowness**2)
         above_s = -np.diff(tops_m, axis=0).T @ per_m[:-1] + tops_m[-1] * per_m[-1]
