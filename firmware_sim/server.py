@@ -114,6 +114,9 @@ class _Pty:
 
     def close(self) -> None:
         os.close(self._device_fd)
+
+    def free_name(self) -> None:
+        """Until this, a host that waits for its unplugged port cannot find somebody else's under that name."""
         os.close(self._host_fd)
 
 
@@ -152,6 +155,8 @@ class Server:
                     self._port.hang_up()
         while not self._closing.wait(_IDLE_S):  # with the cable out, a watchdog still counts
             self._device.idle(_IDLE_S)
+        if isinstance(self._port, _Pty):
+            self._port.free_name()
 
     def _serve_one_connection(self) -> None:
         outgoing = bytearray()

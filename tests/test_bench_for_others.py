@@ -9,8 +9,10 @@ import pytest
 from daq.acquire import Rig, read_rig, shoot, sound
 from daq.formats import write_plan
 from daq.survey import Survey
+from drivers import InstrumentError
+from firmware_sim import SimulatedRecorder
 from planner import plan_at_spacings
-from tests.helpers import small_plan
+from tests.helpers import rig_for, small_plan
 
 PLUGIN = """
 from drivers import Sample
@@ -81,3 +83,12 @@ def test_a_field_fault_becomes_a_test(cli):
     assert "left the wire log" in cli("sound other --replay-wire wire.log --auto --spacings 7").err
     Path("wire.log").write_text("{}")
     assert "not a whole wire log" in cli(f"sound other --replay-wire wire.log {line}").err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="ptys are numbered this way on Linux")
+def test_an_unplugged_port_keeps_its_name_from_other_simulators(tmp_path):
+    with SimulatedRecorder(faults=["unplug"]) as first, Survey(tmp_path / "site", write=True) as survey:
+        with pytest.raises(InstrumentError):
+            shoot(survey, rig_for(first), small_plan(-2, blows=2))
+        with SimulatedRecorder() as second:
+            assert second.rig["recorder"]["port"] != first.rig["recorder"]["port"]
