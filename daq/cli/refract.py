@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -47,7 +46,7 @@ def refract(
 ) -> None:
     """Find velocities and depths from first breaks, and where to shoot next."""
     from daq import interpret
-    from daq.interpret.refraction.interpret import METHODS
+    from daq.interpret.refraction.interpret import METHODS, refract_by_each
     from daq.views.refraction import METHOD_HEADINGS, method_rows
 
     hole = options.parse_list(borehole, "--borehole") if borehole else None
@@ -55,9 +54,10 @@ def refract(
         raise InputError("--borehole takes a position and a depth, such as 46,9.5.")
     if datum is not None and not abs(datum) < 1e5:
         raise InputError("--datum takes a height in metres.")
-    run = partial(
-        interpret.refract,
+    method = method and method.lower().replace("_", "-")
+    model, *others = refract_by_each(
         _picks(source, heights, decimal),
+        [None, *METHODS] if method == "all" else [method],
         layers=layers,
         top_velocity_m_s=top_velocity,
         shot_depth_m=shot_depth,
@@ -65,9 +65,6 @@ def refract(
         borehole=(hole[0], hole[1]) if hole else None,
         crossovers_m=dict(map(_crossovers, crossovers or ())),
     )
-    method = method and method.lower().replace("_", "-")
-    model = run(method=None if method == "all" else method)
-    others = [run(method=name) for name in METHODS] if method == "all" else []
     if guide is not None:
         model = interpret.smooth_on_guide(model, guide, "time" if smooth_in is Domain.TIME else "depth")
     statics_s = () if datum is None else interpret.datum_statics_s(model, datum)

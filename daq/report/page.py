@@ -8,8 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from daq.errors import InputError
 from daq.files import StrPath, write_file
-from daq.interpret import advise, invert_sounding, refract, survey_stations, survey_strikes, survey_travel_times
-from daq.interpret.refraction.interpret import METHODS
+from daq.interpret import advise, invert_sounding, survey_stations, survey_strikes, survey_travel_times
+from daq.interpret.refraction.interpret import METHODS, refract_by_each
 from daq.interpret.stations import survey_contact
 from daq.interpret.survey_picks import shot_picks
 from daq.report.svg import figure_svg
@@ -69,13 +69,12 @@ def _seismic(survey: Survey, warnings: list[str], layers: int | None, method: st
         else:
             gathers.append(gather_figure(f"{shot.title}, stack of {stack.stack}", stack, picks.time_s))
     times = survey_travel_times(survey, skip_damaged=True)
-    model = refract(times, layers=layers, method=method)
-    others = [refract(times, layers=layers, method=name) for name in METHODS] if model.interfaces else []
+    model, *others = refract_by_each(times, [method, *METHODS], layers=layers)
     warnings += [*model.warnings, *([model.advice.text] if model.advice and not model.advice.complete else [])]
     return {
         "model": model,
         "notes": refraction.model_notes(model),
-        "methods": (refraction.METHOD_HEADINGS, refraction.method_rows(others)) if others else None,
+        "methods": (refraction.METHOD_HEADINGS, refraction.method_rows(others)) if model.interfaces else None,
         "branches": (refraction.BRANCH_HEADINGS, refraction.branch_rows(model)),
         "layers": refraction.layer_rows(model),
         "layout": refraction.layout(shots),

@@ -7,6 +7,7 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.interpret.refraction.model import RefractionModel
+from planner.refraction import delays_s_per_m
 
 
 def datum_statics_s(model: RefractionModel, datum_m: float) -> tuple[float, ...]:
@@ -16,7 +17,7 @@ def datum_statics_s(model: RefractionModel, datum_m: float) -> tuple[float, ...]
     """
     if not model.interfaces:
         return ()
-    per_m = np.sqrt(np.array(model.velocities_m_s[:-1]) ** -2.0 - model.velocities_m_s[-1] ** -2)
+    per_m = np.array(delays_s_per_m(model.velocities_m_s, len(model.interfaces)))
     upper_m = np.diff([interface.depth_m for interface in model.interfaces], axis=0, prepend=0)[:-1]
     lift_m = np.array(model.surface_m or 0) - datum_m
     return tuple(((per_m[:-1] - per_m[-1]) @ upper_m + lift_m * per_m[-1]).tolist())

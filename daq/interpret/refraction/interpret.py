@@ -1,7 +1,7 @@
 """The whole interpretation of a line: layers, depths, errors, warnings and advice."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -14,13 +14,14 @@ from daq.interpret.refraction.advice import next_shot
 from daq.interpret.refraction.areal import off_line_depths
 from daq.interpret.refraction.branches import shot_branches, trust_in
 from daq.interpret.refraction.layering import MAX_LAYERS, Crossovers, Layering, find_layering
-from daq.interpret.refraction.line import Line
+from daq.interpret.refraction.line import Line, Mask
 from daq.interpret.refraction.methods import CURVED, PLANE, STEEPEST_DEG, TAKE_A_BOREHOLE
 from daq.interpret.refraction.methods.shared import Unsupported
 from daq.interpret.refraction.model import Interface, RefractionModel
 from daq.interpret.refraction.sections import CurvedSections, Section, plane_errors, plane_section
 from daq.interpret.refraction.tracing import traced_times_s
 from daq.travel_times import Array, TravelTimes
+from planner.refraction import delays_s_per_m
 
 METHODS = (*PLANE, *CURVED)
 MAX_PICKS = 20_000
@@ -48,35 +49,72 @@ def refract(
     `borehole` is a position and the depth there of the deepest interface. `crossovers_m` sets the offsets at
     which branches change, by the shot's position or under None for all.
     """
-    _check(picks, layers, method, top_velocity_m_s, (shot_depth_m, receiver_depth_m, *(borehole or (0, 0))[1:]))
+    (model,) = refract_by_each(
+        picks,
+        [method],
+        layers=layers,
+        top_velocity_m_s=top_velocity_m_s,
+        shot_depth_m=shot_depth_m,
+        receiver_depth_m=receiver_depth_m,
+        borehole=borehole,
+        crossovers_m=crossovers_m,
+    )
+    return model
+
+
+def refract_by_each(
+    picks: TravelTimes,
+    methods: Sequence[str | None],
+    *,
+    layers: int | None = None,
+    top_velocity_m_s: float | None = None,
+    shot_depth_m: float = 0,
+    receiver_depth_m: float = 0,
+    borehole: tuple[float, float] | None = None,
+    crossovers_m: Crossovers | None = None,
+) -> list[RefractionModel]:
+    """As `refract`, with a model for each method. They share the search for the layers."""
+    _check(picks, layers, methods, top_velocity_m_s, (shot_depth_m, receiver_depth_m, *(borehole or (0, 0))[1:]))
     usable = np.isfinite([picks.distance_m, picks.time_s]).all(axis=0) & (picks.distance_m > 0)
     on_line = usable & picks.on_line
+    off_line = usable & ~on_line
     line = Line(picks.where(on_line), shot_depth_m, receiver_depth_m)
     if len(np.unique(line.offset_m)) < 3:
-        where = " on the line y = 0" * bool((usable & ~on_line).any())
-        return RefractionModel(warnings=(f"There are too few first breaks{where}: a velocity needs three offsets.",))
+        where = " on the line y = 0" * bool(off_line.any())
+        text = f"There are too few first breaks{where}: a velocity needs three offsets."
+        return [RefractionModel(warnings=(text,))] * len(methods)
     layering = find_layering(line, layers, top_velocity_m_s, crossovers_m or {})
     if layering is None or layering.slowness[0] <= 1e-5:
         text = "The first breaks do not come later with distance. Check the picks and the positions."
-        return RefractionModel(warnings=(text,))
-    model = _Interpretation(line, layering, layers, borehole).model(method)
-    fitted_s = np.full(len(usable), np.nan)
+        return [RefractionModel(warnings=(text,))] * len(methods)
+    interpretation = _Interpretation(line, layering, layers, borehole)
+    return [_for_all_picks(interpretation.model(method), picks, on_line, off_line) for method in methods]
+
+
+def _for_all_picks(model: RefractionModel, picks: TravelTimes, on_line: Mask, off_line: Mask) -> RefractionModel:
+    """From the model of the picks on the line alone."""
+    fitted_s = np.full(len(on_line), np.nan)
     fitted_s[on_line] = model.fitted_s or np.nan
     model = replace(model, fitted_s=tuple(fitted_s.tolist()))
-    if model.interfaces and (usable & ~on_line).any():
-        points, near = off_line_depths(picks.where(usable & ~on_line), model)
+    if model.interfaces and off_line.any():
+        points, near = off_line_depths(picks.where(off_line), model)
         left_out = (f"{near} picks off the line are nearer than the crossover, and give no depth.",) * bool(near)
         model = replace(model, points=points, warnings=model.warnings + left_out)
     return model
 
 
 def _check(
-    picks: TravelTimes, layers: int | None, method: str | None, top_m_s: float | None, depths_m: tuple[float, ...]
+    picks: TravelTimes,
+    layers: int | None,
+    methods: Sequence[str | None],
+    top_m_s: float | None,
+    depths_m: tuple[float, ...],
 ) -> None:
     if layers is not None and not 1 <= layers <= MAX_LAYERS:
         raise InputError(f"A model takes 1 to {MAX_LAYERS} layers, not {layers}.")
-    if method is not None and method not in METHODS:
-        raise InputError(f"There is no method '{method}'. Choose from: {', '.join(METHODS)}.")
+    for method in methods:
+        if method is not None and method not in METHODS:
+            raise InputError(f"There is no method '{method}'. Choose from: {', '.join(METHODS)}.")
     if len(picks.time_s) > MAX_PICKS:
         raise InputError(f"{len(picks.time_s)} picks are past the limit of {MAX_PICKS}. Split the line.")
     if top_m_s is not None and not 30 <= top_m_s <= 10_000:
@@ -168,7 +206,7 @@ class _Interpretation:
         is_biased = line.picks.error_s is not None and layering.misfit < 0.4
         for layer, depth_m in enumerate(depths_m, 1):
             members = layering.layer == layer
-            per_m = math.sqrt(velocities[layer - 1] ** -2 - velocities[layer] ** -2)
+            per_m = delays_s_per_m(velocities, layer)[-1]
             bias_s = _SHARED_ERROR * np.median(line.error_s[members]) * is_biased
             unexplained_m = math.hypot(findings.coherent_s(line, residual_s, members), bias_s / 2) / per_m
             error_m = np.hypot(np.interp(line.x_m, section.x_m, errors_m[layer - 1]), unexplained_m)
