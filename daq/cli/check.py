@@ -8,6 +8,7 @@ import typer
 
 from daq.cli import options
 from daq.cli.output import explained_interruptions, print_json, say, tell
+from planner.plan import MAX_CHANNELS
 
 
 def check(
@@ -15,7 +16,7 @@ def check(
     sim: options.Sim = False,
     resistor: Annotated[float, typer.Option(metavar="OHMS", help="The known resistor for the meters.")] = 100,
     channels: Annotated[
-        int | None, typer.Option(min=1, max=240, metavar="N", help="Geophones laid out. Default: all.")
+        int | None, typer.Option(min=1, max=MAX_CHANNELS, metavar="N", help="Geophones laid out. Default: all.")
     ] = None,
     log_wire: options.LogWire = None,
     replay_wire: options.ReplayWire = None,

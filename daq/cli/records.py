@@ -1,6 +1,5 @@
 """`shotbreak info`, `pick` and `import`: other recorders' files."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -194,7 +193,7 @@ def import_records(
     imported = []
     with Survey(survey, write=True) as opened:
         for gather in found:
-            shot = import_record(opened, replace(gather.record, warnings=()), gather.file)
+            shot = import_record(opened, gather.record, gather.file)
             kept = picks_of(gather.record, own)
             for channel, time_s in kept.items():
                 opened.set_user_pick(shot.id, channel, time_s)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from daq.interpret.blow_checks import channel_list, checked, clipped_flags, earl
 from daq.interpret.pick.gather import examine
 from daq.interpret.reciprocity import end_times
 from daq.record import ShotRecord
-from daq.survey.entries import FirstBreaks, Flag
+from daq.survey.entries import FirstBreaks, Flag, SurveyShot
 from daq.travel_times import Array, TravelTimes
 
 _MOST_MOVED = 0.35
@@ -28,21 +27,6 @@ class PickedGather:
     false_zero_s: float | None
     kept: int
     """How many of the picks are the user's."""
-
-
-class Placed(Protocol):
-    @property
-    def source_x_m(self) -> float | None: ...
-    @property
-    def receiver_x_m(self) -> tuple[float, ...] | None: ...
-    @property
-    def source_y_m(self) -> float: ...
-    @property
-    def receiver_y_m(self) -> tuple[float, ...] | None: ...
-    @property
-    def source_z_m(self) -> float | None: ...
-    @property
-    def receiver_z_m(self) -> tuple[float, ...] | None: ...
 
 
 def picks_of(record: ShotRecord, picks: TravelTimes | None) -> dict[int, float]:
@@ -97,7 +81,7 @@ def pick_gather(
     return PickedGather(gather, picks, flags, shift_s, len(kept))
 
 
-def joined(shots: Sequence[tuple[Placed, FirstBreaks]]) -> TravelTimes:
+def joined(shots: Sequence[tuple[ShotRecord | SurveyShot, FirstBreaks]]) -> TravelTimes:
     """An entry for every trace, with NaN for what is unknown."""
 
     def column(name: str) -> Array:

@@ -127,11 +127,13 @@ def _pick(traces: Array, time_s: Array, offset_m: Array | None, guide_s: Array) 
     period_s = max(np.sqrt(spectral_s * _PERIODS_PER_RISE * rise_s), 6 * (time_s[1] - time_s[0]))
 
     gather = scored(traces, time_s, period_s, farthest_m)
-    if abs(vote + gather.polarity_vote()) > _DECIDED:
-        steps = _path(gather, polarity := 1 if vote + gather.polarity_vote() > 0 else -1, offset_m, guide_s)
+    if abs(so_far := vote + gather.polarity_vote()) > _DECIDED:
+        polarity = 1 if so_far > 0 else -1
+        steps = _path(gather, polarity, offset_m, guide_s)
     else:
         second_vote, paths = _both_ways(gather, offset_m, guide_s)
-        steps = paths[polarity := 1 if vote + second_vote > 0 else -1]
+        polarity = 1 if vote + second_vote > 0 else -1
+        steps = paths[polarity]
     period = gather.period
     upright, strength = polarity * gather.traces, polarity * gather.score[np.arange(len(steps)), steps]
     own = lobes(upright, steps, period)
