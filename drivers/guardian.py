@@ -1,100 +1,154 @@
-"""A small process that switches off a source with no watchdog if its program dies.
+"""The link to a source that has no watchdog, by way of a process that stands in for one.
 
-It holds one end of a pipe. If that closes without a word, however the program ended, it opens the port
-and switches the output off.
+The guardian process (drivers.guardian_process) holds the port and passes bytes each way. It has to hold it,
+because Windows lets nobody else open the port of a program that is frozen but alive.
 """
 
-import os
-import re
-import signal
+import pickle
+import queue
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 
-from drivers.errors import InstrumentError
-from drivers.link import Link, SerialLink
-from drivers.meters.keithley2400 import Keithley2400
-from drivers.meters.korad import Korad
-from drivers.meters.lippmann import Lippmann
+from drivers.errors import InstrumentError, PortUnavailable
+from drivers.guardian_messages import Message, Orders, receive, send
+from drivers.link import SerialLink
 
-_READY, _STAND_DOWN = b"ready\n", b"stand down\n"
-_KEEP_TRYING_S = 30  # long enough to plug a cable back in
-
-# The sources with no watchdog. Opening each switches it off.
-GUARDED: dict[str, Callable[[Link], object]] = {
-    "keithley2400": Keithley2400,
-    "keithley2410": Keithley2400,
-    "korad": Korad,
-    "lippmann": Lippmann,
-}
+_POLL_S = 0.01
+_HEARTBEAT_S = 0.05
+_START_S = 30  # a virus scanner can hold up a new Python for this long
+_STAND_DOWN_S = 5
 
 
 class Guardian:
-    def __init__(self, driver: str, port: str, baud: int, framing: str) -> None:
-        # In a session of its own, out of reach of signals sent to the whole terminal.
-        flags = 0
-        if sys.platform == "win32":
-            flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
-        self._process = subprocess.Popen(
-            [sys.executable, "-m", "drivers.guardian", driver, port, str(baud), framing, str(Path.cwd())],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            cwd=Path(__file__).parents[1],  # so that no folder of the user's called drivers is imported
-            start_new_session=True,
-            creationflags=flags,
-        )
-        assert self._process.stdout is not None
-        with self._process.stdout as announcements:
-            if announcements.readline() != _READY:
-                self.release(source_is_off=True)
-                raise InstrumentError(
-                    "The guardian process did not start, so no current may flow. Reinstall shotbreak."
-                )
+    """A Link. If the process is killed, it opens the port itself, so that the source can still be switched off."""
+
+    def __init__(self, orders: Orders) -> None:
+        self.name = orders.port
+        self.has_intervened = False
+        """Whether the guardian switched the source off since `source_is_off`."""
+        self._orders = orders
+        self._from_port: queue.SimpleQueue[bytes | InstrumentError] = queue.SimpleQueue()
+        self._ready, self._ended = threading.Event(), threading.Event()
+        self._direct: SerialLink | None = None
+        self._source_may_be_on = False
+        self._heartbeat_s = 0.0
+        self._process = _start_process()
+        self._listener = threading.Thread(target=self._listen, name=f"guardian of {self.name}", daemon=True)
+        self._listener.start()
+        try:
+            self._await_port()
+        except BaseException:
+            self.close()
+            raise
 
     @property
     def watching(self) -> bool:
-        return self._process.poll() is None
+        return not self._ended.is_set()
 
-    def release(self, *, source_is_off: bool) -> None:
-        """Call with the port closed. Unless the source is known to be off, the guardian has a try itself."""
+    def source_going_on(self) -> None:
+        """From now on, the guardian expects a heartbeat."""
+        self._source_may_be_on = True
+        self._tell(Message.GOING_ON)
+
+    def switching_off(self) -> None:
+        """What is written from now on only switches the source off, and so must pass even after an intervention."""
+        self._tell(Message.SWITCHING_OFF)
+
+    def source_is_off(self) -> None:
+        self._source_may_be_on = self.has_intervened = False
+        self._tell(Message.IS_OFF)
+
+    def heartbeat(self) -> None:
+        if time.monotonic() - self._heartbeat_s > _HEARTBEAT_S:
+            self._heartbeat_s = time.monotonic()
+            self._tell(Message.HEARTBEAT)
+
+    def write(self, data: bytes) -> None:
+        if self.watching:
+            self._tell(Message.BYTES, data)
+        else:
+            self._own_port().write(data)
+
+    def read_block(self) -> bytes:
+        if not self.watching:
+            return self._own_port().read_block()
+        try:
+            received = self._from_port.get(timeout=_POLL_S)
+        except queue.Empty:
+            return b""
+        if isinstance(received, InstrumentError):
+            self._from_port.put(received)  # a broken link stays broken
+            raise received
+        return received
+
+    def close(self) -> None:
+        """Unless the source is known to be off, the guardian stays behind and keeps trying."""
+        if not self._source_may_be_on:
+            self._tell(Message.STAND_DOWN)
         assert self._process.stdin is not None
-        with suppress(OSError), self._process.stdin as pipe:
-            if source_is_off:
-                pipe.write(_STAND_DOWN)
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(5)
+        with suppress(OSError):
+            self._process.stdin.close()
+        if self._direct:
+            self._direct.close()
+        if not self._source_may_be_on:
+            self._listener.join(_STAND_DOWN_S)
+
+    def _await_port(self) -> None:
+        try:
+            self._tell(Message.PATHS, ([str(Path(path).absolute()) for path in sys.path], str(Path.cwd())))
+            self._tell(Message.ORDERS, self._orders)
+        except (pickle.PicklingError, TypeError, AttributeError) as error:
+            raise InstrumentError(
+                f"The guardian cannot be given the source's options ({error}). Use numbers, text and lists."
+            ) from error
+        self._ready.wait(_START_S)
+        if not self._from_port.empty() and isinstance(first := self._from_port.get(), InstrumentError):
+            raise first
+        if not (self._ready.is_set() and self.watching):
+            raise InstrumentError("The guardian process did not start, so no current may flow. Reinstall shotbreak.")
+
+    def _tell(self, message: Message, payload: object = None) -> None:
+        assert self._process.stdin is not None
+        with suppress(OSError):  # the listener notices that it has ended
+            send(self._process.stdin, message, payload)
+
+    def _listen(self) -> None:
+        assert self._process.stdout is not None
+        with self._process.stdout as pipe:
+            for message, payload in receive(pipe):
+                if message is Message.READY:
+                    self._ready.set()
+                elif message is Message.INTERVENED:
+                    self.has_intervened = True
+                else:
+                    self._from_port.put(payload)
+        self._process.wait()
+        self._ended.set()
+        self._ready.set()
+
+    def _own_port(self) -> SerialLink:
+        if self._direct is None:
+            try:
+                self._direct = SerialLink(self._orders.port, self._orders.baud, self._orders.framing)
+            except PortUnavailable as error:
+                raise InstrumentError(f"The guardian process has ended. {error}") from error
+        return self._direct
 
 
-def _pty_identity(port: str) -> int | None:
-    """A pty that has gone never returns, and its name soon belongs to somebody's terminal."""
-    path = Path(port).resolve()
-    if not re.match(r"/dev/(pts/|ttys\d)", str(path)):
-        return None
-    return path.stat().st_ctime_ns if path.exists() else 0
-
-
-def _guard(driver: str, port: str, baud: int, framing: str) -> int:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
-    pty = _pty_identity(port)
-    sys.stdout.buffer.write(_READY)
-    sys.stdout.buffer.flush()
-    if sys.stdin.buffer.readline() == _STAND_DOWN:
-        return 0
-    deadline_s = time.monotonic() + _KEEP_TRYING_S
-    while time.monotonic() < deadline_s and _pty_identity(port) == pty:
-        with suppress(InstrumentError), closing(SerialLink(port, baud, framing)) as link:
-            GUARDED[driver](link)
-            return 0
-        time.sleep(0.1)
-    return 1
-
-
-if __name__ == "__main__":
-    os.chdir(sys.argv[5])  # the port may be named by a relative link
-    sys.exit(_guard(sys.argv[1], sys.argv[2], int(sys.argv[3]), sys.argv[4]))
+def _start_process() -> subprocess.Popen[bytes]:
+    flags = 0
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+    return subprocess.Popen(
+        [sys.executable, "-m", "drivers.guardian_process"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        cwd=Path(__file__).parents[1],  # so that no folder of the user's called drivers is imported
+        start_new_session=True,  # out of reach of Ctrl-C and Ctrl-Z, which go to the whole terminal
+        creationflags=flags,
+    )

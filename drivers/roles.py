@@ -103,7 +103,7 @@ class Sample:
 
 
 class CurrentSource(Protocol):
-    """Drives A and B. It is off when opened."""
+    """Drives A and B. It is off when opened. One that cannot read back that it is off sets `confirms_off = False`."""
 
     name: str
     max_volts: float

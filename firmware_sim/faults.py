@@ -1,5 +1,6 @@
 """Named, seeded faults, and the cable that carries those of the wire."""
 
+import math
 from collections.abc import Collection
 from enum import StrEnum
 
@@ -24,6 +25,7 @@ class Fault(StrEnum):
     RESET = "reset"
     UNPLUG = "unplug"
     REPLUG = "replug"
+    CUT_CABLE = "cut-cable"
     OVERFLOW = "overflow"
     LOW_BATTERY = "low-battery"
     NO_TONE = "no-tone"
@@ -77,13 +79,17 @@ class FaultyCable:
             if self._strikes_once(Fault.REPLUG):
                 self.reset()
                 raise Replugged
+            if self._strikes_once(Fault.CUT_CABLE):  # beyond the USB adapter, so the port stays
+                self._faults.add(Fault.SILENT)
+                self._stalled_s = math.inf
             if self._strikes_once(Fault.STALL):
                 self._stalled_s = _STALL_S
             if self._strikes_once(Fault.RESET):
                 self.reset()
                 self._injected += _BOOT_TEXT
         if self._stalled_s > 0:
-            self._stalled_s -= 0 if wait_for_host else seconds
+            if not wait_for_host:
+                self.idle(seconds)
             return b""
         data = bytearray(self._injected + self._device.advance(seconds, wait_for_host=wait_for_host))
         self._injected = b""

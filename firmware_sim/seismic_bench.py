@@ -127,7 +127,7 @@ class SimulatedRecorder(Bench):
 
     def _serve_card(self, card: SoundCard) -> str:
         # USB audio has no bytes to flip or drop; it overflows, stalls or goes away.
-        whole = {Fault.SILENT, Fault.STALL, Fault.UNPLUG, Fault.REPLUG} & {*self._faults}
+        whole = {Fault.SILENT, Fault.STALL, Fault.UNPLUG, Fault.REPLUG, Fault.CUT_CABLE} & {*self._faults}
         return self._serve(FaultyCable(card, whole, 0, 1), "socket")
 
     def _interface_inputs(self, rate_hz: int) -> list[Signal]:

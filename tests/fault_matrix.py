@@ -14,7 +14,7 @@ from planner import plan_at_spacings
 from tests.helpers import meter_rig, rig_for, small_plan, wait_until
 from tests.soundings import two_layer_wenner
 
-CABLE = ["stall", "silent", "unplug", "replug"]
+CABLE = ["stall", "silent", "unplug", "replug", "cut-cable"]
 BYTES = [*CABLE, "flipped-bytes", "dropped-bytes", "repeated-bytes", "boot-text", "wrong-device", "reset"]
 SPREAD = ["overflow", "no-tone", "tone-fade", "early-trigger", "dead-geophone", "reversed-geophone"]
 STAKES = ["lifted-electrode", "lifted-probe", "swapped-probes", "leakage", "compliance"]

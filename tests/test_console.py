@@ -20,7 +20,7 @@ from daq.survey import Survey
 from firmware_sim import Fault, SimulatedRecorder
 from planner import Ground, plan_at_spacings
 from tests.consoles import Crew
-from tests.helpers import small_plan
+from tests.helpers import small_plan, wait_until
 from tests.test_first_breaks import ONSETS_S, gather
 
 
@@ -269,6 +269,31 @@ def test_a_source_unplugged_with_the_current_on_keeps_the_alarm_up(crew):
     crew.wait(lambda: not crew.console.workspace.busy)
     assert (crew.console.sound.lamp.text(), "by hand" in crew.console.message.text()) == ("MAY BE ON", True)
     assert not crew.console.close()
+    crew.bench.options = {"faults": [Fault.SILENT]}
+    crew.bench.rig_options = {"timeout_s": 0.1}
+    crew.press("Return")
+    crew.wait(lambda: not crew.console.workspace.busy)
+    assert (crew.console.sound.lamp.text(), crew.console.heading.text()) == ("MAY BE ON", "MAY BE ON")
+
+
+def test_a_key_meant_for_the_reading_does_not_answer_the_next_question(crew):
+    sound = crew.console.sound
+    connect_meters(crew, [1, 2])
+    crew.read()
+    crew.wait(lambda: sound.buttons[0].text().startswith("All clear"))
+    crew.press("Y")
+    crew.offered(sound.buttons[0], "All clear")
+    assert (len(crew.survey.readings()), crew.bench.meters.output_on) == (1, False)
+
+
+def test_a_hung_window_ends_the_reading_and_its_all_clear(crew):
+    energise(crew, "scpi")
+    wait_until(lambda: not crew.console.workspace.safety.state.is_dangerous)  # with the drawing thread held up
+    assert not crew.bench.meters.output_on
+    crew.offered(crew.console.sound.buttons[0], "Try again")
+    crew.press("Return")
+    crew.offered(crew.console.sound.buttons[0], "All clear")
+    assert (crew.bench.meters.output_on, crew.survey.readings()) == (False, [])
 
 
 def test_a_missing_library_is_named_and_the_demo_still_finishes(cli, mocker, monkeypatch):

@@ -20,7 +20,7 @@ EXPECTED = {
     ("audio", "unplug"): "error",
     ("bridge source", "replug"): "right",
     ("bridge source", "low-battery"): "error",
-    ("scpi source", "flipped-bytes"): "right",
+    ("scpi source", "dropped-bytes"): "right",
     ("scpi voltmeter", "dropped-bytes"): "right",
     ("keithley voltmeter", "wrong-device"): "error",
     ("korad source", "boot-text"): "right",

@@ -13,6 +13,7 @@ from daq.acquire.rig import (
     read_rig,
 )
 from daq.acquire.rig_check import Check, check_rig
+from daq.acquire.safety import CurrentState, SourceMayBeOn
 from daq.acquire.shooting import shoot
 from daq.acquire.shot_observer import ShotObserver, ShotProgress, Step
 from daq.acquire.sounding import SoundingObserver, SoundingProgress, Verdict, sound
@@ -21,6 +22,7 @@ from daq.acquire.wiring import rig_of_wire_log
 
 __all__ = [
     "Check",
+    "CurrentState",
     "MeterSetup",
     "PortSetup",
     "ReadingSetup",
@@ -31,6 +33,7 @@ __all__ = [
     "ShotProgress",
     "SoundingObserver",
     "SoundingProgress",
+    "SourceMayBeOn",
     "SourceSetup",
     "Step",
     "Stopped",

@@ -20,6 +20,12 @@ def known_driver(group: Group, built_in: Collection[str]) -> Callable[[str], str
     return validate
 
 
+def plugin_address(group: Group, name: str) -> str:
+    """Its factory as "module:name", by which another process can load it."""
+    entry = entry_points(group=f"shotbreak.{group}")[name]
+    return f"{entry.module}:{entry.attr}"
+
+
 def plugin_driver(group: Group, name: str) -> Callable[..., Any]:
     try:
         factory: Callable[..., Any] = entry_points(group=f"shotbreak.{group}")[name].load()

@@ -1,6 +1,7 @@
 """Tests a rig before the first shot, the same way whether it is real or simulated."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,9 +12,10 @@ from daq.acquire.alternating import reader_for
 from daq.acquire.capture import Listener, shot_label
 from daq.acquire.cutting import sync_at
 from daq.acquire.meters import open_meters
-from daq.acquire.power import SourceMayBeOn
+from daq.acquire.power import Power
 from daq.acquire.recorders import Recorders, open_recorders
 from daq.acquire.rig import Rig, recorder_setup
+from daq.acquire.safety import SourceMayBeOn
 from daq.acquire.shot_observer import ShotObserver
 from daq.acquire.sounding import SoundingObserver
 from daq.acquire.wiring import Wiring, wiring_of
@@ -209,7 +211,7 @@ def _tap_checks(record: ShotRecord) -> Iterator[Check]:
 
 
 def _meter_checks(rig: Rig, wiring: Wiring, resistor_ohm: float, observer: SoundingObserver) -> Iterator[Check]:
-    with open_meters(rig, wiring, observer, observer.current_changed, observer.stop) as meters:
+    with observer.safety.warning_kept(), open_meters(rig, wiring, observer) as meters:
         yield Check("meter identity", True, f"{meters.name}.")
         if meters.display:
             meters.display.send(f"RESISTOR {resistor_ohm:g}")
@@ -229,7 +231,13 @@ def _meter_checks(rig: Rig, wiring: Wiring, resistor_ohm: float, observer: Sound
                 )
             ]
             if isinstance(power.source, Bridge):
-                results.append(
-                    _conformance("bridge conformance", bridge_rules(power.source, lambda: power.flowing(0.001, 12)))
-                )
+                results.append(_bridge_conformance(power.source, power))
         yield from results
+
+
+def _bridge_conformance(bridge: Bridge, power: Power) -> Check:
+    def wait(seconds: float) -> None:
+        with power.waiting_on_purpose():
+            time.sleep(seconds)
+
+    return _conformance("bridge conformance", bridge_rules(bridge, lambda: power.flowing(0.001, 12), wait))

@@ -4,11 +4,13 @@ import threading
 from collections import Counter
 from dataclasses import asdict, dataclass, replace
 from enum import Enum, auto
+from functools import cached_property
 
 from daq.acquire.alternating import reader_for
 from daq.acquire.meters import Meters, open_meters
 from daq.acquire.reading import BadContact
 from daq.acquire.rig import Rig
+from daq.acquire.safety import CurrentState, ReadingInterrupted, Safety
 from daq.acquire.wiring import wiring_of, with_reconnection
 from daq.errors import InputError, StorageError
 from daq.interpret.contact import ContactModel
@@ -25,6 +27,7 @@ from planner import ArrayKind, SoundingPlan, SoundingStep
 from planner.sounding import steps_at
 
 _MAX_REJECTED_IN_A_ROW = 6
+_MAX_INTERRUPTIONS_IN_A_ROW = 3
 _ROOM_FOR_A_READING_BYTES = 1 << 17
 
 
@@ -52,6 +55,14 @@ class SoundingObserver:
         self.stop = threading.Event()
         """Set it from any thread: the current goes off and `sound` raises Stopped."""
 
+    @cached_property
+    def safety(self) -> Safety:
+        """Its `state` is what is known of the current, also after `sound` has returned or raised."""
+        return Safety(self.state_changed)
+
+    def state_changed(self, state: CurrentState) -> None:
+        """What is known of the current has changed. Show it at once."""
+
     def next_step(self, progress: SoundingProgress) -> SoundingStep | None:
         """Where the stakes go next; None ends the sounding."""
         if progress.planned or not progress.sounding.plan.follow_advice:
@@ -68,7 +79,7 @@ class SoundingObserver:
         return True
 
     def current_changed(self, amps: float) -> None:
-        """Called before a current starts, and with 0 once it is confirmed off."""
+        """Called before each pulse, and with 0 after it. Be quick: a pause of two seconds ends the all-clear."""
 
     def sampled(self, sample: RawSample) -> None:
         """The current is on, so be quick."""
@@ -92,8 +103,8 @@ class SoundingObserver:
         """The stakes stay where they are for this reading. Called before `electrodes_clear`."""
 
     def retry(self, error: Exception) -> bool:
-        """Whether to try again after a bad contact, a full disk or a lost link."""
-        return isinstance(error, LinkLost) or isinstance(error.__cause__, LinkLost)
+        """Whether to try again after a bad contact, an interruption, a full disk or a lost link."""
+        return isinstance(error, LinkLost) or isinstance(error.__cause__, LinkLost | ReadingInterrupted)
 
     def switch_source(self, amps: float, limit_v: float) -> None:
         """For a manual source: tell the crew to set about this current, whose sign is the direction; 0 is off."""
@@ -116,12 +127,14 @@ def sound(
 
     def connect_and_follow() -> None:
         with (
-            open_meters(rig, wiring, crew, crew.current_changed, crew.stop) as meters,
+            open_meters(rig, wiring, crew) as meters,
             survey._running(meters.name, rig.model_dump_json(), rig.simulated) as run_id,
         ):
+            if meters.source_was_on:
+                survey.note("The source was found switched on, and was switched off.")
             _Sounding(survey, rig, meters, crew, run_id, survey._follow_sounding(name, plan)).follow()
 
-    with wiring_of(rig) as wiring:
+    with crew.safety.warning_kept(), wiring_of(rig) as wiring:
         with_reconnection(connect_and_follow, rig, crew.retry, crew.stop)
 
 
@@ -142,6 +155,7 @@ class _Sounding:
     sounding: SurveySounding
     _passed: bool = False
     _placed: SoundingStep | None = None
+    _interruptions: int = 0
 
     def follow(self) -> None:
         repeat = None
@@ -222,12 +236,15 @@ class _Sounding:
             self.survey._require_space(_ROOM_FOR_A_READING_BYTES)
             with self.meters.power.cleared():
                 measured = reader.measure()
-        except (BadContact, Overload) as cause:
+        except (BadContact, Overload, ReadingInterrupted) as cause:
             error = InstrumentError(f"Reading {len(self.survey.readings()) + 1} ({step.title}): {cause}")
-            if not self.observer.retry(error):
+            error.__cause__ = cause
+            self._interruptions += isinstance(cause, ReadingInterrupted)
+            if self._interruptions > _MAX_INTERRUPTIONS_IN_A_ROW or not self.observer.retry(error):
                 raise error from cause
             self.survey.note(str(error))
             return None
+        self._interruptions = 0
         earlier = self._readings(Status.ACCEPTED)
         flags = layered_ground_flags(earlier, measured) + lee_flags(earlier, measured) + weak_signal_flags(measured)
         measured = replace(measured, flags=(*measured.flags, *flags))

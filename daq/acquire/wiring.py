@@ -28,24 +28,32 @@ _MAX_RECONNECTIONS = 3  # more than that is a fault to be mended, not ridden out
 
 
 class Wiring:
-    def __init__(self, log: WireLog | None, replayed: dict[str, ReplayLink] | None, first_tag: int | None) -> None:
+    def __init__(
+        self,
+        log: WireLog | None = None,
+        replayed: dict[str, ReplayLink] | None = None,
+        first_tag: int | None = None,
+        log_version: int = wire_log.FORMAT_VERSION,
+    ) -> None:
         self._log, self._replayed = log, replayed
         self.first_tag = first_tag
         """Where tags start, if a log needs them to be repeatable."""
+        self.asks_if_source_is_on = log_version > 1
+        """A replay must put only the questions that its log holds."""
 
     @property
     def is_replay(self) -> bool:
         return self._replayed is not None
 
     def serial(self, stack: ExitStack, port: str, baud: int, framing: str = "8N1") -> Link:
-        return self._open(stack, port, partial(SerialLink, port, baud, framing))
+        return self.open(stack, port, partial(SerialLink, port, baud, framing))
 
     def audio(self, stack: ExitStack, device: str) -> Link:
         """An address is a stream of sound from another program, such as the simulator."""
         return (
             self.serial(stack, device, 115_200)
             if "://" in device
-            else self._open(stack, device, partial(AudioLink, device))
+            else self.open(stack, device, partial(AudioLink, device))
         )
 
     def display(self, stack: ExitStack, setup: PortSetup | None) -> StakeDisplay | None:
@@ -54,7 +62,8 @@ class Wiring:
         link = self.serial(stack, setup.port or "", setup.baud or 9600, setup.framing or "8N1")
         return StakeDisplay(link, timeout_s=max(setup.timeout_s, 2))
 
-    def _open(self, stack: ExitStack, name: str, real: Callable[[], Link]) -> Link:
+    def open(self, stack: ExitStack, name: str, real: Callable[[], Link]) -> Link:
+        """The link of that name: from the log in a replay, and otherwise from `real`."""
         if self._replayed is not None:
             if name not in self._replayed:
                 raise PortUnavailable(f"The wire log holds nothing for {name}: the logged run never opened it.")
@@ -68,7 +77,7 @@ def wiring_of(rig: Rig) -> Iterator[Wiring]:
     if rig.wire_replay:
         with _log_lines(rig.wire_replay) as (header, lines):
             replayed = wire_log.replay_links(lines)
-        yield Wiring(None, replayed, header["first_tag"])
+        yield Wiring(None, replayed, header["first_tag"], header["shotbreak_wire_log"])
     elif rig.wire_log:
         wanted = Path(rig.wire_log)
         names = (wanted.with_stem(wanted.stem + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
@@ -79,7 +88,7 @@ def wiring_of(rig: Rig) -> Iterator[Wiring]:
             log = WireLog(file, {"rig": rig.model_dump(mode="json", exclude={"wire_log"})})
             yield Wiring(log, None, log.first_tag)
     else:
-        yield Wiring(None, None, None)
+        yield Wiring()
 
 
 def rig_of_wire_log(path: StrPath) -> Rig:

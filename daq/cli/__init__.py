@@ -3,6 +3,7 @@
 import io
 import signal
 import sys
+from contextlib import suppress
 from importlib.metadata import version
 from typing import Annotated
 
@@ -26,8 +27,9 @@ from daq.cli import (
     tone,
 )
 from daq.cli.options import ManyFilesCommand
-from daq.cli.output import tell
+from daq.cli.output import OutputClosed, tell
 from daq.errors import InputError, StorageError
+from daq.signals import STOP_SIGNALS, handled
 from drivers import InstrumentError
 from planner import PlanError
 
@@ -74,20 +76,12 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page must not end a survey
     # Being told to stop takes the same tidy way out as Ctrl-C.
-    stops = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
     # Under nohup a hang-up stays ignored; Ctrl-C, which a shell ignores for background jobs, must not.
-    before = {
-        stop: signal.getsignal(stop)
-        for stop in stops
-        if stop == signal.SIGINT or signal.getsignal(stop) != signal.SIG_IGN
-    }
-    for stop in before:
-        signal.signal(stop, signal.default_int_handler)
-    try:
-        app(args=arguments, prog_name="shotbreak")
-    except (InputError, PlanError, StorageError, InstrumentError, OSError) as error:
-        tell(f"Error: {error}", "red")
-        sys.exit(3 if isinstance(error, InstrumentError) else 2)
-    finally:
-        for stop, handler in before.items():
-            signal.signal(stop, handler)
+    heeded = [stop for stop in STOP_SIGNALS if stop == signal.SIGINT or signal.getsignal(stop) != signal.SIG_IGN]
+    with handled(heeded, signal.default_int_handler):
+        try:
+            app(args=arguments, prog_name="shotbreak")
+        except (InputError, PlanError, StorageError, InstrumentError, OutputClosed, OSError) as error:
+            with suppress(OutputClosed):
+                tell(f"Error: {error}", "red")
+            sys.exit(3 if isinstance(error, InstrumentError) else 2)

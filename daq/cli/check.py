@@ -34,6 +34,7 @@ def check(
     from daq.acquire import check_rig
     from daq.cli.check_dialogue import ResistorCrew, TapCrew
     from daq.cli.simulation import Replay, SimOptions, chosen_rig, logged, simulated_rig
+    from daq.cli.sound_dialogue import current_told_at_exit
 
     chosen = SimOptions(
         ground=ground,
@@ -49,12 +50,15 @@ def check(
     with ExitStack() as stack, explained_interruptions("check", "result"):
         if instruments is None:
             instruments, panel = stack.enter_context(simulated_rig(chosen, Replay(), channels or 0))
+        crew = ResistorCrew(panel, resistor)
+        if instruments.source:
+            stack.enter_context(current_told_at_exit(crew))
         for result in check_rig(
             logged(instruments, log_wire),
             resistor_ohm=resistor,
             geophones=channels,
             shot_observer=TapCrew(),
-            sounding_observer=ResistorCrew(panel, resistor),
+            sounding_observer=crew,
         ):
             results.append(result)
             (tell if json else say)(

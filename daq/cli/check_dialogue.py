@@ -1,7 +1,8 @@
 """What `check` asks of the crew."""
 
 from daq.acquire import ShotObserver
-from daq.cli.output import ask, tell
+from daq.cli.keyboard import NobodyToConfirm
+from daq.cli.output import tell
 from daq.cli.sound_dialogue import Prompter, Reporter
 from daq.timing import TriggerState
 from drivers.meters.manual import Dial, Panel
@@ -25,8 +26,8 @@ class ResistorCrew(Prompter):
             "and B and N on the other."
         )
         try:
-            return simulated or ask("Connected, and hands off? y: switch the current on, Enter: skip >", "yn") == "y"
-        except EOFError:
+            return simulated or self._all_clear("Connected, and hands off?", "skip", simulated=False)
+        except NobodyToConfirm:
             return False
 
     def read_dial(self, dial: Dial) -> float:

@@ -56,6 +56,12 @@ def simulator_for_console(chosen: "SimOptions") -> "Simulator":
 
 
 def open_console(survey: Path | None, rig: Path | None, sim: bool, chosen: "SimOptions") -> None:
+    from daq.acquire import CurrentState
+    from daq.cli.sound_dialogue import tell_current
     from daq.console.window import run_console
 
-    run_console(simulator_for_console(chosen), survey, rig, sim)
+    state = run_console(simulator_for_console(chosen), survey, rig, sim)
+    if state is not CurrentState.UNKNOWN:  # most days with the console use no source
+        tell_current(state)
+    if state.is_dangerous:
+        raise typer.Exit(3)

@@ -1,53 +1,69 @@
 """Results go to standard output; progress, prompts and warnings to standard error."""
 
 import json
+import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import TextIO
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from daq.errors import InputError
+from daq.text import plain_text
+
+
+class OutputClosed(Exception):
+    """Nobody reads the output any more. Not an OSError, on which typer would exit in silence."""
 
 
 def _plain(text: str, style: str = "") -> Text:
     """Users' text is never markup, and never a terminal's control code."""
-    return Text("".join(char if char.isprintable() or char == "\n" else " " for char in text), style)
+    return Text(plain_text(text, keep_lines=True), style)
+
+
+@contextmanager
+def _noticing_closure(stream: TextIO) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())  # or Python complains again as it exits
+        name = "Standard output" if stream is sys.stdout else "Standard error"
+        raise OutputClosed(
+            f"{name} was closed or cannot be written ({error.strerror}), so the command stopped. Whatever it "
+            "had saved is safe; run it again to carry on."
+        ) from error
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise  # rich calls this as it handles the error, and would exit in silence
+
+    def show(self, content: RenderableType, end: str = "\n") -> None:
+        with _noticing_closure(sys.stderr if self.stderr else sys.stdout):
+            self.print(content, end=end)
 
 
 def print_json(result: Mapping[str, object]) -> None:
-    print(json.dumps(result, allow_nan=False), flush=True)
+    with _noticing_closure(sys.stdout):
+        print(json.dumps(result, allow_nan=False), flush=True)
 
 
 def say(text: str = "", style: str = "") -> None:
-    Console(soft_wrap=True).print(_plain(text, style))
+    _Console(soft_wrap=True).show(_plain(text, style))
 
 
-def tell(text: str, style: str = "") -> None:
-    Console(stderr=True, soft_wrap=True).print(_plain(text, style))
+def tell(text: str, style: str = "", *, end: str = "\n") -> None:
+    _Console(stderr=True, soft_wrap=True).show(_plain(text, style), end)
 
 
 def warn(*texts: str) -> None:
     for text in texts:
         tell(f"Warning: {text}", "yellow")
-
-
-def ask_line(question: str) -> str:
-    """Raises EOFError when nobody is there to answer."""
-    Console(stderr=True, soft_wrap=True).print(_plain(f"{question} ", "bold"), end="")
-    if not (answer := sys.stdin.readline()):
-        raise EOFError
-    return answer.strip()
-
-
-def ask(question: str, keys: str) -> str:
-    """One of `keys`, or "" for Enter."""
-    while (key := ask_line(question).lower()[:1]) not in keys:
-        pass
-    return key
 
 
 @contextmanager
@@ -68,4 +84,4 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     for row in rows:
         table.add_row(*(_plain(str(cell)) for cell in row))
     if table.rows:
-        Console(width=None if sys.stdout.isatty() else 160).print(table)
+        _Console(width=None if sys.stdout and sys.stdout.isatty() else 160).show(table)

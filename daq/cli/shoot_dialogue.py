@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from daq.acquire import Rig, ShotObserver, ShotProgress, Step, shoot, with_advised_shot
-from daq.cli.output import ask, explained_interruptions, print_json, say, tell, warn
+from daq.cli.keyboard import ask
+from daq.cli.output import explained_interruptions, print_json, say, tell, warn
 from daq.cli.refract import describe, model_json
 from daq.interpret import pick_first_breaks, refract, survey_travel_times
 from daq.interpret.blow_checks import stack_advice

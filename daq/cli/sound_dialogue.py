@@ -1,13 +1,16 @@
 """What `sound` tells and asks the crew in a terminal."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from daq.acquire import Rig, SoundingObserver, SoundingProgress, Verdict, sound
+from daq.acquire import CurrentState, Rig, SoundingObserver, SoundingProgress, Verdict, sound
 from daq.cli.invert import print_model, sounding_json
+from daq.cli.keyboard import ask, ask_line, confirm, is_terminal
 from daq.cli.lateral import contact_json
-from daq.cli.output import ask, ask_line, explained_interruptions, print_json, say, tell, warn
+from daq.cli.output import OutputClosed, explained_interruptions, print_json, say, tell, warn
 from daq.cli.survey import reading_json
 from daq.interpret import Advice, ContactModel, SoundingModel, invert_sounding, shift_segments, survey_strikes
 from daq.survey import Reading, Status, Survey
@@ -33,7 +36,7 @@ def run_sounding(
 ) -> None:
     with Survey(folder, write=True) as survey:
         observer = (Reporter if auto else Prompter)(panel, json=json)
-        with explained_interruptions("sound", "reading"):
+        with explained_interruptions("sound", "reading"), current_told_at_exit(observer):
             sound(survey, rig, plan, name=name, observer=observer)
         sounding_id = next(entry.id for entry in survey.soundings() if entry.name == name)
         curve, ratios = survey.curve(sounding_id), ratio_text(plan.array, survey.readings(sounding_id))
@@ -60,6 +63,21 @@ def run_sounding(
     warn(*(curve.warnings + model.warnings if model else ["There is no accepted reading, and so no model."]))
 
 
+@contextmanager
+def current_told_at_exit(observer: SoundingObserver) -> Iterator[None]:
+    """However a command ends, it says what is known of the current."""
+    try:
+        yield
+    finally:
+        with suppress(OutputClosed):
+            tell_current(observer.safety.state)
+
+
+def tell_current(state: CurrentState, indent: str = "") -> None:
+    style = "bold white on red" if state.is_dangerous else "green" if state is CurrentState.OFF else "yellow"
+    tell(f"{indent}{state.text}{' Ctrl-C stops it.' if state is CurrentState.ON else ''}", style)
+
+
 def _advice_json(advice: Advice | None) -> dict[str, object] | None:
     if advice is None:
         return None
@@ -83,6 +101,10 @@ class Reporter(SoundingObserver):
         if step := super().next_step(progress):
             self._stake_out(step)
         return step
+
+    def state_changed(self, state: CurrentState) -> None:
+        if state in (CurrentState.FOUND_ON, CurrentState.MAY_BE_ON):
+            tell_current(state, "  ")
 
     def switch_leads(self, step: SoundingStep, *, by_relays: bool) -> None:
         tell(f"  {lead_text(by_relays=by_relays)}")
@@ -144,9 +166,6 @@ class Reporter(SoundingObserver):
 class Prompter(Reporter):
     """Asks the crew at each step."""
 
-    _energised = False
-    _switched_by_us = True
-
     def next_step(self, progress: SoundingProgress) -> SoundingStep | None:
         self._advise(progress)
         plan, step = progress.sounding.plan, progress.planned or progress.advised
@@ -169,18 +188,18 @@ class Prompter(Reporter):
 
     def electrodes_clear(self, step: SoundingStep, *, simulated: bool) -> bool:
         self._stake_out(step)
-        self._energised = False
+        return self._all_clear("  Stakes in, and everyone clear of them?", "not yet", simulated=simulated)
+
+    def _all_clear(self, question: str, otherwise: str, *, simulated: bool) -> bool:
+        # A script may feed in a field book's readings for a source that no program can switch on.
+        is_field_book = self.safety.state is CurrentState.BY_HAND and not is_terminal()
         # Not Enter, which a crew presses by habit.
-        return ask("  Stakes in, and everyone clear of them? y: switch the current on, Enter: not yet >", "yn") == "y"
+        return confirm(
+            f"{question} y: switch the current on, Enter: {otherwise} >", may_type_ahead=simulated or is_field_book
+        )
 
-    def current_changed(self, amps: float) -> None:
-        if amps and not self._energised:
-            self._energised = True
-            tell("  CURRENT ON. Keep clear of the stakes. Ctrl-C stops it.", "bold white on red")
-
-    def saved(self, reading: Reading) -> None:
-        tell("  Current off." if self._switched_by_us else "  Switch OFF before anyone touches a stake.", "green")
-        super().saved(reading)
+    def state_changed(self, state: CurrentState) -> None:
+        tell_current(state, "  ")
 
     def judge(self, reading: Reading, *, is_repeat: bool) -> Verdict:
         if super().judge(reading, is_repeat=False) is Verdict.ACCEPT:
@@ -193,7 +212,6 @@ class Prompter(Reporter):
         return ask("  Enter: carry on, q: quit >", "q") != "q"
 
     def switch_source(self, amps: float, limit_v: float) -> None:
-        self._switched_by_us = False
         tell(f"  {switch_text(amps, limit_v)}", "bold")
         if self._panel:
             self._panel.switch_source(amps, limit_v)

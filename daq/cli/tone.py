@@ -146,7 +146,7 @@ def _from_device(device: str | None, cuts: int) -> list[float]:
     delays_s = []
     with ExitStack() as stack:
         name = device or stack.enter_context(SimulatedRadioLink()).device
-        card = AudioInterface(Wiring(None, None, None).audio(stack, name), [1], 2)
+        card = AudioInterface(Wiring().audio(stack, name), [1], 2)
         for number in range(1, cuts + 1):
             tell(f"Cut {number} of {cuts}: join the wire and key the radio.", "bold")
             delays_s.append(hear_one_cut(card, lambda: tell("  Both tones are locked. Cut the wire now.", "green")))

@@ -7,8 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.acquire import ShotObserver, ShotProgress, SoundingObserver, SoundingProgress, Step, Verdict
-from daq.acquire.power import SourceMayBeOn
+from daq.acquire import ShotObserver, ShotProgress, SoundingObserver, SoundingProgress, SourceMayBeOn, Step, Verdict
 from daq.acquire.stopping import check_stop
 from daq.console.workspace import Workspace
 from daq.interpret import Advice, ContactModel, SoundingModel
@@ -110,7 +109,7 @@ class ShotRelay(ShotObserver):
 
 class SoundView(Protocol):
     def ask_step(self, step: SoundingStep | None, question: Question) -> None: ...
-    def show_current(self, amps: float) -> None: ...
+    def show_pulse(self, amps: float) -> None: ...
     def show_saved(self, reading: Reading) -> None: ...
     def ask_verdict(self, reading: Reading, question: Question) -> None: ...
     def show_model(self, model: SoundingModel | None, advice: Advice | None) -> None: ...
@@ -126,6 +125,7 @@ class SoundingRelay(SoundingObserver):
 
     def __init__(self, workspace: Workspace, view: SoundView) -> None:
         super().__init__()
+        self.safety = workspace.safety
         self.samples: list[RawSample] = []
         self.panel: Panel | None = None
         self._post, self._view = workspace.post, view
@@ -150,7 +150,7 @@ class SoundingRelay(SoundingObserver):
         return answer is True
 
     def current_changed(self, amps: float) -> None:
-        self._post(self._view.show_current, amps)
+        self._post(self._view.show_pulse, amps)
 
     def sampled(self, sample: RawSample) -> None:
         self.samples.append(sample)

@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLineEdit
 
-from daq.acquire import Stopped, Verdict, sound
-from daq.acquire.power import SourceMayBeOn
+from daq.acquire import CurrentState, Stopped, Verdict, sound
 from daq.acquire.sounding import is_same_line
 from daq.console import widgets
 from daq.console.observers import Question, SoundingRelay
 from daq.console.plots import FigurePlot
 from daq.console.sounds import Sounds
-from daq.console.widgets import Action, Lamp, Page, Table, boxed, column, label, row
+from daq.console.widgets import CURRENT_LAMPS, Action, Lamp, Page, Table, boxed, column, label, row
 from daq.console.workspace import Workspace
 from daq.errors import InputError
 from daq.interpret import Advice, ContactModel, SoundingModel, advise, invert_sounding, survey_strikes
@@ -29,6 +29,8 @@ from planner import SoundingStep, design_sounding
 from planner.sounding import step_at
 
 _DEFAULT_DEPTH_M = 20
+# A key or click that comes sooner than this after the question was meant for something else.
+_READ_THE_QUESTION_MS = 400
 
 Offer = tuple[str, str, Callable[[], object]]
 """A key, its text and what it does."""
@@ -40,14 +42,16 @@ class SoundPage(Page):
         self._workspace, self._sounds = workspace, sounds
         self.name = "S1"
         self.model: SoundingModel | None = None
-        self.source_in_doubt = False
         self._relay: SoundingRelay | None = None
         self._readings: list[Reading] = []
         self._question: Question | None = None
         """The open question about the next position."""
         self._dial: tuple[Question, float] | None = None
         self._offers: list[Offer] = []
-        self._by_hand = self._leads = ""
+        self._leads = ""
+        self._current = workspace.safety.state
+        """The state on show, which follows the acquisition thread's in order."""
+        self._is_switched_by_hand = self._was_told_to_switch_off = False
         self._samples_drawn = 0
 
         self.lamp, self.task, self.detail = Lamp(270), label(role="heading"), label()
@@ -82,6 +86,9 @@ class SoundPage(Page):
         )
         self.keys = {"Up": lambda: self._select(-1), "Down": lambda: self._select(1)}
         self._wave_timer = widgets.timer(self, 150, self._draw_wave)
+        self._all_clear_timer = QTimer(self, interval=_READ_THE_QUESTION_MS, singleShot=True)
+        self._all_clear_timer.timeout.connect(lambda: self.buttons[0].setEnabled(True))
+        workspace.current_changed.connect(self._show_current)
         workspace.opened.connect(self._opened)
         workspace.planned.connect(self._rest)
         self._opened()
@@ -89,7 +96,6 @@ class SoundPage(Page):
     # What the relay calls.
 
     def ask_step(self, step: SoundingStep | None, question: Question) -> None:
-        self._safe()
         if step is None:
             self.task.setText(f"Sounding {self.name} is complete.")
             self.detail.setText("Finish, or read another spacing.")
@@ -101,21 +107,17 @@ class SoundPage(Page):
             self._leads = ""
             # Not Enter, which a crew presses by habit.
             self._offer(("Y", "All clear: current on", lambda: question.answer(True)))
+            self.buttons[0].setEnabled(False)
+            self._all_clear_timer.start()
         self._set_question(question)
         self.stakes.draw(stakes(step) if step else Figure(title=""))
         self._load_readings()
 
-    def show_current(self, amps: float) -> None:
-        """The banner stays between the pulses of a reading."""
-        if amps and self.lamp.text() != "CURRENT ON":
-            self._banner("CURRENT ON", widgets.RED, "current on")
-            self.task.setText("Keep everyone clear of the stakes.")
-            self._offer(("Esc", "STOP", self._workspace.stop))
-        if amps and not self._by_hand:
+    def show_pulse(self, amps: float) -> None:
+        if amps and not self._is_switched_by_hand:
             self.detail.setText(f"{1e3 * amps:+.3g} mA")
 
     def show_saved(self, reading: Reading) -> None:
-        self._safe()
         self._offer()
         self._draw_wave()
         saved = f"Reading {reading.id} is saved: {reading.rho_a_ohm_m:.5g} ± {reading.error_ohm_m:.2g} Ωm."
@@ -159,7 +161,6 @@ class SoundPage(Page):
         self._leads = text
 
     def ask_retry(self, error: Exception, question: Question) -> None:
-        self._safe()
         self.task.setText("No reading was taken.")
         self.detail.setText("")
         self._offer(("Return", "Try again", lambda: question.answer(True)))
@@ -167,9 +168,10 @@ class SoundPage(Page):
         self._sounds.play("fault")
 
     def show_switch(self, amps: float, limit_v: float) -> None:
-        was_on = self._by_hand.startswith("Switch OFF")
-        self._by_hand = f"{'Switch OFF. ' * bool(was_on and amps)}{switch_text(amps, limit_v)}"
-        self.detail.setText(self._by_hand)
+        order = switch_text(amps, limit_v)
+        # The next order follows at once, and must not hide the one to switch off first.
+        self.detail.setText(f"Switch OFF. {order}" if amps and self._was_told_to_switch_off else order)
+        self._is_switched_by_hand, self._was_told_to_switch_off = True, not amps
 
     def ask_dial(self, dial: Dial, shown: float | None, question: Question) -> None:
         text, unit = DIALS[dial]
@@ -222,7 +224,7 @@ class SoundPage(Page):
     def _rest(self) -> None:
         if self._relay is not None:
             return
-        self._safe()
+        self._light()
         plan = self._workspace.sounding_plan
         depth_m = plan.target_depth_m if plan else _DEFAULT_DEPTH_M
         self.detail.setText(f"It looks for an interface near {depth_m:g} m; Plan changes that." if depth_m else "")
@@ -251,7 +253,9 @@ class SoundPage(Page):
                 sound(survey, rig, plan, name=name, observer=relay)
 
         workspace.acquire(work, relay.stop.set, self._ended)
-        self._relay, self._by_hand = relay, ""
+        self._relay = relay
+        self._is_switched_by_hand = self._was_told_to_switch_off = False
+        self._light()
         self._wave_timer.start()
         self.task.setText("Connecting ...")
         self._offer()
@@ -260,7 +264,6 @@ class SoundPage(Page):
     def _ended(self, error: BaseException | None) -> None:
         self._relay = self._dial = None
         self._wave_timer.stop()
-        self.source_in_doubt |= isinstance(error, SourceMayBeOn)
         self._rest()
         self._load_readings()
         if error is None:
@@ -269,31 +272,29 @@ class SoundPage(Page):
             )
             self.task.setText(f"Sounding {self.name} is finished.")
         elif isinstance(error, Stopped):
-            self._workspace.message.emit("Stopped. Every saved reading is safe.", False)
+            self._workspace.message.emit(f"Stopped. Every saved reading is safe. {self._current.text}", False)
         else:
             self._sounds.play("fault")
 
-    def _safe(self) -> None:
-        """No pulse is being driven. What that proves depends on the source."""
-        if self._relay is not None:  # which has just had the source confirm that it is off
-            self.source_in_doubt = False
-        if self.source_in_doubt:
-            self._banner("MAY BE ON", widgets.RED)
-        elif self._by_hand:
-            self._banner("SWITCH OFF", widgets.AMBER)
-        elif self._relay is not None:
-            self._banner("CURRENT OFF", widgets.GREEN)
-        else:
-            self._banner("STOPPED", widgets.GREY)
+    def _show_current(self, state: CurrentState) -> None:
+        self._current = state
+        self._light()
+        if state is CurrentState.ON:
+            self.task.setText("Keep everyone clear of the electrodes.")
+            if self._dial is None:
+                self._offer(("Esc", "STOP", self._workspace.stop))
+            self._sounds.play("current on")
+        elif state.is_dangerous:
+            self._workspace.message.emit(state.text, True)
+            self._sounds.play("fault")
 
-    def _banner(self, text: str, colour: str, sound_name: str = "") -> None:
-        self.lamp.light(text, colour)
-        self._workspace.alarm.emit(text if colour == widgets.RED else "")
-        if sound_name:
-            self._sounds.play(sound_name)
+    def _light(self) -> None:
+        self.lamp.light(*CURRENT_LAMPS[self._current])
 
     def _offer(self, *offers: Offer) -> None:
         self._offers = list(offers)
+        self._all_clear_timer.stop()
+        self.buttons[0].setEnabled(True)
         self._set_question(None)
         for index, button in enumerate(self.buttons):
             button.setVisible(index < len(offers))

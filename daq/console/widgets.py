@@ -22,6 +22,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from daq.acquire import CurrentState
+
 STYLE = """
 * { font-size: 18px; color: black; }
 QWidget { background: white; }
@@ -43,6 +45,15 @@ QLabel[role="heading"] { font-size: 22px; font-weight: bold; }
 """
 
 AMBER, GREEN, RED, BLUE, GREY = "#ffd000", "#00803c", "#d00000", "#0050b4", "#dddddd"
+CURRENT_LAMPS = {
+    CurrentState.UNKNOWN: ("NO SOURCE", GREY),
+    CurrentState.FOUND_ON: ("FOUND ON", RED),
+    CurrentState.OFF: ("CURRENT OFF", GREEN),
+    CurrentState.TOLD_OFF: ("CHECK IT IS OFF", AMBER),
+    CurrentState.BY_HAND: ("SWITCH OFF", AMBER),
+    CurrentState.ON: ("CURRENT ON", RED),
+    CurrentState.MAY_BE_ON: ("MAY BE ON", RED),
+}
 
 
 class Action(QPushButton):

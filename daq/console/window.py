@@ -1,6 +1,5 @@
 """The console's window: its pages, its keys, and a safe way out."""
 
-import signal
 import sys
 from functools import partial
 from pathlib import Path
@@ -10,14 +9,16 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QCloseEvent, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QSizePolicy, QStackedWidget, QWidget
 
+from daq.acquire import CurrentState
 from daq.console.plan_page import PlanPage
 from daq.console.report_page import ReportPage
 from daq.console.shoot_page import ShootPage
 from daq.console.sound_page import SoundPage
 from daq.console.sounds import Sounds
 from daq.console.start_page import StartPage
-from daq.console.widgets import RED, STYLE, Action, Page, boxed, column, label, row, timer
+from daq.console.widgets import CURRENT_LAMPS, RED, STYLE, Action, Page, boxed, column, label, row
 from daq.console.workspace import Simulator, Workspace, explain
+from daq.signals import RESUME_SIGNALS, STOP_SIGNALS, handled
 from daq.survey.core import is_survey
 
 _MAY_REPEAT = {"Up", "Down", "Left", "Right", "+", "-", "=", "PgUp", "PgDown"}
@@ -59,11 +60,11 @@ class Console(QWidget):
         self.setStyleSheet(STYLE)
         self.resize(1366, 700)
         self._closing = self._warned_of_source = False
-        self._alarm = ""
+        self._current = workspace.safety.state
 
         workspace.go_to.connect(self.go_to)
         workspace.message.connect(self.say)
-        workspace.alarm.connect(self._show_alarm)
+        workspace.current_changed.connect(self._show_current)
         workspace.opened.connect(self._show_heading)
         workspace.busy_changed.connect(self._busy_changed)
         application = QApplication.instance()
@@ -105,7 +106,7 @@ class Console(QWidget):
             self.workspace.stop()
             self.say("Stopping the instruments ...", False)
             event.ignore()
-        elif self.sound.source_in_doubt and not self._warned_of_source:
+        elif self.workspace.safety.state.is_dangerous and not self._warned_of_source:
             self._warned_of_source = True
             self.say("THE CURRENT MAY STILL BE ON. Switch the source off by hand, then close again.", True)
             event.ignore()
@@ -123,23 +124,27 @@ class Console(QWidget):
         if self._closing and not self.workspace.busy:
             self.close()
 
-    def _show_alarm(self, text: str) -> None:
+    def _show_current(self, state: CurrentState) -> None:
         """On every page, and round the whole window."""
-        if text != self._alarm:
-            self._alarm = text
-            self._show_heading()
-            self.update()
+        self._current, self._warned_of_source = state, False
+        self._show_heading()
+        self.update()
 
     def _show_heading(self) -> None:
         survey, rig = self.workspace.survey, self.workspace.rig
         name = f"{survey.folder.resolve().name}{' (simulated)' * (rig is None or rig.simulated)}" if survey else ""
-        self.heading.setText(f"{self._alarm}: Esc stops" if self._alarm == "CURRENT ON" else self._alarm or name)
-        self.heading.setStyleSheet(f"background: {RED}; color: white;" if self._alarm else "")
+        if self._current.is_dangerous:
+            alarm, _ = CURRENT_LAMPS[self._current]
+            self.heading.setText(f"{alarm}: Esc stops" if self._current is CurrentState.ON else alarm)
+            self.heading.setStyleSheet(f"background: {RED}; color: white;")
+        else:
+            self.heading.setText(name)
+            self.heading.setStyleSheet("")
         self.setWindowTitle(f"shotbreak: {name}")
 
     def paintEvent(self, event: QPaintEvent) -> None:  # noqa: N802
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(RED if self._alarm else "white"))
+            painter.fillRect(self.rect(), QColor(RED if self._current.is_dangerous else "white"))
 
 
 def _name_of(event: QKeyEvent) -> str:
@@ -154,7 +159,8 @@ def _is_typing(widget: QWidget, key: str) -> bool:
     return len(key) == 1 or key in _TYPING_KEYS or (key == "Return" and bool(widget.property("takes_enter")))
 
 
-def run_console(simulator: Simulator, survey: Path | None, rig: Path | None, simulated: bool) -> None:
+def run_console(simulator: Simulator, survey: Path | None, rig: Path | None, simulated: bool) -> CurrentState:
+    """Returns what is known of the current when the window has closed."""
     application = QApplication.instance() or QApplication([])
     QApplication.setStyle("Fusion")  # which obeys the style sheet alike on every system, dark theme or not
     console = Console(simulator)
@@ -162,26 +168,26 @@ def run_console(simulator: Simulator, survey: Path | None, rig: Path | None, sim
     def show_error(_kind: type[BaseException], error: BaseException, _trace: TracebackType | None) -> None:
         console.say(explain(error), True)
 
-    stops = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
-    before = {stop: signal.signal(stop, lambda *_: console.close()) for stop in stops}
     sys.excepthook, hook = show_error, sys.excepthook
-    try:
-        if survey is not None:
-            console.start.folder.setText(str(survey))
-        if rig is not None:
-            console.start.load_rig_file(rig)
-        elif simulated:
-            console.start.kind.setCurrentIndex(0)
-        if survey is not None and (rig is not None or simulated or is_survey(survey)):
-            console.start.open()
-        timer(console, 200, lambda: None).start()  # Python hears signals only while it runs
-        if QApplication.primaryScreen().availableGeometry().width() <= 1400:
-            console.showMaximized()
-        else:
-            console.show()
-        application.exec()
-    finally:
-        console.shut_down()
-        sys.excepthook = hook
-        for stop, handler in before.items():
-            signal.signal(stop, handler)
+    with (
+        handled(STOP_SIGNALS, lambda *_: console.close()),
+        handled(RESUME_SIGNALS, lambda *_: console.workspace.safety.end_all_clear()),
+    ):
+        try:
+            if survey is not None:
+                console.start.folder.setText(str(survey))
+            if rig is not None:
+                console.start.load_rig_file(rig)
+            elif simulated:
+                console.start.kind.setCurrentIndex(0)
+            if survey is not None and (rig is not None or simulated or is_survey(survey)):
+                console.start.open()
+            if QApplication.primaryScreen().availableGeometry().width() <= 1400:
+                console.showMaximized()
+            else:
+                console.show()
+            application.exec()  # the workspace's ticker lets Python hear signals meanwhile
+        finally:
+            console.shut_down()
+            sys.excepthook = hook
+    return console.workspace.safety.state

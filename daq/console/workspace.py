@@ -2,15 +2,17 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from daq.acquire import Rig, Stopped
+from daq.acquire.safety import Safety
 from daq.errors import InputError, StorageError
 from daq.survey import Survey
 from drivers import InstrumentError
@@ -22,6 +24,10 @@ Simulator = Callable[[int], Instruments]
 """Starts a recorder with so many geophones, or for 0 the meters."""
 
 Result = TypeVar("Result")
+
+_TICK_MS = 100
+# A window that has hung for this long cannot take the stop key, so it must not keep a current on.
+_HUNG_S = 2.0
 
 
 def explain(error: BaseException) -> str:
@@ -37,8 +43,8 @@ class Workspace(QObject):
     busy_changed = Signal()
     message = Signal(str, bool)
     """Its text, and whether it is a warning."""
-    alarm = Signal(str)
-    """What every page must show about the current; empty when it is safe."""
+    current_changed = Signal(object)
+    """The new CurrentState."""
     go_to = Signal(str)
     _call = Signal(object)
 
@@ -58,6 +64,11 @@ class Workspace(QObject):
         self._stop: Callable[[], None] = lambda: None
         self._closed = False
         self._call.connect(self._run, Qt.ConnectionType.QueuedConnection)
+        self.safety = Safety(lambda state: self.post(self.current_changed.emit, state), self._is_responsive)
+        self._tick()
+        self._ticker = QTimer(self, interval=_TICK_MS)
+        self._ticker.timeout.connect(self._tick)
+        self._ticker.start()
 
     @property
     def busy(self) -> bool:
@@ -129,6 +140,12 @@ class Workspace(QObject):
         self._analysis.shutdown()  # which first saves any pick that is still queued
         if self.survey:
             self.survey.close()
+
+    def _tick(self) -> None:
+        self._ticked_s = time.monotonic()
+
+    def _is_responsive(self) -> bool:
+        return time.monotonic() - self._ticked_s < _HUNG_S
 
     def _run(self, action: Callable[[], object]) -> None:
         try:

@@ -1,6 +1,5 @@
 """The rules of docs/bridge.md that can be tested from the host's side, on a resistor."""
 
-import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 
@@ -10,8 +9,10 @@ from drivers.meters.bridge import Bridge
 _WATCHDOG_S = 2.3
 
 
-def bridge_rules(bridge: Bridge, flowing: Callable[[], AbstractContextManager[None]]) -> dict[str, Callable[[], bool]]:
-    """`flowing` drives a small current within the rig's safeguards."""
+def bridge_rules(
+    bridge: Bridge, flowing: Callable[[], AbstractContextManager[None]], wait: Callable[[float], None]
+) -> dict[str, Callable[[], bool]]:
+    """`flowing` drives a small current within the rig's safeguards, and `wait` lets so many seconds pass."""
 
     def refuses(command: str) -> bool:
         try:
@@ -34,7 +35,7 @@ def bridge_rules(bridge: Bridge, flowing: Callable[[], AbstractContextManager[No
 
     def has_a_watchdog() -> bool:
         with flowing():
-            time.sleep(_WATCHDOG_S)
+            wait(_WATCHDOG_S)
             return is_off()
 
     return {

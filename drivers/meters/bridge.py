@@ -5,6 +5,8 @@ import re
 import secrets
 import time
 from binascii import crc_hqx
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from drivers.errors import InstrumentError, Overload
@@ -25,7 +27,16 @@ class Bridge:
 
     automatic, sets_voltage = True, False
 
-    def __init__(self, link: Link, *, mains_hz: float = 50, timeout_s: float = 1, first_tag: int | None = None) -> None:
+    def __init__(
+        self,
+        link: Link,
+        *,
+        mains_hz: float = 50,
+        timeout_s: float = 1,
+        first_tag: int | None = None,
+        found_on: Callable[[], None] | None = None,
+    ) -> None:
+        """Switches the source off. `found_on` is called if it was on."""
         self.lines, self._timeout_s = Lines(link, b"\n"), timeout_s
         self._tag = secrets.randbelow(1000) if first_tag is None else first_tag
         self._ever_answered = False
@@ -37,6 +48,10 @@ class Bridge:
         self._max_amps, self.taps = max_ma / 1e3, round(taps)
         self.max_secondary_a, self.detector_range_a = secondary_ma / 1e3, detector_na / 1e9
         self.name = rest[6] or "bridge"
+        if found_on:
+            with suppress(InstrumentError):  # no answer must not keep it from being switched off
+                if not self.ask(f"PRI {self.window_us}").startswith("OFF"):
+                    found_on()
         self.off()
 
     def max_amps(self, limit_v: float) -> float:

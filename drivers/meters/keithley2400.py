@@ -4,6 +4,8 @@ Four-wire sensing is never used: across the ground it would drive the output to 
 """
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 
 from drivers.errors import InstrumentError
 from drivers.link import Link
@@ -22,14 +24,18 @@ _TERMINALS = re.compile("FRONT?|REAR")
 class Keithley2400:
     automatic, sets_voltage = True, False
 
-    def __init__(self, link: Link, *, timeout_s: float = 2) -> None:
-        """Only switches the output off; `configure` makes it ready for use."""
+    def __init__(self, link: Link, *, timeout_s: float = 2, found_on: Callable[[], None] | None = None) -> None:
+        """Only switches the output off; `configure` makes it ready for use. `found_on` is called if it was on."""
         self._scpi = Scpi(link, b"\r\n", timeout_s, "Keithley 2400 or 2410", _MAX_VOLTS)
         self._port = link.name
         self.name = self._scpi.name
         self.max_volts = _MAX_VOLTS[self._scpi.model]
         self._is_on = True
         self._setting: tuple[float, float] | None = None
+        if found_on:
+            with suppress(InstrumentError):  # no answer must not keep it from being switched off
+                if self._output_is_on():
+                    found_on()
         self.off()
 
     def configure(self) -> None:
@@ -67,7 +73,7 @@ class Keithley2400:
         self._scpi.clear()
         for _ in range(3):
             self._scpi.send(":OUTP 0", "*CLS")
-            if self._scpi.query(":OUTP?", _OUTPUT_STATE)[0] == "0":
+            if not self._output_is_on():
                 self._is_on = False
                 return
         raise InstrumentError(f"The source on {self._port} says that its output is still on.")
@@ -82,3 +88,6 @@ class Keithley2400:
 
     def keep_alive(self) -> None:
         """It has no watchdog; drivers.guardian stands in."""
+
+    def _output_is_on(self) -> bool:
+        return self._scpi.query(":OUTP?", _OUTPUT_STATE)[0] == "1"

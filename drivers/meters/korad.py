@@ -25,10 +25,17 @@ def _gather(link: Link, wanted: int, timeout_s: float) -> bytes:
     return received
 
 
+def _says_output_is(status: bytes, *, on: bool) -> bool:
+    return len(status) == 1 and bool(status[0] & _OUTPUT_ON_BIT) == on
+
+
 class Korad:
     """The supply alone. Its commands have no end mark and no answer: silence parts them, and we read back."""
 
-    def __init__(self, link: Link, *, gap_s: float = 0.08, timeout_s: float = 1.5) -> None:
+    def __init__(
+        self, link: Link, *, gap_s: float = 0.08, timeout_s: float = 1.5, found_on: Callable[[], None] | None = None
+    ) -> None:
+        """Switches the output off. `found_on` is called if it was on."""
         self._link, self._gap_s, self._timeout_s = link, gap_s, timeout_s
         self._quiet_from_s = 0.0
         for _ in range(_ATTEMPTS):
@@ -41,6 +48,11 @@ class Korad:
             raise InstrumentError(f"The device on {link.name} {cause}. Check its power, and the port in the rig file.")
         if "VELLEMAN" in self.name.upper() and gap_s:
             self._gap_s = max(gap_s, 0.53)
+        if found_on and _says_output_is(self._ask("STATUS?", 1), on=True):
+            found_on()
+        self.off()
+
+    def off(self) -> None:
         self.switch(on=False)
 
     def set(self, volts: float, amps: float) -> None:
@@ -48,9 +60,7 @@ class Korad:
             self._insist(f"{name}:{text}", f"{name}?", 5, re.compile(re.escape(text).encode()).match)
 
     def switch(self, *, on: bool) -> None:
-        self._insist(
-            f"OUT{on:d}", "STATUS?", 1, lambda reply: len(reply) == 1 and bool(reply[0] & _OUTPUT_ON_BIT) == on
-        )
+        self._insist(f"OUT{on:d}", "STATUS?", 1, lambda status: _says_output_is(status, on=on))
 
     def volts(self) -> float:
         return float(self._insist("", "VOUT1?", 5, re.compile(rb"\d\d\.\d\d").fullmatch))
@@ -142,7 +152,7 @@ class ReversedSupply:
         self._supply.switch(on=True)
 
     def off(self) -> None:
-        self._supply.switch(on=False)
+        self._supply.off()
         deadline_s = time.monotonic() + _DISCHARGE_S
         while self._supply.volts() > _SAFE_TO_SWITCH_V:  # its capacitor must run down before a relay moves
             if time.monotonic() > deadline_s:

@@ -18,6 +18,7 @@ _ATTEMPTS = 3
 
 class Lippmann:
     automatic, sets_voltage = True, False
+    confirms_off = False
     max_volts = 1100.0  # it takes no limit from us
 
     def __init__(self, link: Link, *, gap_s: float = 0.5, timeout_s: float = 2) -> None:
