@@ -39,6 +39,7 @@ def main(arguments: list) -> int:
         sys.exit(f"shotbreak needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
         install("test")
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
         return subprocess.call([PYTHON, "-m", "pytest", "-n", "3", "--dist", "worksteal", *arguments[1:]], cwd=ROOT)
     if arguments == ["lint"]:
         install("lint")

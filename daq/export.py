@@ -33,15 +33,16 @@ def _stack_name(shot_id: int) -> str:
 
 def _stacks(survey: Survey) -> Files:
     for shot in survey.shots():
-        if (stack := survey.stack(shot.id)) is not None:
+        if (stack := survey.stack(shot.id, skip_damaged=True)) is not None:
             yield _stack_name(shot.id), seg2_bytes(stack)
 
 
 def _blows(survey: Survey) -> Files:
     for blow in survey.blows():
-        record = survey.record(blow.id)
-        record = replace(record, notes=(*record.notes, f"STATUS {blow.status}"))
-        yield f"shot{blow.shot_id:03}_blow{blow.id:05}_{blow.status}.sg2", seg2_bytes(record)
+        if survey._is_whole(blow.id):
+            record = survey.record(blow.id)
+            record = replace(record, notes=(*record.notes, f"STATUS {blow.status}"))
+            yield f"shot{blow.shot_id:03}_blow{blow.id:05}_{blow.status}.sg2", seg2_bytes(record)
 
 
 def _stem(sounding: SurveySounding) -> str:
@@ -87,12 +88,12 @@ def _csv(survey: Survey) -> Files:
 
 def _segy(survey: Survey) -> Files:
     for shot in survey.shots():
-        if (stack := survey.stack(shot.id)) is not None:
+        if (stack := survey.stack(shot.id, skip_damaged=True)) is not None:
             yield f"shot{shot.id:03}.sgy", segy_bytes(stack, shot.id)
 
 
 def _picks(ending: str, survey: Survey) -> Files:
-    if len((times := survey_travel_times(survey)).time_s):
+    if len((times := survey_travel_times(survey, skip_damaged=True)).time_s):
         yield f"picks{ending}", picks_bytes(widened(times), ending)
 
 

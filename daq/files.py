@@ -60,7 +60,7 @@ def make_folder(path: Path) -> None:
             raise InputError(f"{path} is a file. Give a folder.")
         if not path.is_dir():
             path.mkdir(parents=True, exist_ok=True)
-            _sync_folder(path.parent)
+            sync_folder(path.parent)
 
 
 def write_file(path: Path, data: bytes, *, overwrite: bool = False) -> None:
@@ -80,7 +80,7 @@ def write_file(path: Path, data: bytes, *, overwrite: bool = False) -> None:
         finally:
             with suppress(OSError):
                 draft.unlink()
-        _sync_folder(path.parent)
+        sync_folder(path.parent)
 
 
 def _sync(descriptor: int) -> None:
@@ -92,7 +92,7 @@ def _sync(descriptor: int) -> None:
             fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     if sys.platform != "win32":  # which cannot open a folder, and journals its entries
         descriptor = os.open(folder, os.O_RDONLY)
         try:

@@ -9,6 +9,10 @@ class RunEnded(InstrumentError):
     """The recorder stopped sampling or lost its count, and can simply be started again."""
 
 
+class TooLittleMemory(InstrumentError):
+    """The recorder cannot keep as long a history as was asked of it."""
+
+
 class Overload(InstrumentError):
     """The input is beyond the meter's range, so there is no value."""
 

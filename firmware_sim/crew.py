@@ -9,14 +9,15 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from firmware_sim.devices.radio import Fade, Radio, RadioTone
+from firmware_sim.devices.radio import Radio, RadioTone
+from firmware_sim.devices.radio_troubles import Fade, transmission
 from firmware_sim.devices.triggers import HammerSwitch, TriggerGeophone
 from firmware_sim.faults import Fault
 from firmware_sim.ground.replay import Replay, ReplayRecord
 from firmware_sim.ground.wavefield import Wavefield
 from planner.ground import Ground
 
-TriggerKind = Literal["tone", "switch", "geophone"]
+TriggerKind = Literal["tone", "tone-start", "switch", "geophone"]
 
 _WAIT_S = (1.3, 1.6)  # longer than any pre-trigger
 _UNLABELLED_SPACING_M = 2.0
@@ -103,14 +104,20 @@ class Take:
         return _Wired(signal, np.array([[gains.get(channel, 1) * (wired[channel] < planted)] for channel in channels]))
 
     def shot_break(self, rate_hz: int, radio: Radio | None = None) -> Signal:
+        """Through the crew's own radios with their troubles, or through another `radio` without."""
         crew, rng = self.crew, np.random.default_rng([*self.seed, 2])
+        wired_s = math.inf if Fault.UNCUT_WIRE in crew.faults else self.break_s
         if crew.trigger == "switch":
-            return HammerSwitch(self.break_s, rate_hz, rng)
+            return HammerSwitch(wired_s, rate_hz, rng)
         if crew.trigger == "geophone":
-            return TriggerGeophone(min(self.break_s, 1e9), rate_hz, rng)
+            return TriggerGeophone(min(wired_s, 1e9), rate_hz, rng)
         dropout = Fade(start_s=1, length_s=rng.uniform(0.1, 0.6), ramp_s=0.000_2, depth_db=80)
-        cut_s = -math.inf if Fault.NO_TONE in crew.faults else self.break_s
-        return RadioTone(radio or crew.radio, cut_s, rate_hz, rng, (dropout,) * (Fault.TONE_FADE in crew.faults))
+        troubles = () if radio else crew.faults
+        trouble_rng = np.random.default_rng([*self.seed, 5])
+        sent = transmission(self.break_s, troubles, trouble_rng, starts_at_shot=crew.trigger == "tone-start")
+        if Fault.TONE_FADE in troubles:
+            sent.fades.append(dropout)
+        return RadioTone(radio or crew.radio, sent, rate_hz, rng)
 
 
 @dataclass(frozen=True, eq=False)

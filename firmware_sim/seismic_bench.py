@@ -1,6 +1,8 @@
 """A simulated recorder with its geophones, shot break and crew."""
 
+import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +13,7 @@ from firmware_sim.devices import sound_card
 from firmware_sim.devices.clocks import MASTER_HZ, OtherClock
 from firmware_sim.devices.dataq import DataqEmulator
 from firmware_sim.devices.open24 import USB_BYTES_PER_S, Open24Firmware
-from firmware_sim.devices.radio import Radio
+from firmware_sim.devices.radio import Radio, radio_for
 from firmware_sim.devices.sound_card import SoundCard, SyncLine
 from firmware_sim.faults import Fault, FaultyCable
 from firmware_sim.ground.replay import ReplayRecord
@@ -72,6 +74,7 @@ class SimulatedRecorder(Bench):
         replay: Sequence[Sequence[ReplayRecord]] = (),
         geophones: int = 24,
         trigger: TriggerKind = "tone",
+        tone_hz: float = 1000,
         baud: int | None = None,
         seed: int = 0,
         faults: Collection[Fault | str] = (),
@@ -85,13 +88,20 @@ class SimulatedRecorder(Bench):
         if not replay:
             ground.velocities_m_s()  # refuse now, not in a serving thread
         geophones = max(12, -(-geophones // 6) * 6) if recorder == "dataq" else geophones
+        radio = radio_for(self._faults, tone_hz)
         self._crew = crew = Crew(
-            ground=ground, replay=replay, geophones=geophones, trigger=trigger, seed=seed, faults=self._faults
+            ground=ground,
+            replay=replay,
+            geophones=geophones,
+            trigger=trigger,
+            radio=radio,
+            seed=seed,
+            faults=self._faults,
         )
-        self.rig["shot_break"] = {
-            "kind": trigger,
-            "delay_s": round(crew.radio.delay_s, 6) if trigger == "tone" else 0.0,
-        }
+        self.rig["shot_break"] = {"kind": trigger, "delay_s": 0.0}
+        if trigger.startswith("tone"):  # as a calibration would find them
+            self.rig["shot_break"] |= {"tone_hz": tone_hz, "delay_s": round(radio.delay_s, 6)}
+            self.rig["shot_break"]["scatter_s"] = round(radio.frame_s / math.sqrt(12), 6)
         self._recorder_start_s = 0.0
         if recorder == "dataq":
             units: list[Device] = [DataqEmulator(crew, n, unconfirmed=unconfirmed) for n in range(geophones // 6)]
@@ -153,12 +163,15 @@ class SimulatedRecorder(Bench):
 class SimulatedRadioLink(Bench):
     """For calibration: a sound card with the oscillator on input 1, and the same through the radios on input 2."""
 
-    def __init__(self, *, seed: int = 0, real_time: bool = False) -> None:
-        super().__init__((), "socket", real_time)
-        crew = Crew(ground=DEFAULT_GROUND, seed=seed)
+    def __init__(
+        self, *, trigger: TriggerKind = "tone", tone_hz: float = 1000, seed: int = 0, faults: Collection[Fault] = ()
+    ) -> None:
+        super().__init__(faults, "socket", False)
+        crew = Crew(ground=DEFAULT_GROUND, trigger=trigger, radio=radio_for(faults, tone_hz), seed=seed, faults=faults)
+        wire = replace(_WIRE, tone_hz=crew.radio.tone_hz)
 
         def plug_in(rate_hz: int) -> list[Signal]:
             take = crew.call("")
-            return [take.shot_break(rate_hz, _WIRE), take.shot_break(rate_hz)]
+            return [take.shot_break(rate_hz, wire), take.shot_break(rate_hz)]
 
         self.device, self.true_delay_s = self._serve(SoundCard(plug_in)), crew.radio.delay_s

@@ -31,3 +31,55 @@ def timing_trials(trials, rate_hz, snr_db, radio=None, seed=0):
         results.append((found.time_s - cut_s, found.error_s))
     miss_s, error_s = np.transpose(results)
     return miss_s[-trials:] - (0 if radio is None else np.median(miss_s[:20])), error_s[-trials:]
+
+
+TROUBLES = ("clean", "wire-touch", "roger-beep", "bang", "squelch-tail", "echo", "reverberation", "late-dropout")
+_FINE_HZ = 96_000
+
+
+def troubled_tone(trouble, rng, rate_hz, snr_db, voice=None):
+    """A recording and its true cut. It shares no code with the simulator, and has another radio.
+
+    `voice` is speech at 96 kHz, to lay over the tone.
+    """
+    cut_s, tone_hz = rng.uniform(0.9, 1), rng.choice([1000, rng.uniform(950, 1050)])
+    time_s = np.arange(round(1.9 * _FINE_HZ)) / _FINE_HZ
+    since_s, is_on = time_s - cut_s, time_s < cut_s
+
+    def during(start_s, length_s):
+        return (since_s >= start_s) & (since_s < start_s + length_s)
+
+    if trouble == "wire-touch":
+        is_on |= during(rng.uniform(0.003, 0.04), rng.uniform(0.005, 0.06))
+    elif trouble == "late-dropout":
+        length_s = rng.uniform(0.004, 0.2)
+        is_on &= ~during(-rng.uniform(0.006, 0.4) - length_s, length_s)
+    sound = np.sin(2 * np.pi * tone_hz * time_s + rng.uniform(0, 2 * np.pi)) * is_on
+    if trouble == "roger-beep":
+        beep = rng.uniform(0.4, 1.5) * np.sin(2 * np.pi * 1000 * time_s + rng.uniform(0, 2 * np.pi))
+        sound += beep * during(rng.uniform(0.05, 0.5), rng.uniform(0.05, 0.3))
+    elif trouble in ("echo", "reverberation"):
+        room = np.zeros(round(0.15 * _FINE_HZ))
+        if trouble == "echo":
+            room[round(rng.uniform(0.003, 0.1) * _FINE_HZ)] = rng.uniform(0.1, 0.6)
+        else:
+            room = rng.normal(size=len(room)) * np.exp(-np.arange(len(room)) / _FINE_HZ / rng.uniform(0.01, 0.04))
+            room[: round(0.003 * _FINE_HZ)] = 0
+            room *= rng.uniform(0.2, 0.6) / np.linalg.norm(room)
+        room[0] = 1
+        sound = signal.fftconvolve(sound, room)[: len(sound)]
+    radio = signal.butter(2, (300, 3000), "bandpass", fs=_FINE_HZ, output="sos")
+
+    def through_the_radio(noise, level_db):
+        noise = signal.sosfilt(radio, noise)
+        return noise / noise.std() * 10 ** (level_db / 20) / np.sqrt(2)
+
+    heard = signal.sosfilt(radio, sound) + through_the_radio(rng.normal(size=len(sound)), -snr_db)
+    if trouble in ("bang", "squelch-tail"):
+        start_s = rng.uniform(0.003, 0.03)
+        shape = during(start_s, 1) * np.exp(-np.abs(since_s) / 0.1) if trouble == "bang" else during(start_s, 0.2)
+        heard += shape * through_the_radio(rng.normal(size=len(sound)), rng.uniform(10, 20))
+    if voice is not None:
+        heard += through_the_radio(voice[: len(sound)], rng.uniform(-10, 6))
+    _, (below, above) = signal.sosfreqz(radio, [tone_hz - 1, tone_hz + 1], fs=_FINE_HZ)
+    return signal.resample_poly(heard, rate_hz, _FINE_HZ), cut_s + np.angle(below / above) / (4 * np.pi)

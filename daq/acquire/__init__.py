@@ -18,6 +18,7 @@ from daq.acquire.shooting import shoot
 from daq.acquire.shot_observer import ShotObserver, ShotProgress, Step
 from daq.acquire.sounding import SoundingObserver, SoundingProgress, Verdict, sound
 from daq.acquire.stopping import Stopped
+from daq.acquire.time_zero import set_time_zero
 from daq.acquire.wiring import rig_of_wire_log
 
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "import_record",
     "read_rig",
     "rig_of_wire_log",
+    "set_time_zero",
     "shoot",
     "sound",
     "with_advised_shot",

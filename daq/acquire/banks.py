@@ -7,12 +7,12 @@ import numpy as np
 
 from daq.acquire.rig import ShotBreakSetup
 from daq.resample import margin_samples, resample
-from daq.timing.breaks import AFTER_S, BEFORE_S, Break, TriggerKind, Watcher
-from daq.timing.edge import EdgeWatcher
-from daq.timing.tone_watch import ToneWatcher
+from daq.timing.breaks import AFTER_S, BEFORE_S, Break, Watcher
+from daq.timing.search import watcher_for
 from drivers.roles import Capture, Gap, Recorder, RecorderSettings
 
 _UNCONFIRMED_ERROR_S = 0.001
+_SAME_BREAK_S = 0.002
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,23 +23,32 @@ class Placing:
     scans_per_s: float
     error_s: float
 
+    def time_s(self, scan: int) -> float:
+        return (scan - self.zero_scan) / self.scans_per_s
+
 
 class Bank:
     def __init__(
-        self, recorder: Recorder, settings: RecorderSettings, setup: ShotBreakSetup | None, channels: int
+        self,
+        recorder: Recorder,
+        settings: RecorderSettings,
+        setup: ShotBreakSetup | None,
+        channels: int,
+        history_s: float,
     ) -> None:
-        """With no `setup`, its auxiliary channel is not watched."""
+        """With no `setup`, its auxiliary channel is not watched. The recorder keeps the latest `history_s`."""
+        self.history_s = history_s
         self.recorder, self.settings, self.channels = recorder, settings, channels
         self.rate_hz = settings.rate_hz
         self.scan = 0
         self.peak_v = 0.0
         self.confirmed: Break | None = None
         self.watcher: Watcher | None = None
-        monitor_hz = settings.rate_hz / settings.monitor_step
-        if setup and setup.kind is TriggerKind.TONE:
-            self.watcher = ToneWatcher(monitor_hz, hold_s=setup.hold_s)
-        elif setup:
-            self.watcher = EdgeWatcher(setup.kind, monitor_hz, threshold=setup.threshold_v, hold_s=setup.hold_s)
+        if setup:
+            monitor_hz = settings.rate_hz / settings.monitor_step
+            self.watcher = watcher_for(
+                setup.kind, monitor_hz, setup.band, hold_s=setup.hold_s, threshold=setup.threshold_v
+            )
 
     @property
     def elapsed_s(self) -> float:
@@ -56,11 +65,15 @@ class Bank:
             self.confirmed = self.watcher.feed(block.volts)
             self.peak_v = max(self.peak_v, float(np.ptp(block.volts)) / 2)
 
+    @property
+    def is_deciding(self) -> bool:
+        return self.watcher is not None and self.watcher.is_deciding
+
     def rough_break(self) -> Break | None:
         """Confirmed, or still possibly a fade."""
         found = self.confirmed or (self.watcher.candidate() if self.watcher else None)
         # A monitor value is the mean of several scans, so it belongs to their middle.
-        return found and replace(found, time_s=found.time_s + (self.settings.monitor_step - 1) / 2 / self.rate_hz)
+        return found and found.shifted((self.settings.monitor_step - 1) / 2 / self.rate_hz)
 
     def aux_around(self, time_s: float, before_s: float = BEFORE_S, after_s: float = AFTER_S) -> Capture:
         first, end = (math.floor((time_s + reach_s) * self.rate_hz) for reach_s in (-before_s, after_s))
@@ -71,9 +84,9 @@ class Bank:
         assert self.watcher is not None
         start_s = aux.first_scan / self.rate_hz
         fine = self.watcher.time_break(aux.volts[0], self.rate_hz, rough.time_s - start_s)
-        if fine is None or abs(fine.time_s + start_s - rough.time_s) > AFTER_S / 4:
+        if fine is None or abs(fine.time_s + start_s - rough.time_s) > max(_SAME_BREAK_S, 3 * rough.error_s):
             return replace(rough, error_s=max(rough.error_s, _UNCONFIRMED_ERROR_S))
-        return replace(fine, time_s=fine.time_s + start_s)
+        return replace(fine.shifted(start_s), rivals=rough.rivals)
 
     def cut(
         self, placing: Placing, first_s: float, interval_s: float, count: int, *, aux: bool = False

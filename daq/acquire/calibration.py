@@ -6,17 +6,24 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtrit
 
 from daq.acquire.capture import NoShotBreak
+from daq.acquire.checks import MAX_BREAK_ERROR_S
+from daq.acquire.rig import ShotBreakSetup
 from daq.errors import InputError
+from daq.files import StrPath
+from daq.formats.wav import read_wav
 from daq.timing import Break, TriggerState
-from daq.timing.tone_watch import ToneWatcher
+from daq.timing.search import search, watcher_for
 from drivers.errors import InstrumentError
 from drivers.recorders.audio_interface import AudioInterface
 
 _MAX_DELAY_S = 0.5
 _HOLD_S = 0.7
 _PATIENCE_S = 120
+_ENOUGH_CUTS = 3
+_TWO_SIGMA_QUANTILE = 0.977
 
 
 @dataclass(frozen=True)
@@ -29,8 +36,37 @@ class Calibration:
 
     @property
     def error_s(self) -> float | None:
+        """Of the mean."""
         count = len(self.delays_s)
         return float(np.std(self.delays_s, ddof=1)) / math.sqrt(count) if count > 1 else None
+
+    @property
+    def scatter_s(self) -> float | None:
+        """By how much the next shot's delay will differ from the mean, as one standard deviation.
+
+        It is half of Student's prediction interval, t s √(1 + 1/n), so that two of them hold 95 % even from few cuts.
+        """
+        if (count := len(self.delays_s)) < 2:
+            return None
+        spread_s = np.std(self.delays_s, ddof=1) * math.sqrt(1 + 1 / count)
+        return float(stdtrit(count - 1, _TWO_SIGMA_QUANTILE) * spread_s / 2)
+
+    @property
+    def is_fit(self) -> bool | None:
+        """Whether blows through this radio would pass the check of their time zero."""
+        return None if self.scatter_s is None else self.scatter_s <= MAX_BREAK_ERROR_S
+
+    @property
+    def warnings(self) -> list[str]:
+        texts = []
+        if self.is_fit is False:
+            texts.append(
+                f"This radio is unfit for timing shots: its delay varies by {1e3 * np.ptp(self.delays_s):.2f} ms from "
+                "cut to cut, as a digital radio's does, so every blow will be flagged. Use an analogue radio or a wire."
+            )
+        if len(self.delays_s) < _ENOUGH_CUTS:
+            texts.append(f"It takes at least {_ENOUGH_CUTS} cuts to show whether the delay is steady. Measure more.")
+        return texts
 
 
 def paired_delays(direct: Sequence[Break], by_radio: Sequence[Break]) -> list[float]:
@@ -41,11 +77,24 @@ def paired_delays(direct: Sequence[Break], by_radio: Sequence[Break]) -> list[fl
     return delays_s
 
 
-def hear_one_cut(card: AudioInterface, on_ready: Callable[[], None]) -> float:
+def delays_in_recording(path: StrPath, setup: ShotBreakSetup) -> list[float]:
+    recording = read_wav(path)
+    found = [
+        search(channel, recording.rate_hz, setup.kind, setup.band, hold_s=_HOLD_S).breaks
+        for channel in recording.channels[:2]
+    ]
+    if len(found) < 2 or not (delays_s := paired_delays(*found)):
+        raise InputError(
+            f"{path} has no cut on two channels. It needs the oscillator on channel 1 and the radio on channel 2."
+        )
+    return delays_s
+
+
+def hear_one_cut(card: AudioInterface, setup: ShotBreakSetup, on_ready: Callable[[], None]) -> float:
     """The card has the oscillator as its one geophone, and the radio as its auxiliary channel."""
     (rate_hz,) = card.info.rates_hz
     card.configure(rate_hz, [0], 0.1)
-    watchers = [ToneWatcher(rate_hz, hold_s=_HOLD_S) for _ in range(2)]
+    watchers = [watcher_for(setup.kind, rate_hz, setup.band, hold_s=_HOLD_S, threshold=0) for _ in range(2)]
     breaks: tuple[list[Break], list[Break]] = [], []
     ready = False
     card.start("")
@@ -57,7 +106,8 @@ def hear_one_cut(card: AudioInterface, on_ready: Callable[[], None]) -> float:
                 card.fetch_aux(block.first_scan, block.end_scan),
             )
             for watcher, capture, found in zip(watchers, signals, breaks, strict=True):
-                found += filter(None, [watcher.feed(capture.volts[0])])
+                if (cut := watcher.feed(capture.volts[0])) and cut.is_abrupt:
+                    found.append(cut)
             if not ready and all(watcher.state is TriggerState.READY for watcher in watchers):
                 ready = True
                 on_ready()

@@ -8,20 +8,24 @@ from datetime import UTC, datetime
 import numpy as np
 
 from daq.acquire.banks import Bank
-from daq.acquire.cutting import LOOK_BACK_S, Cutter
+from daq.acquire.blow_watch import BlowWatcher
+from daq.acquire.clock_ties import LOOK_BACK_S, START_SPREAD_S
+from daq.acquire.cutting import GENEROUS_S, Cutter
 from daq.acquire.recorder_settings import channel_gains, choose_rate
 from daq.acquire.recorders import Recorders
 from daq.acquire.rig import Rig
 from daq.acquire.shot_observer import ShotObserver
 from daq.acquire.stopping import check_stop
 from daq.errors import InputError
+from daq.record import ShotRecord
 from daq.survey.entries import Measurement, SurveyShot
-from daq.timing.breaks import TriggerState
-from drivers.errors import InstrumentError
+from daq.timing.breaks import TriggerKind, TriggerState
+from daq.timing.tone_watch import LONGEST_AFTERMATH_S
+from drivers.errors import InstrumentError, TooLittleMemory
 from drivers.roles import Recorder
 
 _HISTORY_MARGIN_S = 0.2
-_START_SPREAD_S = 1.0  # how far apart units may start
+_BREAK_DUE_S = 0.3  # after a blow and the radio's delay, by when the break has shown if it is going to
 _NOISE_WINDOW_S = 0.2
 
 
@@ -42,22 +46,16 @@ class Listener:
         self._recorders, self._shot, self._observer = recorders, shot, observer
         self._setup = setup = rig.shot_break
         self._ready_from_s = shot.pretrigger_s + (setup.delay_s or 0)
-        several = len(recorders.units) > 1 or recorders.sound_card is not None
-        history_s = max(self._ready_from_s, LOOK_BACK_S) + max(shot.record_length_s, setup.hold_s)
-        history_s += _HISTORY_MARGIN_S + 2 * _START_SPREAD_S * several
-        wanted = len(shot.receiver_x_m)
-        gains_db, rate_hz = (
-            channel_gains(recorders.info, rig, wanted),
-            choose_rate(recorders.info, shot.sample_interval_s),
-        )
-        self.banks: list[Bank] = []
-        first = 0
-        for unit in recorders.units:
-            if first < wanted:
-                settings = unit.configure(rate_hz, gains_db[first : first + unit.info.geophones], history_s)
-                channels = min(unit.info.geophones, wanted - first)
-                self.banks.append(Bank(unit, settings, None if recorders.sound_card else setup, channels))
-            first += unit.info.geophones
+        self._deciding_s = setup.hold_s + LONGEST_AFTERMATH_S
+        least_s = max(self._ready_from_s, LOOK_BACK_S) + max(shot.record_length_s, setup.hold_s) + _HISTORY_MARGIN_S
+        if len(recorders.units) > 1 or recorders.sound_card:
+            least_s += 2 * START_SPREAD_S
+        # A doubtful break is decided later, and its record is longer at both ends.
+        history_s = least_s + self._ready_from_s + _BREAK_DUE_S + self._deciding_s + 2 * GENEROUS_S
+        try:
+            self.banks = self._configured_banks(rig, history_s)
+        except TooLittleMemory:
+            self.banks = self._configured_banks(rig, least_s)
         self.card: Bank | None = None
         if card := recorders.sound_card:
             if not self.banks[0].settings.sync_chip_scans:
@@ -65,10 +63,12 @@ class Listener:
                     "A shot break on a sound card needs a recorder with a sync output. Take `device` out of "
                     "[shot_break]."
                 )
-            self.card = Bank(card, card.configure(card.info.rates_hz[0], [0], history_s), setup, 1)
+            self.card = Bank(card, card.configure(card.info.rates_hz[0], [0], history_s), setup, 1, history_s)
         self._all = [self.card, *self.banks] if self.card else self.banks
         self._watched = [self.card] if self.card else self.banks
-        self._live = observer.live and all(bank.settings.streaming for bank in self.banks)
+        is_streaming = all(bank.settings.streaming for bank in self.banks)
+        self._live = observer.live and is_streaming
+        self._blows = self._blow_watcher(history_s) if is_streaming else None
         self._noise_s = 0.0
         self._shown = TriggerState.WAITING
 
@@ -85,19 +85,49 @@ class Listener:
                 for bank in self._watched:
                     bank.confirmed = None
 
-    def record_blow(self, label: str, patience_s: float = math.inf) -> Measurement | None:
-        """None if the observer woke to disarm, or no blow came in time. Once one may have, nothing interrupts it."""
+    def record_blow(
+        self, label: str, patience_s: float = math.inf, earlier: ShotRecord | None = None
+    ) -> Measurement | None:
+        """None if the observer woke to disarm, or no blow came in time. Once one may have, nothing interrupts it.
+
+        `earlier` is an accepted blow of the same shot, which helps to choose among several breaks.
+        """
         with self._running(label):
-            if not self._wait_for_break(patience_s):
+            if not self._wait_for_blow(patience_s):
                 return None
-            recorded, give_up_s = datetime.now(UTC), self.elapsed_s + _START_SPREAD_S
-            while not all(bank.rough_break() for bank in self._watched) and self.elapsed_s < give_up_s:
+            recorded, give_up_s = datetime.now(UTC), self.elapsed_s + START_SPREAD_S
+            while 0 < self._units_with_a_break() < len(self._watched) and self.elapsed_s < give_up_s:
                 self._pump()
             cutter = self._cutter()
             while cutter.lagging():
                 self._pump()
         self._observer.caught()
-        return cutter.cut(self._recorders.info.name, recorded)
+        return cutter.measurement(self._recorders.info.name, recorded, earlier)
+
+    def _configured_banks(self, rig: Rig, history_s: float) -> list[Bank]:
+        recorders, wanted = self._recorders, len(self._shot.receiver_x_m)
+        gains_db = channel_gains(recorders.info, rig, wanted)
+        rate_hz = choose_rate(recorders.info, rig, self._shot.sample_interval_s)
+        banks, first = [], 0
+        for unit in recorders.units:
+            if first < wanted:
+                settings = unit.configure(rate_hz, gains_db[first : first + unit.info.geophones], history_s)
+                channels = min(unit.info.geophones, wanted - first)
+                banks.append(Bank(unit, settings, None if recorders.sound_card else self._setup, channels, history_s))
+            first += unit.info.geophones
+        return banks
+
+    def _blow_watcher(self, memory_s: float) -> BlowWatcher:
+        """On the unit that has the geophone nearest the shot."""
+        shot = self._shot
+        across_m = np.subtract(shot.receiver_y_m or 0, shot.source_y_m)
+        distances_m = np.hypot(np.subtract(shot.receiver_x_m, shot.source_x_m), across_m)
+        by_bank = np.split(distances_m, np.cumsum([bank.channels for bank in self.banks])[:-1])
+        bank, own_m = min(zip(self.banks, by_bank, strict=True), key=lambda pair: pair[1].min())
+        return BlowWatcher(bank, own_m, memory_s)
+
+    def _units_with_a_break(self) -> int:
+        return sum(bank.rough_break() is not None for bank in self._watched)
 
     @contextmanager
     def _running(self, label: str) -> Iterator[None]:
@@ -114,11 +144,11 @@ class Listener:
         min(self._all, key=lambda bank: bank.elapsed_s).listen()
 
     def _cutter(self) -> Cutter:
-        return Cutter(self.banks, self.card, self._setup, self._shot)
+        return Cutter(self.banks, self.card, self._blows, self._setup, self._shot)
 
     def _listen(self) -> None:
         self._pump()
-        if any(bank.rough_break() for bank in self._watched):  # a blow is neither a lost tone nor noise
+        if self._units_with_a_break():  # a blow is neither a lost tone nor noise
             return
         states = {bank.watcher.state for bank in self._watched if bank.watcher}
         state = next(
@@ -139,32 +169,61 @@ class Listener:
             levels.append(recent.volts[: bank.channels].std(axis=1))
         return np.concatenate(levels)
 
-    def _wait_for_break(self, patience_s: float) -> bool:
-        observer, last_ready_s, previewed = self._observer, 0.0, False
+    def _wait_for_blow(self, patience_s: float) -> bool:
+        """Until a break is confirmed, or the geophones have shown a blow and no break has followed."""
+        observer, last_ready_s, undisturbed_s, is_previewed = self._observer, 0.0, 0.0, False
         while not any(bank.confirmed for bank in self._watched):
             self._listen()
-            pending = [bank.rough_break() for bank in self._watched]
-            if not any(pending):
-                if previewed:
-                    observer.previewed(None)
-                previewed = False
+            is_previewed = self._preview(is_previewed)
+            is_deciding = any(bank.is_deciding or bank.confirmed for bank in self._watched)
+            if (since_blow_s := self._since_blow_s()) is not None:
+                overdue_s = since_blow_s - self._ready_from_s - _BREAK_DUE_S
+                if overdue_s > (self._deciding_s if is_deciding else 0):
+                    return True
+                continue
+            if not (observer.stop.is_set() or observer.wake.is_set() or self.elapsed_s > patience_s):
+                undisturbed_s = self.elapsed_s
+            elif not is_deciding or self.elapsed_s > undisturbed_s + self._deciding_s + _BREAK_DUE_S:
                 check_stop(observer.stop)
-                if observer.wake.is_set() or self.elapsed_s > patience_s:
-                    return False
-            elif self._live and all(pending) and not previewed and not (cutter := self._cutter()).lagging():
-                observer.previewed(cutter.cut("", datetime.now(UTC)).record)
-                previewed = True
+                return False
             if self._shown is TriggerState.READY:
                 last_ready_s = self.elapsed_s
-            elif self.elapsed_s - last_ready_s > self._setup.wait_s + self._ready_from_s:
+            elif self.elapsed_s - last_ready_s > self._setup.wait_s + self._ready_from_s and not is_deciding:
                 raise self._no_tone()
         return True
+
+    def _since_blow_s(self) -> float | None:
+        if self._blows is None:
+            return None
+        self._blows.catch_up()
+        return None if self._blows.blow_s is None else self._blows.bank.elapsed_s - self._blows.blow_s
+
+    def _preview(self, is_previewed: bool) -> bool:
+        """Show a record as soon as it is whole, and withdraw it if its break is undone. True while one is shown."""
+        breaks = [bank.rough_break() for bank in self._watched]
+        if is_previewed:
+            if not any(breaks):
+                self._observer.previewed(None)
+            return any(breaks)
+        if (
+            self._live
+            and all(found and found.is_certain for found in breaks)
+            and not (cutter := self._cutter()).lagging()
+        ):
+            self._observer.previewed(cutter.preview())
+            return True
+        return False
 
     def _no_tone(self) -> NoShotBreak:
         deaf = min(self._watched, key=lambda bank: bank.peak_v)
         where = f" of unit {self._watched.index(deaf) + 1}" * (len(self._watched) > 1)
+        if self._setup.kind is TriggerKind.TONE_START:
+            return NoShotBreak(
+                f"The tone has not stopped in {self._setup.wait_s:g} s, so its start cannot be time zero. If the shot "
+                'cuts the tone, set kind = "tone" under [shot_break] in the rig file.'
+            )
         return NoShotBreak(
-            f"No tone of 950 to 1050 Hz in {self._setup.wait_s:g} s; the shot-break input{where} peaked at "
+            f"No tone of {self._setup.band} in {self._setup.wait_s:g} s; the shot-break input{where} peaked at "
             f"{deaf.peak_v:.2g} V. Check that the shooter's oscillator is on and its wire is whole, that "
             "both radios share a channel, and the lead to the recorder. For a hammer switch, set "
             'kind = "switch" under [shot_break] in the rig file.'

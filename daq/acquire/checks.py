@@ -1,49 +1,100 @@
-"""What is wrong with a blow, in words that a crew can act on."""
+"""Whether a blow's time zero can be trusted, and what else is wrong with it, in words that a crew can act on."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from daq.acquire.rig import ShotBreakSetup
-from daq.interpret.blow_checks import clipped_flags
+from daq.interpret.near_geophones import NearOnset
 from daq.record import ShotRecord
 from daq.survey.entries import Flag
-from daq.timing import Break, TriggerKind
+from daq.timing import Break
 
 MAX_BREAK_ERROR_S = 0.000_5
+TIMING_CODES = frozenset({"no-break", "two-breaks", "late-break", "uncertain-break", "no-arrival", "false-zero"})
+"""The flags that setting time zero anew does away with."""
 _MIN_PRETRIGGER_S = 0.01
 _MIN_ARRIVAL_RATIO = 5  # noise alone stays under this, even against a short pre-trigger
+_ONSET_SLACK_S = 0.002
+_UNCALIBRATED_SLACK_S = 0.015  # more than an analogue radio's delay
+_LISTED_RIVALS = 3
+_WAY_OUT = "Set time zero on the break trace or from the near geophones, or repeat the blow."
 
 
-def blow_flags(
-    record: ShotRecord,
-    clipped: NDArray[np.bool_],
-    gaps_s: Sequence[tuple[float, float]],
-    found: Break,
-    setup: ShotBreakSetup,
-) -> tuple[Flag, ...]:
-    flags = []
-    if gaps_s:
-        start_s, end_s = min(start for start, _ in gaps_s), max(end for _, end in gaps_s)
-        text = f"Samples are missing between {1e3 * start_s:.1f} and {1e3 * end_s:.1f} ms and read as zero."
-        flags.append(Flag(code="gap", text=f"{text} Check the recorder's cable, and repeat the blow.", doubtful=True))
-    if found.error_s > MAX_BREAK_ERROR_S:
+def slack_s(found: Break, setup: ShotBreakSetup) -> float:
+    """By how much the geophones may seem to disagree with a break that is right."""
+    error_s = 3 * np.hypot(found.error_s, setup.scatter_s) if found.is_abrupt else found.error_s
+    return float(_ONSET_SLACK_S + error_s + (_UNCALIBRATED_SLACK_S if setup.is_uncalibrated else 0))
+
+
+def sole_plausible(
+    found: Break, onset: NearOnset | None, usual: NearOnset | None, setup: ShotBreakSetup
+) -> Break | None:
+    """Of a break and its rivals, the only one that could have moved the geophones when they moved.
+
+    `onset` is in a record whose time zero is by `found`; `usual` in an accepted blow of the same shot.
+    """
+    if onset is None:
+        return None
+    earliest_s, latest_s = onset.earliest_zero_s, onset.plain_s
+    if usual and usual.channels == onset.channels:
+        earliest_s = latest_s = onset.strong_s - usual.strong_s
+    plausible = [
+        candidate
+        for candidate in (found, *found.rivals)
+        if earliest_s - slack_s(candidate, setup)
+        < candidate.time_s - found.time_s
+        < latest_s + slack_s(candidate, setup)
+    ]
+    return plausible[0] if len(plausible) == 1 and plausible[0].is_abrupt else None
+
+
+def unsettled_flag(found: Break) -> Flag:
+    """For a break that is not certain, and that the geophones did not settle."""
+    if found.is_abrupt:
+        nearest = sorted((rival.time_s - found.time_s for rival in found.rivals), key=abs)[:_LISTED_RIVALS]
+        others = ", ".join(f"{1e3 * apart_s:+.1f}" for apart_s in sorted(nearest))
         text = (
-            f"Time zero is uncertain by {1e3 * found.error_s:.1f} ms. Improve the shot-break signal, and repeat "
-            "the blow."
+            f"The tone stopped more than once, and the geophones cannot tell which was the shot. Time zero is the "
+            f"likeliest; it also stopped at {others} ms. {_WAY_OUT}"
         )
-        flags.append(Flag(code="uncertain-break", text=text, doubtful=True))
-    if _shows_no_arrival(record):
-        text = "No geophone moved after the break, so it may be false. Check the spread cable, and repeat the blow."
-        flags.append(Flag(code="no-arrival", text=text, doubtful=True))
-    if setup.kind is TriggerKind.TONE and setup.delay_s is None:
-        text = "The radio's delay is not calibrated, so arrivals appear early by it. Set delay_s in the rig file."
-        flags.append(Flag(code="uncalibrated", text=text))
-    return (*flags, *clipped_flags(clipped))
+        return Flag(code="two-breaks", text=text, doubtful=True)
+    cause = "The tone came or went with no sharp edge" if found.tone_hz else "A blow came with no shot break"
+    return Flag(code="no-break", text=f"{cause}, so time zero is unknown. {_WAY_OUT}", doubtful=True)
 
 
-def _shows_no_arrival(record: ShotRecord) -> bool:
+def late_break_flag(early_by_s: float) -> Flag:
+    text = f"The nearest geophones moved {1e3 * early_by_s:.0f} ms or more before time zero, so it is false. {_WAY_OUT}"
+    return Flag(code="late-break", text=text, doubtful=True)
+
+
+def uncertain_break_flag(error_s: float, setup: ShotBreakSetup) -> Flag:
+    advice = "Improve the shot-break signal, and repeat the blow."
+    if setup.scatter_s > MAX_BREAK_ERROR_S:
+        advice = "This radio's delay varies too much. Use an analogue radio or a wire."
+    return Flag(
+        code="uncertain-break", text=f"Time zero is uncertain by {1e3 * error_s:.1f} ms. {advice}", doubtful=True
+    )
+
+
+def gap_flag(gaps_s: Sequence[tuple[float, float]]) -> Flag:
+    start_s, end_s = min(start for start, _ in gaps_s), max(end for _, end in gaps_s)
+    text = f"Samples are missing between {1e3 * start_s:.1f} and {1e3 * end_s:.1f} ms and read as zero."
+    return Flag(code="gap", text=f"{text} Check the recorder's cable, and repeat the blow.", doubtful=True)
+
+
+NO_ARRIVAL = Flag(
+    code="no-arrival",
+    text="No geophone moved after the break, so it may be false. Check the spread cable, and repeat the blow.",
+    doubtful=True,
+)
+UNCALIBRATED = Flag(
+    code="uncalibrated",
+    text="The radio's delay is not calibrated, so arrivals appear early by it. Set delay_s in the rig file.",
+)
+
+
+def shows_no_arrival(record: ShotRecord) -> bool:
     if record.first_sample_s > -_MIN_PRETRIGGER_S:
         return False
     traces = record.traces_v - np.median(record.traces_v, axis=1, keepdims=True)

@@ -8,7 +8,8 @@ from daq.errors import InputError
 from daq.interpret.blow_checks import clipped_flags, flat_topped, record_flags
 from daq.record import ShotRecord
 from daq.survey import Status, Survey, SurveyShot
-from daq.survey.entries import Measurement
+from daq.survey.entries import IMPORTED, Measurement
+from daq.text import plain_text
 
 
 def import_record(survey: Survey, record: ShotRecord, name: str) -> SurveyShot:
@@ -17,8 +18,8 @@ def import_record(survey: Survey, record: ShotRecord, name: str) -> SurveyShot:
         raise InputError(f"{name} gives no usable positions. Say where its shot and geophones were.")
     shot = SurveyShot(
         id=0,
-        spread="imported",
-        name=name,
+        spread=IMPORTED,
+        name=plain_text(name),
         source_x_m=record.source_x_m,
         receiver_x_m=record.receiver_x_m,
         sample_interval_s=record.sample_interval_s,
@@ -30,9 +31,15 @@ def import_record(survey: Survey, record: ShotRecord, name: str) -> SurveyShot:
         receiver_z_m=record.receiver_z_m,
     )
     for known in survey.shots():
-        blows = survey.blows(known.id) if replace(known, id=0) == shot else []
-        if blows and np.array_equal(survey.record(blows[0].id).traces_v, record.traces_v.astype(np.float32)):
-            return known
+        if replace(known, id=0) == shot:
+            whole = [blow for blow in survey.blows(known.id) if survey._is_whole(blow.id)]
+            if not whole:  # left empty by an interruption, or its file is lost
+                shot = known
+                break
+            if np.array_equal(survey.record(whole[0].id).traces_v, record.traces_v.astype(np.float32)):
+                if whole[0].status is Status.PENDING:
+                    survey.set_blow_status(whole[0].id, _verdict(whole[0].doubtful))
+                return known
     flags = (*record_flags(record), *clipped_flags(flat_topped(record)))
     measured = Measurement(
         record=record,
@@ -43,8 +50,12 @@ def import_record(survey: Survey, record: ShotRecord, name: str) -> SurveyShot:
         settings={},
         flags=flags,
     )
-    with survey._running(f"{name}, imported from {record.instrument or 'an unnamed recorder'}", "{}", False) as run_id:
-        shot = survey._add_shot(shot)
-        blow = survey._add_blow(shot, run_id, measured)
-        survey.set_blow_status(blow.id, Status.REJECTED if blow.doubtful else Status.ACCEPTED)
-    return shot
+    with survey._running(f"{name}, imported from {record.instrument or 'an unnamed recorder'}", {}, False) as run_id:
+        blow = survey._add_blow(shot, run_id, measured, _verdict(measured.doubtful))
+        for lost in survey.blows(blow.shot_id)[:-1]:  # or it would be stacked twice if its file came back
+            survey.set_blow_status(lost.id, Status.REJECTED)
+    return replace(shot, id=blow.shot_id)
+
+
+def _verdict(doubtful: bool) -> Status:
+    return Status.REJECTED if doubtful else Status.ACCEPTED

@@ -11,6 +11,7 @@ from daq.errors import InputError
 from daq.formats.geometry import Gather, Geometry, file_key
 from daq.formats.records import read_records
 from daq.record import ShotRecord
+from daq.text import plain_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +56,7 @@ def gathers(paths: Sequence[Path], given: Overrides) -> Iterator[tuple[Path, lis
         if given.first_sample_s is not None:
             records = [replace(record, first_sample_s=given.first_sample_s) for record in records]
         if given.geometry:
-            yield path, given.geometry.apply(path.name, records)
+            yield path, given.geometry.apply(plain_text(path.name), records)
             continue
         if given.sources_x_m and len(records) > 1:
             raise InputError(f"{path} holds {len(records)} shots. Give their positions with --geometry.")
@@ -63,7 +64,11 @@ def gathers(paths: Sequence[Path], given: Overrides) -> Iterator[tuple[Path, lis
         yield (
             path,
             [
-                Gather(path.name, tuple(range(end - len(record.traces_v) + 1, end + 1)), _placed(record, given, index))
+                Gather(
+                    plain_text(path.name),
+                    tuple(range(end - len(record.traces_v) + 1, end + 1)),
+                    _placed(record, given, index),
+                )
                 for record, end in zip(records, ends, strict=True)
             ],
         )

@@ -2,15 +2,14 @@
 
 from daq.acquire.rig import Rig, recorder_setup
 from daq.errors import InputError
-from daq.timing.tone_watch import MIN_RATE_HZ
 from drivers.roles import RecorderInfo
 
 _PREFERRED_RATE_HZ = 8000
 
 
-def choose_rate(info: RecorderInfo, interval_s: float) -> int:
+def choose_rate(info: RecorderInfo, rig: Rig, interval_s: float) -> int:
     """Fast enough for the record, and for the shot break however coarse the record is."""
-    needed_hz = max(MIN_RATE_HZ, 0.999 / interval_s)
+    needed_hz = max(rig.shot_break.band.least_rate_hz, 0.999 / interval_s)
     usable = sorted(rate for rate in info.rates_hz if rate >= needed_hz)
     if not usable:
         raise InputError(

@@ -9,6 +9,7 @@ from daq.errors import InputError
 from daq.files import StrPath
 from daq.formats.toml_files import read_toml
 from daq.timing import TriggerKind
+from daq.timing.tone_band import MAX_TONE_HZ, MIN_TONE_HZ, USUAL_TONE_HZ, ToneBand
 from planner.table import AnyCase, Table
 
 OneOrMany = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
@@ -57,6 +58,10 @@ class ShotBreakSetup(Table):
     kind: Annotated[TriggerKind, AnyCase] = TriggerKind.TONE
     delay_s: float | None = Field(None, ge=-0.01, le=0.5)
     """How long after the shot its break reaches the recorder."""
+    scatter_s: float = Field(0, ge=0, le=0.5)
+    """The standard deviation of that delay from shot to shot. It is added to every blow's error."""
+    tone_hz: float = Field(USUAL_TONE_HZ, ge=MIN_TONE_HZ, le=MAX_TONE_HZ)
+    """The oscillator may be 5 % off."""
     hold_s: float = Field(1, ge=0.1, le=10)
     """A tone that returns within this has only faded."""
     wait_s: float = Field(60, ge=1, le=86_400)
@@ -68,6 +73,15 @@ class ShotBreakSetup(Table):
     break_input: AudioInput = 1
     sync_input: AudioInput = 2
     rate_hz: int = Field(48_000, ge=16_000, le=192_000)
+
+    @property
+    def band(self) -> ToneBand:
+        return ToneBand(self.tone_hz)
+
+    @property
+    def is_uncalibrated(self) -> bool:
+        """Whether it comes by a radio whose delay is not known."""
+        return self.kind.is_tone and self.delay_s is None
 
 
 class PortSetup(Table):

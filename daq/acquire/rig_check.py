@@ -10,11 +10,12 @@ import numpy as np
 
 from daq.acquire.alternating import reader_for
 from daq.acquire.capture import Listener, shot_label
-from daq.acquire.cutting import sync_at
+from daq.acquire.checks import MAX_BREAK_ERROR_S
+from daq.acquire.clock_ties import sync_at
 from daq.acquire.meters import open_meters
 from daq.acquire.power import Power
 from daq.acquire.recorders import Recorders, open_recorders
-from daq.acquire.rig import Rig, recorder_setup
+from daq.acquire.rig import Rig, ShotBreakSetup, recorder_setup
 from daq.acquire.safety import SourceMayBeOn
 from daq.acquire.shot_observer import ShotObserver
 from daq.acquire.sounding import SoundingObserver
@@ -25,7 +26,6 @@ from daq.interpret.pick.gather import examine, first_motions
 from daq.record import ShotRecord
 from daq.survey import SurveyShot
 from daq.timing import TriggerKind
-from daq.timing.tone_watch import ToneWatcher
 from drivers.conformance import failures
 from drivers.conformance.bridge import bridge_rules
 from drivers.conformance.open24 import open24_rules
@@ -161,22 +161,27 @@ def _quiet_checks(recorders: Recorders, rig: Rig, tap: SurveyShot) -> Iterator[C
         yield Check("sync output", sync is not None, found)
     if rig.shot_break.kind is TriggerKind.TONE:
         watched = [listener.card] if listener.card else listener.banks
-        tones_hz = [bank.watcher.tone_hz for bank in watched if isinstance(bank.watcher, ToneWatcher)]
+        tones_hz = [bank.watcher.tone_hz for bank in watched if bank.watcher]
         levels_v = [math.sqrt(2) * float(capture.volts.std()) for capture in recent]
         if not all(tones_hz):
             raise InstrumentError(
-                "No tone of 950 to 1050 Hz. Check the oscillator, the radios and the lead to each unit."
+                f"No tone of {rig.shot_break.band}. Check the oscillator, the radios and the lead to each unit."
             )
         weak = min(levels_v) < _MIN_TONE_SHARE * watched[0].settings.aux_full_scale_v
         clipped = any(capture.clipped.any() for capture in recent)
         advice = " It clips: turn the radio down." if clipped else " It is weak: turn the radio up." if weak else ""
         yield Check("tone level", not advice, f"{tones_hz[0]:.0f} Hz at {min(levels_v):.2g} V.{advice}")
-        delay_s = rig.shot_break.delay_s
-        yield Check(
-            "radio delay",
-            delay_s is not None,
-            "Not calibrated. Run: shotbreak calibrate" if delay_s is None else f"{1e3 * delay_s:.2f} ms.",
-        )
+    if rig.shot_break.kind.is_tone:
+        yield _radio_delay_check(rig.shot_break)
+
+
+def _radio_delay_check(setup: ShotBreakSetup) -> Check:
+    if setup.delay_s is None:
+        return Check("radio delay", False, "Not calibrated. Run: shotbreak calibrate")
+    if setup.scatter_s > MAX_BREAK_ERROR_S:
+        detail = f"It varies by ± {1e3 * setup.scatter_s:.1f} ms, which is unfit. Use an analogue radio or a wire."
+        return Check("radio delay", False, detail)
+    return Check("radio delay", True, f"{1e3 * setup.delay_s:.2f} ms.")
 
 
 def _tap_checks(record: ShotRecord) -> Iterator[Check]:

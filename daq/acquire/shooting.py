@@ -16,6 +16,8 @@ from daq.survey import Blow, Status, Survey, SurveyShot
 from drivers.errors import RunEnded
 from planner import SpreadPlan
 
+_ROOM_FOR_DOUBT_S = 3.0  # a record with a doubtful time zero is longer than planned
+
 
 def shoot(
     survey: Survey, rig: Rig, plan: SpreadPlan, *, observer: ShotObserver | None = None, blows: int | None = None
@@ -29,9 +31,9 @@ def shoot(
     def connect_and_follow() -> None:
         with open_recorders(rig, wiring) as recorders:
             for spread in plan.spreads:  # refuse now, not halfway through the day
-                choose_rate(recorders.info, spread.sample_interval_s)
+                choose_rate(recorders.info, rig, spread.sample_interval_s)
                 channel_gains(recorders.info, rig, len(spread.geophones_x_m))
-            with survey._running(recorders.info.name, rig.model_dump_json(), rig.simulated) as run_id:
+            with survey._running(recorders.info.name, rig.model_dump(), rig.simulated) as run_id:
                 left = None if blows is None else blows - (survey._blow_count() - at_first)
                 _Shooting(survey, rig, recorders, crew, run_id).follow(plan, left)
 
@@ -67,7 +69,7 @@ class _Shooting:
                 wanted[index] = max(wanted[index], self._accepted(shots[index]) + 1)
 
     def _accepted(self, shot: SurveyShot) -> int:
-        return len(self.survey._accepted_ids(shot.id))
+        return len(self.survey._whole_blows(shot.id))
 
     def _shoot_at(self, shot: SurveyShot, number: int, wanted: int, limit: int | None) -> Step:
         at_first, failures, step = self._accepted(shot), 0, Step.ARM
@@ -88,10 +90,11 @@ class _Shooting:
         return step
 
     def _take_blow(self, shot: SurveyShot, label: str) -> Blow | None:
-        samples = (shot.pretrigger_s + shot.record_length_s) / shot.sample_interval_s
+        samples = (shot.pretrigger_s + shot.record_length_s + _ROOM_FOR_DOUBT_S) / shot.sample_interval_s
         try:
             self.survey._require_space(round(4 * samples * len(shot.receiver_x_m)))  # before a shot is spent
-            measured = Listener(self.recorders, self.rig, shot, self.observer).record_blow(label)
+            earlier = self.survey._last_accepted(shot.id)
+            measured = Listener(self.recorders, self.rig, shot, self.observer).record_blow(label, earlier=earlier)
         except (NoShotBreak, RunEnded, StorageError) as error:
             if not self.observer.retry(error):
                 raise
@@ -100,9 +103,7 @@ class _Shooting:
             return None
         if measured is None:
             return None
-        measured = replace(
-            measured, flags=measured.flags + record_flags(measured.record, self.survey._last_accepted(shot.id))
-        )
+        measured = replace(measured, flags=measured.flags + record_flags(measured.record, earlier))
         while True:
             try:
                 blow = self.survey._add_blow(shot, self.run_id, measured)

@@ -21,6 +21,7 @@ from daq.interpret.sounding.segments import missing_overlap, weak_signal_flags
 from daq.interpret.sounding.sideways import lee_flags
 from daq.interpret.stations import survey_contact
 from daq.survey import RawSample, Reading, Status, Survey, SurveySounding
+from daq.text import plain_text
 from drivers.errors import InstrumentError, LinkLost, Overload
 from drivers.meters.manual import Dial
 from planner import ArrayKind, SoundingPlan, SoundingStep
@@ -119,7 +120,7 @@ def sound(
     survey: Survey, rig: Rig, plan: SoundingPlan, *, name: str = "S1", observer: SoundingObserver | None = None
 ) -> None:
     """Read what the survey's sounding of that name still lacks of the plan."""
-    crew = observer or SoundingObserver()
+    crew, name = observer or SoundingObserver(), plain_text(name)
     parse_fixed(plan.fixed, plan.layers)  # refuse now, not after the first reading
     for known in survey.soundings():
         if known.name == name and not is_same_line(known.plan, plan) and survey.readings(known.id):
@@ -128,7 +129,7 @@ def sound(
     def connect_and_follow() -> None:
         with (
             open_meters(rig, wiring, crew) as meters,
-            survey._running(meters.name, rig.model_dump_json(), rig.simulated) as run_id,
+            survey._running(meters.name, rig.model_dump(), rig.simulated) as run_id,
         ):
             if meters.source_was_on:
                 survey.note("The source was found switched on, and was switched off.")

@@ -85,7 +85,7 @@ def wiring_of(rig: Rig) -> Iterator[Wiring]:
         with ExitStack() as stack:
             with writing(path):
                 file = stack.enter_context(path.open("x", encoding="ascii"))
-            log = WireLog(file, {"rig": rig.model_dump(mode="json", exclude={"wire_log"})})
+            log = WireLog(file, {"rig": rig.model_copy(update={"wire_log": None}).model_dump(mode="json")})
             yield Wiring(log, None, log.first_tag)
     else:
         yield Wiring()

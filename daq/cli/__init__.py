@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from daq.cli import (
+    calibrate,
     check,
     console,
     demo,
@@ -25,6 +26,7 @@ from daq.cli import (
     survey,
     timebreak,
     tone,
+    zero,
 )
 from daq.cli.options import ManyFilesCommand
 from daq.cli.output import OutputClosed, tell
@@ -51,8 +53,8 @@ app.command()(records.pick)
 app.command("import")(records.import_records)
 app.command()(timebreak.timebreak)
 app.command()(tone.tone)
-app.command()(tone.calibrate)
-for command in (report.report, survey.log, survey.export, survey.accept, survey.reject):
+app.command()(calibrate.calibrate)
+for command in (report.report, survey.log, survey.export, survey.accept, survey.reject, zero.zero, survey.recover):
     app.command()(command)
 app.command(cls=ManyFilesCommand)(sim.sim)
 

@@ -26,6 +26,7 @@ def check(
     recorder: options.SimRecorder = None,
     meters: options.SimMeters = None,
     trigger: options.SimTrigger = None,
+    tone_hz: options.SimToneHz = None,
     baud: options.SimBaud = None,
     real_time: options.SimRealTime = False,
     json: options.Json = False,
@@ -43,6 +44,7 @@ def check(
         recorder=recorder,
         meters=meters,
         trigger=trigger,
+        tone_hz=tone_hz,
         baud=baud,
         real_time=real_time,
     )

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 import typer
 
+from daq.cli.opening import open_survey
 from daq.cli.options import Json
 from daq.cli.output import print_json, print_table, say, tell, warn
 from daq.errors import InputError
 from daq.files import make_folder, write_file
 from daq.formats import write_plan
 from daq.formats.toml_files import toml_text
-from daq.survey import Survey
 from daq.views.figure import with_range
 from planner import Ground, Layer, design_sounding, design_spread, two_layer_grounds
 from planner.ground import Noise
@@ -60,7 +60,7 @@ def demo(
     make_folder(folder)
     truth, plan = _draw_ground(seed), design_spread(two_layer_grounds(_GUESS_M, (0.2, 0.4)), blows=2).plan
     simulated = SimOptions(ground=folder / "true-ground.toml", seed=seed)
-    with Survey(folder, write=True) as survey:
+    with open_survey(folder, write=True) as survey:
         if survey.runs() and survey.plan() != plan:
             raise InputError(f"{folder} holds another survey. Give the demo a folder of its own.")
         write_file(folder / "true-ground.toml", toml_text(truth).encode())
@@ -71,7 +71,7 @@ def demo(
         tell("\nNow a Wenner sounding, centred on x = 0.")
         with simulated_meters(simulated) as (rig, _):
             sound(survey, rig, design_sounding(_GUESS_M[1]), observer=sound_dialogue.Reporter(None, json=False))
-        seismic, curve = refract(survey_travel_times(survey)), survey.curve(survey.soundings()[0].id)
+        seismic, curve = refract(survey_travel_times(survey, skip_damaged=True)), survey.curve(survey.soundings()[0].id)
         electric = invert_sounding(curve)
         export_survey(survey, "seg2", folder / "stacks")
         write_report(survey, folder / "report.html")

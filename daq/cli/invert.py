@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.cli import options
+from daq.cli.opening import open_survey
 from daq.cli.output import print_json, print_table, say, warn
 from daq.errors import InputError
 from daq.sounding import Sounding
@@ -55,14 +56,13 @@ def invert(
     """Find the layers under resistivity soundings."""
     from daq import interpret
     from daq.formats import read_soundings
-    from daq.survey import Survey
     from daq.survey.core import is_survey
     from daq.views.classical import CHECK_HEADINGS, cross_checks
 
     fixed, depths_m, strikes = options.parse_fix(fix), dict(map(_known_depth, known_depth or ())), {}
     refractors: dict[str, dict[int, tuple[float, float]]] = {}
     if source.is_dir() or is_survey(source):
-        with Survey(source) as survey:
+        with open_survey(source) as survey:
             # What the crew settled on site holds unless it is overruled here.
             jobs = [
                 (curve, layers, fixed) if layers or fixed else (curve, entry.plan.layers, entry.plan.fixed)
@@ -133,7 +133,7 @@ def _refractors(survey: "Survey", interface: int) -> dict[str, dict[int, tuple[f
 
     from daq.interpret import refract, survey_travel_times
 
-    model, found = refract(survey_travel_times(survey)), {}
+    model, found = refract(survey_travel_times(survey, skip_damaged=True)), {}
     if not model.interfaces:
         raise InputError(f"{survey.folder} gives no seismic depth. {' '.join(model.warnings)}")
     top = model.interfaces[-1]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.cli import options
+from daq.cli.opening import open_survey
 from daq.cli.output import print_json, print_table, say, warn
 from daq.errors import InputError
 
@@ -27,10 +28,9 @@ def contact(
     """Find a buried contact from a walk across it."""
     from daq.formats import read_walk
     from daq.interpret import locate_contact
-    from daq.survey import Survey
 
     if source.is_dir():
-        with Survey(source) as survey:
+        with open_survey(source) as survey:
             walks = [entry for entry in survey.soundings() if entry.plan.array.is_walk and name in (None, entry.name)]
             if not walks:
                 raise InputError(f"{source} holds no such walk. Plan one with: shotbreak plan contact")
@@ -85,10 +85,9 @@ def _stations(source: Path, table: Path | None, layers: int | None, decimal: opt
     from daq.formats.field_tables import read_places
     from daq.interpret import invert_sounding, survey_stations
     from daq.interpret.stations import sounding_station
-    from daq.survey import Survey
 
     if source.is_dir():
-        with Survey(source) as survey:
+        with open_survey(source) as survey:
             return list(survey_stations(survey, layers))
     if table is None:
         raise InputError(f"{source} does not say where its soundings are. Add --stations, a table of their places.")

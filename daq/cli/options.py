@@ -12,6 +12,7 @@ from daq.errors import InputError
 
 class Trigger(StrEnum):
     TONE = "tone"
+    TONE_START = "tone-start"
     SWITCH = "switch"
     GEOPHONE = "geophone"
 
@@ -26,6 +27,9 @@ SOUNDING_ARRAYS = "wenner (default), schlumberger, lee, watson, hummel, racom, p
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that already exist.")]
 SurveyFolder = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey's folder.")]
+
+Device = Annotated[str | None, typer.Option("--device", metavar="NAME", help="A sound device's name, or part of it.")]
+ToneHz = Annotated[float, typer.Option("--tone-hz", metavar="F", help="The tone's frequency, within 5 %.")]
 
 RigFile = Annotated[Path | None, typer.Option("--rig", metavar="FILE", help="The instruments and their ports.")]
 Sim = Annotated[bool, typer.Option("--sim", help="Use the simulator in place of a rig.")]
@@ -64,6 +68,7 @@ SimRecorder = Annotated[
     str | None, typer.Option("--recorder", metavar="NAME", help="Simulator: open24, dataq, audio or open24+sound-card.")
 ]
 SimTrigger = Annotated[Trigger | None, typer.Option("--trigger", help="Simulator: how the shot break arrives.")]
+SimToneHz = Annotated[float | None, typer.Option("--tone-hz", metavar="F", help="Simulator: the tone's frequency.")]
 SimBaud = Annotated[
     int | None,
     typer.Option(

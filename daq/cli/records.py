@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from daq.cli.opening import open_survey
 from daq.cli.options import DecimalMark, Force, Json, SurveyFolder, decimal_of, parse_list
 from daq.cli.output import print_json, say, warn
 from daq.errors import InputError
@@ -184,20 +185,20 @@ def import_records(
     from daq.acquire.record_files import require_positions
     from daq.formats import read_picks
     from daq.interpret.record_picking import picks_of
-    from daq.survey import Survey
 
     own = read_picks(picks, decimal=decimal_of(decimal)) if picks else None
     found = _gathers(files, _overrides(geometry, first_sample, first_x, spacing, source, decimal))
     for gather in found:
         require_positions(gather)
     imported = []
-    with Survey(survey, write=True) as opened:
+    with open_survey(survey, write=True) as opened:
         for gather in found:
             shot = import_record(opened, gather.record, gather.file)
             kept = picks_of(gather.record, own)
             for channel, time_s in kept.items():
                 opened.set_user_pick(shot.id, channel, time_s)
-            (blow, *_) = opened.blows(shot.id)
+            blows = opened.blows(shot.id)
+            blow = next((blow for blow in blows if blow.status == "accepted"), blows[-1])
             imported.append({"file": gather.file, "shot_id": shot.id, "status": blow.status, "picks": len(kept)})
             if not json:
                 say(f"{shot.title}: blow {blow.id} is {blow.status}{f', with {len(kept)} of your picks' * bool(own)}.")

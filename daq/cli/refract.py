@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.cli import options
+from daq.cli.opening import open_survey
 from daq.cli.output import print_json, print_table, say, warn
 from daq.errors import InputError
 
@@ -80,11 +81,10 @@ def refract(
 def _picks(source: Path, heights: Path | None, decimal: options.DecimalMark) -> "TravelTimes":
     from daq.formats.pick_files import read_picks, with_heights
     from daq.interpret import survey_travel_times
-    from daq.survey import Survey
 
     if source.is_dir():
-        with Survey(source) as survey:
-            picks = survey_travel_times(survey)
+        with open_survey(source) as survey:
+            picks = survey_travel_times(survey, skip_damaged=True)
     else:
         picks = read_picks(source, decimal=options.decimal_of(decimal))
     return with_heights(picks, heights, options.decimal_of(decimal)) if heights else picks

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from daq.cli.opening import open_survey
 from daq.cli.options import Force, Json, Layers, SurveyFolder
 from daq.cli.output import print_json, say
 
@@ -21,9 +22,8 @@ def report(
 ) -> None:
     """Write the field report as one HTML file."""
     from daq.report import write_report
-    from daq.survey import Survey
 
-    with Survey(survey) as opened:
+    with open_survey(survey) as opened:
         out = out or opened.folder / "report.html"
         write_report(opened, out, layers=layers, method=method, overwrite=force)
     if json:

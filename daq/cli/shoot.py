@@ -30,6 +30,7 @@ def shoot(
     fault: options.SimFaults = None,
     recorder: options.SimRecorder = None,
     trigger: options.SimTrigger = None,
+    tone_hz: options.SimToneHz = None,
     baud: options.SimBaud = None,
     replay: options.SimReplay = None,
     real_time: options.SimRealTime = False,
@@ -45,6 +46,7 @@ def shoot(
         faults=fault,
         recorder=recorder,
         trigger=trigger,
+        tone_hz=tone_hz,
         baud=baud,
         replay=replay,
         real_time=real_time,
@@ -64,8 +66,10 @@ def _last_or_default_plan(folder: Path) -> SpreadPlan:
     from daq.survey.core import is_survey
 
     if is_survey(folder):
-        with Survey(folder) as survey:
+        with Survey(folder, on_damage=lambda _: None) as survey:  # the run itself will warn of it
             if last := survey.plan():
                 return last
+            if survey.damage:
+                raise InputError(f"{survey.damage[0]} Give the plan again with --plan.")
     warn("No --plan was given, so this is a general spread for 5 to 15 m of cover. See: shotbreak plan spread --help")
     return design_spread(two_layer_grounds((5, 15), (0.2, 0.5))).plan

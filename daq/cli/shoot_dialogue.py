@@ -6,16 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
-from daq.acquire import Rig, ShotObserver, ShotProgress, Step, shoot, with_advised_shot
-from daq.cli.keyboard import ask
+from daq.acquire import Rig, ShotObserver, ShotProgress, Step, set_time_zero, shoot, with_advised_shot
+from daq.acquire.time_zero import may_be_mistimed
+from daq.cli.keyboard import ask, ask_line
+from daq.cli.opening import open_survey
 from daq.cli.output import explained_interruptions, print_json, say, tell, warn
 from daq.cli.refract import describe, model_json
+from daq.cli.zero import retimed_text
+from daq.errors import InputError, StorageError
 from daq.interpret import pick_first_breaks, refract, survey_travel_times
 from daq.interpret.blow_checks import stack_advice
 from daq.interpret.survey_picks import shot_picks
 from daq.record import ShotRecord
 from daq.survey import Blow, Status, Survey, SurveyShot
 from daq.timing import TriggerKind, TriggerState
+from daq.views.break_trace import break_text
 from daq.views.refraction import cable_text
 from planner import SpreadPlan
 
@@ -28,12 +33,12 @@ _MOST_ADVISED = 12
 def run_shooting(
     folder: Path, rig: Rig, plan: SpreadPlan, *, auto: bool, blows: int | None, json: bool, advice: bool = False
 ) -> None:
-    with Survey(folder, write=True) as survey:
+    with open_survey(folder, write=True) as survey:
         observer = (Reporter if auto else Prompter)(survey, rig, json=json)
         for _ in range(_MOST_ADVISED + 1):
             with explained_interruptions("shoot", "blow"):
                 shoot(survey, rig, plan, observer=observer, blows=blows)
-            model = refract(survey_travel_times(survey))
+            model = refract(survey_travel_times(survey, skip_damaged=True))
             longer = None if blows or observer.quit else with_advised_shot(plan, model)
             if longer is None or not (advice or observer.wants(longer.spreads[-1].shots[0].x_m)):
                 break
@@ -74,6 +79,7 @@ class Reporter(ShotObserver):
         self._survey, self._json = survey, json
         self._tone = rig.shot_break.kind is TriggerKind.TONE
         self._shot: SurveyShot | None = None
+        self._retimed_ids: set[int] = set()
 
     def next_step(self, progress: ShotProgress) -> Step:
         self._introduce(progress.shot)
@@ -92,7 +98,8 @@ class Reporter(ShotObserver):
     def saved(self, blow: Blow) -> None:
         self.blows_saved += 1
         self._event("saved", asdict(blow))
-        tell(f"  Blow {blow.id} saved; time zero ± {1e3 * (blow.break_error_s or 0):.2f} ms.")
+        timing = "is in doubt" if may_be_mistimed(blow) else f"± {1e3 * (blow.break_error_s or 0):.2f} ms"
+        tell(f"  Blow {blow.id} saved; time zero {timing}.")
 
     def accept(self, blow: Blow, record: ShotRecord) -> bool:
         warn(*(flag.text for flag in blow.flags))
@@ -102,12 +109,16 @@ class Reporter(ShotObserver):
         self._event(status.value, {"id": blow.id})
         if status is Status.REJECTED:
             tell(f"  Blow {blow.id} rejected. It stays on the disk, outside the stack.")
-        elif (stack := self._survey.stack(blow.shot_id)) and (picks := shot_picks(self._survey, blow.shot_id)):
+            if may_be_mistimed(blow) and blow.id not in self._retimed_ids:
+                tell(f"  To use it with another time zero, see: shotbreak zero {self._survey.folder} {blow.id}")
+        elif (stack := self._survey.stack(blow.shot_id, skip_damaged=True)) and (
+            picks := shot_picks(self._survey, blow.shot_id)
+        ):
             tell(f"  {stack_advice(stack, picks.time_s)}")
 
     def shot_done(self, shot: SurveyShot) -> None:
         picks = shot_picks(self._survey, shot.id)
-        model = refract(survey_travel_times(self._survey))
+        model = refract(survey_travel_times(self._survey, skip_damaged=True))
         times = [None if math.isnan(time_s) else time_s for time_s in picks.time_s] if picks else []
         self._event(
             "shot",
@@ -161,7 +172,33 @@ class Prompter(Reporter):
         tell(text_gather(record))
         if super().accept(blow, record):
             return ask(f"  Blow {blow.id}. Enter: accept, r: reject >", "ar") != "r"
-        return ask(f"  Blow {blow.id} is doubtful. Enter: reject, a: accept anyway >", "ar") == "a"
+        question, keys = f"  Blow {blow.id} is doubtful. Enter: reject, a: accept anyway", "ar"
+        if may_be_mistimed(blow):
+            question, keys = f"{question}, z: set time zero", "arz"
+        while (answer := ask(f"{question} >", keys)) == "z":
+            if self._set_zero(blow, record):
+                return False  # the new blow takes its place
+        return answer == "a"
+
+    def _set_zero(self, blow: Blow, record: ShotRecord) -> bool:
+        """Whether a blow with another time zero was accepted."""
+        tell(break_text(self._survey.break_trace(blow.id), record))
+        if not (answer := ask_line("  The break's time in ms, g: from the near geophones, Enter: back >").lower()):
+            return False
+        try:
+            break_s = None if answer == "g" else float(answer.replace(",", ".")) / 1e3
+            retimed = set_time_zero(self._survey, blow.id, break_s)
+        except (InputError, StorageError) as error:
+            tell(f"  {error}", "red")
+            return False
+        except ValueError:
+            tell("  Type a number of milliseconds, or g.", "red")
+            return False
+        self._retimed_ids.add(blow.id)
+        self._event("saved", asdict(retimed))
+        self._event(retimed.status.value, {"id": retimed.id})
+        tell(f"  {retimed_text(retimed)}")
+        return retimed.status is Status.ACCEPTED
 
     def retry(self, error: Exception) -> bool:
         tell(str(error), "red")

@@ -13,7 +13,9 @@ from daq.cli.output import warn
 from daq.errors import InputError
 from daq.formats import ShotRecord, read_ground, read_records
 from daq.formats.toml_files import explain_problems
+from daq.text import plain_text
 from daq.timing import TriggerKind
+from daq.timing.tone_band import USUAL_TONE_HZ, ToneBand
 from drivers.meters.manual import Panel
 from firmware_sim import Fault, ReplayRecord, SimulatedMeters, SimulatedRecorder
 from firmware_sim.bench import DEFAULT_GROUND
@@ -35,6 +37,7 @@ class SimOptions:
     meters: str | None = None
     replay: Sequence[Path] | None = None
     trigger: Trigger | None = None
+    tone_hz: float | None = None
     baud: int | None = None
     real_time: bool = False
     transport: Transport = "auto"
@@ -111,7 +114,7 @@ def _spread_of(record: ShotRecord, path: Path) -> Spread:
             sample_interval_s=record.sample_interval_s,
             record_length_s=round(record.first_sample_s + samples * record.sample_interval_s, 9),
             pretrigger_s=max(0.0, -record.first_sample_s),
-            shots=(Shot(name=path.name[:200], x_m=(record.source_x_m or 0) if placed else 0),),
+            shots=(Shot(name=plain_text(path.name)[:200], x_m=(record.source_x_m or 0) if placed else 0),),
         )
     except ValidationError as error:
         raise InputError(
@@ -133,6 +136,7 @@ def simulated_recorder(options: SimOptions, replay: Replay, geophones: int) -> I
         replay=replay.shots,
         geophones=max(24, geophones),
         trigger=kind.value,
+        tone_hz=ToneBand(USUAL_TONE_HZ if options.tone_hz is None else options.tone_hz).nominal_hz,
         baud=options.baud,
         seed=options.seed or 0,
         faults=options.named_faults(),

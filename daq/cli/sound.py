@@ -11,6 +11,7 @@ from daq.cli.output import warn
 from daq.errors import InputError
 from daq.formats import read_sounding_plan
 from daq.formats.toml_files import revised
+from daq.text import plain_text
 from planner import ArrayKind, SoundingPlan, design_sounding, plan_at_spacings
 
 _DEFAULT_DEPTH_M = 20
@@ -72,7 +73,7 @@ def sound(
     if mn2 and not spacings:
         raise InputError("--mn2 goes with --spacings and --array schlumberger.")
     plans = _plans(survey)
-    chosen_name = name.encode(errors="replace").decode() if name else next(reversed(plans), "S1")
+    chosen_name = plain_text(name) if name else next(reversed(plans), "S1")
     earlier = plans.get(chosen_name)
     kind = array or (
         earlier.array if earlier and not (earlier.array.is_walk and (spacings or depth)) else ArrayKind.WENNER
@@ -139,5 +140,5 @@ def _plans(folder: Path) -> dict[str, SoundingPlan]:
 
     if not is_survey(folder):
         return {}
-    with Survey(folder) as survey:
+    with Survey(folder, on_damage=lambda _: None) as survey:  # the run itself will warn of it
         return {sounding.name: sounding.plan for sounding in survey.soundings()}

@@ -10,10 +10,11 @@ from daq.acquire import CurrentState, Rig, SoundingObserver, SoundingProgress, V
 from daq.cli.invert import print_model, sounding_json
 from daq.cli.keyboard import ask, ask_line, confirm, is_terminal
 from daq.cli.lateral import contact_json
+from daq.cli.opening import open_survey
 from daq.cli.output import OutputClosed, explained_interruptions, print_json, say, tell, warn
 from daq.cli.survey import reading_json
 from daq.interpret import Advice, ContactModel, SoundingModel, invert_sounding, shift_segments, survey_strikes
-from daq.survey import Reading, Status, Survey
+from daq.survey import Reading, Status
 from daq.views.figure import figure_text, with_range
 from daq.views.lateral import ratio_text
 from daq.views.sounding import DIALS, switch_text
@@ -34,7 +35,7 @@ def run_sounding(
     json: bool,
     shift: bool = False,
 ) -> None:
-    with Survey(folder, write=True) as survey:
+    with open_survey(folder, write=True) as survey:
         observer = (Reporter if auto else Prompter)(panel, json=json)
         with explained_interruptions("sound", "reading"), current_told_at_exit(observer):
             sound(survey, rig, plan, name=name, observer=observer)

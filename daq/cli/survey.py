@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
+from daq.cli.opening import open_survey
 from daq.cli.options import Force, Json, SurveyFolder
 from daq.cli.output import print_json, print_table, say, warn
-from daq.survey import Reading, Status, Survey
+from daq.survey import Reading, Status, recover_survey
 from daq.survey.core import require_survey
 
 Ids = Annotated[list[int], typer.Argument(metavar="ID...", help="Blows, as listed by log.")]
@@ -16,21 +17,26 @@ Readings = Annotated[bool, typer.Option("--readings", help="The numbers are read
 
 
 def log(survey: SurveyFolder, json: Json = False) -> None:
-    """List a survey's blows, readings, runs and events."""
-    with Survey(survey) as opened:
+    """List a survey's blows, readings, runs and events, and check its files."""
+    with open_survey(survey) as opened:
         # Blows first: one saved meanwhile by another program then always finds its shot.
         blows, runs, events = opened.blows(), opened.runs(), opened.events()
         readings = opened.readings()
         names = {sounding.id: sounding.name for sounding in opened.soundings()}
         shots = {shot.id: shot for shot in opened.shots()}
+        damage = opened.verify()
+    source_x_m = {shot.id: shot.source_x_m for shot in shots.values()}
     if json:
         print_json(
             {
-                "blows": [asdict(blow) | {"source_x_m": shots[blow.shot_id].source_x_m} for blow in blows],
-                "readings": [reading_json(reading) | {"sounding": names[reading.sounding_id]} for reading in readings],
+                "blows": [asdict(blow) | {"source_x_m": source_x_m.get(blow.shot_id)} for blow in blows],
+                "readings": [
+                    reading_json(reading) | {"sounding": names.get(reading.sounding_id, "")} for reading in readings
+                ],
                 "shots": [asdict(shot) for shot in shots.values()],
                 "runs": [asdict(run) for run in runs],
                 "events": [asdict(event) for event in events],
+                "damage": damage,
             }
         )
         return
@@ -39,8 +45,8 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
         (
             (
                 blow.id,
-                f"{blow.shot_id} {shots[blow.shot_id].name}",
-                f"{shots[blow.shot_id].source_x_m:g}",
+                f"{blow.shot_id} {shots[blow.shot_id].name}" if blow.shot_id in shots else blow.shot_id,
+                f"{source_x_m[blow.shot_id]:g}" if blow.shot_id in shots else "",
                 blow.recorded_utc[11:19],
                 blow.status,
                 "" if blow.break_error_s is None else f"{1e3 * blow.break_error_s:.2f}",
@@ -54,7 +60,7 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
         (
             (
                 reading.id,
-                names[reading.sounding_id],
+                names.get(reading.sounding_id, ""),
                 reading.step.title,
                 reading.recorded_utc[11:19],
                 reading.status,
@@ -96,13 +102,30 @@ def export(
     """Write a survey's data for other programs."""
     from daq.export import export_survey, export_warnings
 
-    with Survey(survey) as opened:
+    with open_survey(survey) as opened:
         paths = export_survey(opened, format_name, out, each_blow=each_blow, overwrite=force)
         warn(*export_warnings(opened, format_name))
     if json:
-        print_json({"files": [str(path) for path in paths]})
+        print_json({"files": [str(path) for path in paths], "damage": opened.damage})
     else:
         say("\n".join(map(str, paths)))
+
+
+def recover(survey: SurveyFolder, json: Json = False) -> None:
+    """Rebuild a survey's lost or damaged database from its blow files."""
+    done = recover_survey(survey)
+    if json:
+        print_json(asdict(done) | {"kept_database": done.kept_database and str(done.kept_database)})
+    elif done.accepted_ids or done.rejected_ids:
+        say(
+            f"Blows listed again: {len(done.accepted_ids)} accepted, and {len(done.rejected_ids)} rejected by their "
+            "flags. The crew's own verdicts are not in the files, so reject again any blow that they rejected."
+        )
+    else:
+        say("No blow had to be listed again.")
+    if done.kept_database and not json:
+        say(f"The damaged database is kept as {done.kept_database}. Readings saved from it: {done.readings}.")
+    warn(*done.warnings)
 
 
 def accept(survey: SurveyFolder, ids: Ids, readings: Readings = False, json: Json = False) -> None:
@@ -117,7 +140,7 @@ def reject(survey: SurveyFolder, ids: Ids, readings: Readings = False, json: Jso
 
 def _judge(folder: Path, ids: list[int], status: Status, readings: bool, json: bool) -> None:
     require_survey(folder)
-    with Survey(folder, write=True) as survey:
+    with open_survey(folder, write=True) as survey:
         readings = readings or not survey.shots()
         for number in ids:
             (survey.set_reading_status if readings else survey.set_blow_status)(number, status)

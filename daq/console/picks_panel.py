@@ -188,8 +188,8 @@ class PicksPanel:
 
 
 def _load(survey: Survey, shot_id: int) -> _Stack:
-    shot = next(shot for shot in survey.shots() if shot.id == shot_id)
-    return _Stack(shot, survey.stack(shot_id), shot_picks(survey, shot_id), survey.user_picks(shot_id))
+    stack = survey.stack(shot_id, skip_damaged=True)
+    return _Stack(survey.shot(shot_id), stack, shot_picks(survey, shot_id), survey.user_picks(shot_id))
 
 
 def _fit(survey: Survey, chosen: Workspace) -> tuple[TravelTimes, RefractionModel]:

@@ -17,6 +17,7 @@ from daq.survey import Survey
 from daq.views import log, refraction
 
 _SHOWN_ROWS = 500
+_SHOWN_DAMAGE = 3  # the report lists it all
 _METHODS, _LAYERS = (None, *METHODS, None), (None, 2, 3, 4, None)  # each goes round
 
 
@@ -63,7 +64,8 @@ class ReportPage(Page):
             chosen.analyse(lambda: (_model(survey, chosen), log.log_rows(survey)[-_SHOWN_ROWS:]), self._show)
 
     def _show(self, found: tuple[RefractionModel, list[tuple[str, str, str]]]) -> None:
-        self.results.setText(_results(found[0]))
+        damage = self._survey().damage
+        self.results.setText("\n".join([_results(found[0]), *(f"Warning: {text}" for text in damage[:_SHOWN_DAMAGE])]))
         self.section.draw(refraction.section(found[0]))
         self.table.fill(log.HEADINGS, found[1])
         self.table.scrollToBottom()

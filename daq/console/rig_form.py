@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from daq.acquire import Rig
 from daq.console.widgets import boxed, choice, column, form, label, number, row
 from daq.formats.toml_files import checked
+from daq.timing.tone_band import MAX_TONE_HZ, MIN_TONE_HZ, USUAL_TONE_HZ
 from drivers.audio import audio_devices
 from drivers.errors import PortUnavailable
 from drivers.link import serial_ports
@@ -51,8 +52,17 @@ class RigForm(QWidget):
         self.gain = choice(
             [("The recorder's usual", None), *((f"{gain} dB", gain) for gain in (0, 6, 12, 14, 20, 24, 26, 34, 36))]
         )
-        self.trigger = choice((("Radio tone", "tone"), ("Hammer switch", "switch"), ("Trigger geophone", "geophone")))
+        self.trigger = choice(
+            (
+                ("Radio tone", "tone"),
+                ("Start of a tone", "tone-start"),
+                ("Hammer switch", "switch"),
+                ("Trigger geophone", "geophone"),
+            )
+        )
         self.delay = number(-0.01, -0.01, 500, "ms", step=0.01, decimals=2, at_low="not calibrated")
+        self.scatter = number(0, 0, 500, "ms", step=0.01, decimals=2)
+        self.tone = number(USUAL_TONE_HZ, MIN_TONE_HZ, MAX_TONE_HZ, "Hz", step=50, decimals=0)
         self.source = choice(
             (
                 ("None", None),
@@ -88,9 +98,9 @@ class RigForm(QWidget):
             ("Recorder", with_port("recorder")),
             ("Link", self.baud),
             ("Gain", self.gain),
-            ("Shot break", self.trigger),
+            ("Shot break", boxed(row((self.trigger, 2), (self.tone, 1)))),
             ("Heard by", self.sound_card),
-            ("Its delay", self.delay),
+            ("Its delay", boxed(row((self.delay, 2), label("±"), (self.scatter, 1)))),
         )
         electric = form(
             ("Source", with_port("source")),
@@ -155,6 +165,8 @@ class RigForm(QWidget):
         _select(self.gain, gains[0] if len(gains) == 1 else "per channel")
         _select(self.trigger, shot_break.get("kind"))
         self.delay.setValue(-1 if shot_break.get("delay_s") is None else 1e3 * shot_break["delay_s"])
+        self.scatter.setValue(1e3 * shot_break.get("scatter_s", 0))
+        self.tone.setValue(shot_break.get("tone_hz", USUAL_TONE_HZ))
         self.limit.setValue(self._base.get("source", {}).get("max_voltage_v", 50))
         self._base["simulated"] = tables.get("simulated", False)
 
@@ -183,6 +195,8 @@ class RigForm(QWidget):
         tables["shot_break"] = tables.get("shot_break", {}) | {
             "kind": self.trigger.currentData(),
             "delay_s": delay_s,
+            "scatter_s": self.scatter.value() / 1e3,
+            "tone_hz": self.tone.value(),
             "device": self.sound_card.currentData() or None,
         }
         return checked(Rig, tables)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QTimer
 
 from daq.acquire import ShotProgress, Step, Stopped, shoot, with_advised_shot
+from daq.acquire.time_zero import may_be_mistimed
 from daq.console import widgets
 from daq.console.file_import import open_files
 from daq.console.observers import Question, ShotRelay
@@ -14,11 +15,12 @@ from daq.console.plots import FigurePlot, NoiseBars
 from daq.console.sounds import Sounds
 from daq.console.widgets import Action, Lamp, Page, boxed, column, label, row
 from daq.console.workspace import Workspace
+from daq.console.zero_dialog import ZeroDialog
 from daq.interpret import pick_first_breaks
 from daq.record import ShotRecord
 from daq.survey import Blow, Status
 from daq.timing import TriggerKind, TriggerState
-from daq.views import refraction
+from daq.views import break_trace, refraction
 from daq.views.figure import Figure
 
 
@@ -32,11 +34,18 @@ class ShootPage(Page):
         self._on_other: Callable[[], object] = lambda: None
         self._uses_tone = True
         self._blow_shown = 0
+        self._mistimed: Blow | None = None
+        """The last blow, if its time zero is in doubt."""
+        self._verdict: Question | None = None
+        self._retimed: Blow | None = None
+        """A blow that was just made by setting time zero, until the crew has been told."""
+        self._is_done = False
 
         self.lamp, self.task, self.detail = Lamp(250), label(role="heading"), label()
         self.main = Action("Return", "", lambda: self._act(self._on_main), "main")
         self.other = Action("R", "Reject", lambda: self._act(self._on_other), "stop")
         self.main.setFixedWidth(230)
+        self.zero = Action("E", "Set time zero", self._set_zero, "small")
         self.picks, self.noise, self.shot_break = PicksPanel(workspace), NoiseBars(), FigurePlot()
         self.picks.modelled = self._advise
         self._moves = [
@@ -51,7 +60,7 @@ class ShootPage(Page):
         gathers = column((row((self.picks.last_blow, 1), (self.picks.stack, 1)), 1), self._strip)
         self.setLayout(
             column(
-                boxed(row(self.lamp, (column(self.task, self.detail), 1), self.other, self.main), height=72),
+                boxed(row(self.lamp, (column(self.task, self.detail), 1), self.zero, self.other, self.main), height=72),
                 (row((gathers, 1), self._results), 1),
                 row(
                     *self._moves,
@@ -102,6 +111,7 @@ class ShootPage(Page):
 
     def ask_verdict(self, blow: Blow, record: ShotRecord, question: Question) -> None:
         # The question first, so that a failing plot cannot leave it unasked.
+        self._verdict, self._mistimed = question, blow if may_be_mistimed(blow) else None
         accept, reject = (lambda: question.answer(True)), (lambda: question.answer(False))
         if blow.doubtful:
             self._offer("Reject", reject, ("Y", "Accept anyway", accept))
@@ -114,6 +124,13 @@ class ShootPage(Page):
         self.picks.refresh(blow.shot_id)
 
     def show_judged(self, blow: Blow, status: Status) -> None:
+        self._verdict = None
+        if retimed := self._retimed:
+            self._retimed = None
+            texts = [f"Blow {retimed.id} is {retimed.status}.", *(flag.text for flag in retimed.flags)]
+            self._workspace.message.emit(" ".join(texts), retimed.doubtful)
+            self.picks.refresh(blow.shot_id)
+            return
         self._workspace.message.emit(
             f"Blow {blow.id} is {status}. Drag a first break, or use the arrow keys, to move it.", False
         )
@@ -134,7 +151,9 @@ class ShootPage(Page):
         self.picks.reset()
         self.shot_break.draw(Figure(title="Shot break", x_label="ms"))
         survey = self._workspace.survey
+        self._mistimed = None
         for blow in survey.blows()[-1:] if survey else ():
+            self._mistimed = blow if may_be_mistimed(blow) else None
             self._show_saved(blow, None)
         self._rest()
 
@@ -143,6 +162,7 @@ class ShootPage(Page):
         workspace = self._workspace
         if self._relay is not None:
             return
+        self._is_done, self._verdict = False, None
         self._light("STOPPED", widgets.GREY)
         self.detail.setText("")
         if workspace.survey is None:
@@ -166,7 +186,7 @@ class ShootPage(Page):
                 shoot(survey, rig, plan, observer=relay)
 
         workspace.acquire(work, relay.stop.set, self._ended)
-        self._relay, self._progress = relay, None
+        self._relay, self._progress, self._is_done = relay, None, False
         self._uses_tone = workspace.rig is None or workspace.rig.shot_break.kind is TriggerKind.TONE
         self._noise_timer.start()
         self._light("CONNECTING", widgets.AMBER)
@@ -177,6 +197,7 @@ class ShootPage(Page):
         self._noise_timer.stop()
         self._rest()
         if error is None:
+            self._is_done = True
             self._light("DONE", widgets.GREEN)
             self.task.setText("That was the plan's last shot.")
             self._advise()
@@ -186,7 +207,7 @@ class ShootPage(Page):
     def _advise(self) -> None:
         """Once the plan is done: say whether the spread is complete, and offer the shot that it lacks."""
         workspace, model = self._workspace, self.picks.model
-        if self.lamp.text() != "DONE":
+        if not self._is_done:
             return
         longer = with_advised_shot(workspace.spread_plan, model) if workspace.spread_plan and model else None
 
@@ -223,6 +244,8 @@ class ShootPage(Page):
             self._on_other = other[2]
         for button in self._moves:
             button.setEnabled(moves)
+        is_between_blows = moves or self._relay is None or (self._verdict is not None and action is not None)
+        self.zero.setVisible(self._mistimed is not None and is_between_blows)
         self._open.setEnabled(self._relay is None and self._workspace.survey is not None)
 
     def _order(self, step: Step | None) -> None:
@@ -263,7 +286,7 @@ class ShootPage(Page):
             self._show_blow(f"Last blow, no. {blow.id}", loaded[0])
             if loaded[1] is not None:
                 self.shot_break.draw(
-                    refraction.shot_break(loaded[1], blow.trigger_delay_s or 0, blow.break_error_s or 0)
+                    break_trace.close_up(loaded[1], blow.trigger_delay_s or 0, blow.break_error_s or 0)
                 )
 
         self._workspace.analyse(lambda: (record or survey.record(blow.id), survey.break_trace(blow.id)), show)
@@ -280,6 +303,25 @@ class ShootPage(Page):
             self.picks.refresh()
             if self._moves[0].isEnabled() and self._progress:
                 self._order(Step.PREVIOUS_SHOT if shot_id == self._progress.shot.id - 1 else None)
+
+    def _set_zero(self) -> None:
+        survey, blow = self._workspace.survey, self._mistimed
+        assert survey is not None
+        assert blow is not None
+        dialog = ZeroDialog(self, survey, blow)
+        dialog.exec()
+        dialog.deleteLater()
+        if (retimed := dialog.retimed) is None:
+            return
+        self._mistimed = retimed if may_be_mistimed(retimed) else None
+        self.zero.setVisible(self._mistimed is not None)
+        self._retimed = retimed
+        self._show_saved(retimed, None)
+        if question := self._verdict:
+            self._act(lambda: question.answer(False))  # the new blow takes its place
+        else:
+            self.show_judged(blow, Status.REJECTED)
+            self._order(None)  # which has the shot's blows counted again
 
     def _open_files(self) -> None:
         open_files(self, self._workspace, lambda shot: self.picks.refresh(shot.id))

@@ -1,6 +1,7 @@
 """The Start page: which survey, and which instruments."""
 
 import itertools
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -61,7 +62,11 @@ class StartPage(Page):
             raise InputError("A measurement is running. Stop it with Esc first.")
         rig = None if self.kind.currentData() else self.form.rig()
         same = workspace.survey is not None and workspace.survey.folder.resolve() == folder.resolve()
-        survey = workspace.survey if same and workspace.survey else Survey(folder, write=True)
+        survey = (
+            workspace.survey
+            if same and workspace.survey
+            else Survey(folder, write=True, on_damage=workspace.report_damage)
+        )
         workspace.use(survey, rig)
         self._folder_changed(recall_rig=False)
         workspace.go_to.emit("Shoot" if survey.shots() else "Sound" if survey.soundings() else "Plan")
@@ -73,7 +78,9 @@ class StartPage(Page):
         exists = is_survey(self._path())
         self.main.relabel("Open the survey" if exists else "Create the survey")
         if exists and recall_rig:  # so that carrying on needs no choosing
-            with Survey(self._path()) as survey:
+            runs = []
+            # Opening the survey will say what is wrong with it.
+            with suppress(InputError), Survey(self._path(), on_damage=lambda _: None) as survey:
                 runs = [run for run in survey.runs() if run.rig]
             if runs:
                 self.kind.setCurrentIndex(0 if runs[-1].simulated else 1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QLocale, Qt, QTimer
-from PySide6.QtGui import QColor, QKeySequence
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -72,6 +72,12 @@ class Action(QPushButton):
             self.setStyleSheet(f"background: {RED};" if self.key == "Esc" else "")
         shown = QKeySequence(self.key).toString(QKeySequence.SequenceFormat.NativeText).replace("Return", "Enter")
         self.setText(f"{text}\n[{shown}]" if self.property("role") else f"{text} [{shown}]")
+
+
+def key_name(event: QKeyEvent) -> str:
+    key = Qt.Key.Key_Return if event.key() == Qt.Key.Key_Enter else event.key()
+    control = "Ctrl+" * bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+    return control + QKeySequence(key).toString()
 
 
 class Page(QWidget):

@@ -6,7 +6,7 @@ from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QCloseEvent, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import QCloseEvent, QColor, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QSizePolicy, QStackedWidget, QWidget
 
 from daq.acquire import CurrentState
@@ -16,7 +16,7 @@ from daq.console.shoot_page import ShootPage
 from daq.console.sound_page import SoundPage
 from daq.console.sounds import Sounds
 from daq.console.start_page import StartPage
-from daq.console.widgets import CURRENT_LAMPS, RED, STYLE, Action, Page, boxed, column, label, row
+from daq.console.widgets import CURRENT_LAMPS, RED, STYLE, Action, Page, boxed, column, key_name, label, row
 from daq.console.workspace import Simulator, Workspace, explain
 from daq.signals import RESUME_SIGNALS, STOP_SIGNALS, handled
 from daq.survey.core import is_survey
@@ -86,7 +86,7 @@ class Console(QWidget):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:  # noqa: N802
         if event.type() != QEvent.Type.KeyPress or not isinstance(event, QKeyEvent):
             return False
-        key = _name_of(event)
+        key = key_name(event)
         if key == "Esc":  # first of all, and whatever has the focus, even a dialog
             self.workspace.stop()
         if not isinstance(watched, QWidget) or watched.window() is not self or _is_typing(watched, key):
@@ -145,12 +145,6 @@ class Console(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:  # noqa: N802
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(RED if self._current.is_dangerous else "white"))
-
-
-def _name_of(event: QKeyEvent) -> str:
-    key = Qt.Key.Key_Return if event.key() == Qt.Key.Key_Enter else event.key()
-    control = "Ctrl+" * bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
-    return control + QKeySequence(key).toString()
 
 
 def _is_typing(widget: QWidget, key: str) -> bool:

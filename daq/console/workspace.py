@@ -86,6 +86,10 @@ class Workspace(QObject):
         self.survey, self.rig = survey, rig
         self.opened.emit()
 
+    def report_damage(self, text: str) -> None:
+        """From any thread."""
+        self.post(self.message.emit, text, True)
+
     def post(self, action: Callable[..., object], *arguments: Any) -> None:
         """From any thread: run it on the drawing thread, without waiting for it."""
         self._call.emit(partial(action, *arguments))

@@ -26,7 +26,8 @@ def find_tables(sheet: Sheet, column_names: list[str] | None) -> Iterator[Table]
     above: list[Row] = []
     runs: list[tuple[list[Row], list[Column] | None, list[Row]]] = []
     for row, following in zip(sheet.rows, [*sheet.rows[1:], None], strict=False):
-        if str(row[0]).startswith("#") and not _headings(row, following, sheet):
+        is_remark = str(row[0]).startswith("#") and not (runs and _is_named_reading(row, runs[-1][1], runs[-1][2]))
+        if is_remark and not _headings(row, following, sheet):
             above.append(row)
         elif columns := _headings(row, following, sheet):
             runs.append((above, columns, []))
@@ -60,6 +61,12 @@ def _with_unit_of_cells(sheet: Sheet, column: Column, rows: list[Row]) -> Column
     for row, value, _ in found:
         row.cells[column.index] = value
     return column if column.unit else moved[0]
+
+
+def _is_named_reading(row: Row, columns: list[Column] | None, rows: list[Row]) -> bool:
+    """Whether a leading # begins a name such as "#3". Among names without one, it puts the row out of use."""
+    has_names = columns is not None and columns[0].role == "name"
+    return has_names and len(row.numbers) >= 2 and all(str(earlier[0]).startswith("#") for earlier in rows)
 
 
 def _is_data(row: Row) -> bool:

@@ -14,8 +14,8 @@ from daq.record import ShotRecord
 from daq.survey.entries import Flag
 
 _DEAD_SHARE = 0.01
-_SLOWEST_SOIL_M_S = 100.0
-_LATE_MARGIN_S = 0.015
+SLOWEST_SOIL_M_S = 100.0
+LATE_MARGIN_S = 0.015
 _NEAREST = 3
 _FASTEST_AIR_M_S = 360.0
 _WINDOWS_S = (-0.05, -0.002, 0.015)  # about a first break: the noise begins, it ends, the first swings end
@@ -148,14 +148,14 @@ def early_trigger_s(record: ShotRecord, picks_s: NDArray[np.float64]) -> float |
     (seen,) = np.nonzero(np.isfinite(picks_s))
     nearest = seen[np.argsort(np.abs(offset_m[seen]))[:_NEAREST]]
     distance_m = np.abs(offset_m[nearest])
-    if not len(nearest) or picks_s[nearest].min() < distance_m[0] / _SLOWEST_SOIL_M_S + _LATE_MARGIN_S:
+    if not len(nearest) or picks_s[nearest].min() < distance_m[0] / SLOWEST_SOIL_M_S + LATE_MARGIN_S:
         return None
     # The picker expects a curve that starts at zero, so the nearest traces are timed on their own.
     time_s = first_motions(replace(record, traces_v=record.traces_v[nearest])).time_s
-    if time_s.min() < distance_m[0] / _SLOWEST_SOIL_M_S + _LATE_MARGIN_S:
+    if time_s.min() < distance_m[0] / SLOWEST_SOIL_M_S + LATE_MARGIN_S:
         return None
     slowness = np.polyfit(distance_m, time_s, 1)[0] if np.ptp(distance_m) > 0.1 else 1 / _FASTEST_AIR_M_S
-    return float(np.min(time_s - distance_m * np.clip(slowness, 0, 1 / _SLOWEST_SOIL_M_S)))
+    return float(np.min(time_s - distance_m * np.clip(slowness, 0, 1 / SLOWEST_SOIL_M_S)))
 
 
 def _mismatch(record: ShotRecord, earlier: ShotRecord) -> str:

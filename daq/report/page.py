@@ -6,7 +6,6 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from daq.errors import InputError
 from daq.files import StrPath, write_file
 from daq.interpret import advise, invert_sounding, survey_stations, survey_strikes, survey_travel_times
 from daq.interpret.refraction.interpret import METHODS, refract_by_each
@@ -14,6 +13,7 @@ from daq.interpret.stations import survey_contact
 from daq.interpret.survey_picks import shot_picks
 from daq.report.svg import figure_svg
 from daq.survey import Status, Survey, SurveySounding
+from daq.text import plain_text
 from daq.views import lateral, log, refraction, sounding
 from daq.views.classical import CHECK_HEADINGS, cross_checks
 from daq.views.figure import figure_text
@@ -40,11 +40,11 @@ def write_report(
         soundings=[_sounding(survey, entry, warnings) for entry in survey.soundings()],
         stations=_stations(survey),
         strikes=survey_strikes(survey),
-        warnings=warnings + _log_warnings(survey),
+        warnings=survey.verify() + warnings + _log_warnings(survey),
         log=(log.HEADINGS, log.log_rows(survey)),
         settings=_settings(survey),
     )
-    write_file(Path(path), html.encode(errors="replace"), overwrite=overwrite or _is_report(Path(path)))
+    write_file(Path(path), plain_text(html, keep_lines=True).encode(), overwrite=overwrite or _is_report(Path(path)))
 
 
 def _is_report(path: Path) -> bool:
@@ -59,11 +59,7 @@ def _seismic(survey: Survey, warnings: list[str], layers: int | None, method: st
     if not survey.blows():
         return None
     for shot in shots:
-        try:
-            stack, picks = survey.stack(shot.id), shot_picks(survey, shot.id)
-        except InputError as error:  # one damaged file must not cost the whole report
-            warnings.append(str(error))
-            continue
+        stack, picks = survey.stack(shot.id, skip_damaged=True), shot_picks(survey, shot.id)
         if stack is None or picks is None:
             warnings.append(f"{shot.title} has no accepted blow.")
         else:

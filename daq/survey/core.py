@@ -2,21 +2,29 @@
 
 import json
 import shutil
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from filelock import FileLock, Timeout
+from pydantic import TypeAdapter
 
 from daq.errors import InputError, StorageError
 from daq.files import StrPath, make_folder, writing
-from daq.survey.database import Database
+from daq.survey.blow_files import blow_files
+from daq.survey.database import Database, is_blank
 from daq.survey.entries import Event, Run, Status
+from daq.text import plain_text
+
+Entry = TypeVar("Entry")
 
 DATABASE_NAME = "survey.sqlite"
+_ADAPTERS: dict[type[Any], TypeAdapter[Any]] = {}
+_PROSE = ("text", "detail")  # the columns that may have several lines
 _SPARE_BYTES = 1 << 20  # for the database and its journal
 
 
@@ -25,14 +33,19 @@ def now_utc() -> str:
 
 
 class SurveyCore:
-    def __init__(self, folder: StrPath, *, write: bool = False) -> None:
-        folder = Path(folder)
-        self.folder = folder.parent if folder.name == DATABASE_NAME else folder
+    def __init__(
+        self, folder: StrPath, *, write: bool = False, on_damage: Callable[[str], object] = warnings.warn
+    ) -> None:
+        self.folder = survey_folder(folder)
         self.writable = write
+        self.damage: list[str] = []
+        """A sentence for each damaged item that has been met, and passed over, since the survey was opened."""
+        self._on_damage = on_damage
         with ExitStack() as resources:
+            _require_database_of_blows(self.folder)
             if write:
                 make_folder(self.folder)
-                resources.enter_context(self._sole_writer())
+                resources.enter_context(sole_writer(self.folder))
             else:
                 require_survey(self.folder)
             self._db = Database(self.folder / DATABASE_NAME, writable=write)
@@ -49,13 +62,15 @@ class SurveyCore:
         self.close()
 
     def runs(self) -> list[Run]:
-        rows = self._db.query(
-            "SELECT id, started_utc, ended_utc, outcome, detail, instrument, simulated, rig FROM runs"
-        )
-        return [Run(simulated=bool(row.pop("simulated")), rig=json.loads(row.pop("rig")), **row) for row in rows]
+        """Each time that instruments were connected or a file was imported, in order."""
+        rows = self._db.query("SELECT * FROM runs ORDER BY id")
+        for row in rows:
+            row["rig"] = self._json_field(row["rig"], dict[str, Any], f"The rig of run {row['id']}") or {}
+        return self._entries(Run, "Run", rows)
 
     def events(self) -> list[Event]:
-        return [Event(**row) for row in self._db.query("SELECT utc, text FROM events ORDER BY id")]
+        """The lines of the observer's log, in order."""
+        return self._entries(Event, "Note", self._db.query("SELECT * FROM events ORDER BY id"))
 
     def note(self, text: str) -> None:
         """Add a line to the observer's log."""
@@ -63,8 +78,48 @@ class SurveyCore:
 
     # The rest serves daq.acquire and daq.interpret, and is not public.
 
+    def _report_damage(self, text: str) -> None:
+        if text not in self.damage:
+            self.damage.append(text)
+            self._on_damage(text)
+
+    def _json_field(self, stored: object, kind: type[Entry], what: str) -> Entry | None:
+        """None if it is damaged."""
+        try:
+            return _adapter(kind).validate_json(stored if isinstance(stored, str) else "")
+        except ValueError:
+            self._report_damage(f"{what} cannot be read from {self.folder / DATABASE_NAME}, which is damaged there.")
+            return None
+
+    def _entries(self, kind: type[Entry], noun: str, rows: list[dict[str, Any]]) -> list[Entry]:
+        """Those of the rows that hold what they should."""
+        entries = []
+        for row in rows:
+            fields = {
+                key: plain_text(v, keep_lines=key in _PROSE) if isinstance(v, str) else v for key, v in row.items()
+            }
+            try:
+                entries.append(_adapter(kind).validate_python(fields))
+            except ValueError:
+                name = f"{noun} {row.get('id', '')}".strip()
+                self._report_damage(f"{name} is damaged in {self.folder / DATABASE_NAME}, and is left out.")
+        return entries
+
+    def _add_run(self, instrument: str, simulated: bool, **columns: Any) -> int:
+        return self._db.insert(
+            "runs",
+            started_utc=now_utc(),
+            instrument=instrument,
+            simulated=simulated,
+            software=version("shotbreak"),
+            **columns,
+        )
+
+    def _add_finished_run(self, instrument: str, simulated: bool, detail: str) -> int:
+        return self._add_run(instrument, simulated, rig="{}", ended_utc=now_utc(), outcome="finished", detail=detail)
+
     @contextmanager
-    def _running(self, instrument: str, rig_json: str, simulated: bool) -> Iterator[int]:
+    def _running(self, instrument: str, rig: dict[str, Any], simulated: bool) -> Iterator[int]:
         """A run whose ending is recorded, whatever it is."""
         if not self.writable:
             raise InputError(f"{self.folder} is open for reading only. Open it with write=True.")
@@ -73,14 +128,7 @@ class SurveyCore:
             raise InputError(
                 f"{self.folder} holds {held} data, and {added} data must not mix with them. Use another folder."
             )
-        run_id = self._db.insert(
-            "runs",
-            started_utc=now_utc(),
-            instrument=instrument,
-            simulated=simulated,
-            rig=rig_json,
-            software=version("shotbreak"),
-        )
+        run_id = self._add_run(instrument, simulated, rig=json.dumps(_plain_tables(rig), default=str))
         outcome, detail = "finished", ""
         try:
             yield run_id
@@ -123,26 +171,51 @@ class SurveyCore:
                 "record. Everything saved so far is intact. Free some space and try again."
             )
 
-    @contextmanager
-    def _sole_writer(self) -> Iterator[None]:
-        lock = FileLock(self.folder / ".lock", timeout=0, thread_local=False)
-        with writing(self.folder):
-            try:
-                lock.acquire()
-            except Timeout:
-                raise InputError(
-                    f"Another shotbreak is writing to {self.folder}. Close it, or use another folder."
-                ) from None
+
+def _adapter(kind: type[Entry]) -> TypeAdapter[Entry]:
+    if kind not in _ADAPTERS:  # making one takes milliseconds
+        _ADAPTERS[kind] = TypeAdapter(kind)
+    return _ADAPTERS[kind]
+
+
+def _plain_tables(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain_tables(item) for key, item in value.items()}
+    return plain_text(value) if isinstance(value, str) else value
+
+
+@contextmanager
+def sole_writer(folder: Path) -> Iterator[None]:
+    lock = FileLock(folder / ".lock", timeout=0, thread_local=False)
+    with writing(folder):
         try:
-            yield
-        finally:
-            lock.release()
+            lock.acquire()
+        except Timeout:
+            raise InputError(f"Another shotbreak is writing to {folder}. Close it, or use another folder.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def survey_folder(path: StrPath) -> Path:
+    """A survey may also be named by its database."""
+    return Path(path).parent if Path(path).name == DATABASE_NAME else Path(path)
 
 
 def is_survey(folder: Path) -> bool:
-    return ((folder.parent if folder.name == DATABASE_NAME else folder) / DATABASE_NAME).is_file()
+    """Also one that has lost its database, which opening it explains."""
+    return (survey_folder(folder) / DATABASE_NAME).is_file() or bool(blow_files(folder))
 
 
 def require_survey(folder: Path) -> None:
     if not is_survey(folder):
         raise InputError(f"{folder} is not a survey: it has no {DATABASE_NAME}. Check the folder's name.")
+
+
+def _require_database_of_blows(folder: Path) -> None:
+    if is_blank(path := folder / DATABASE_NAME) and (files := blow_files(folder)):
+        raise InputError(
+            f"{path} is {'empty' if path.exists() else 'missing'}, but the folder holds {len(files)} recorded "
+            f"blows. Restore it from a copy, or rebuild it from them with: shotbreak recover {folder}"
+        )

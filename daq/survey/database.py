@@ -2,15 +2,17 @@
 
 import sqlite3
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError, StorageError
 from daq.files import disk_full
+from daq.text import plain_text
 
 _APPLICATION_ID = 0x53484F54
+_DAMAGE_CODES = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR
 
 # Step n takes a survey from format version n - 1 to n. A released step is never edited.
 _MIGRATIONS = (
@@ -54,6 +56,38 @@ _MIGRATIONS = (
 FORMAT_VERSION = len(_MIGRATIONS)
 
 
+def text_of(stored: bytes) -> str:
+    return stored.decode(errors="replace")  # one damaged byte must not end the whole query
+
+
+def _storable(values: Iterable[object]) -> tuple[object, ...]:
+    """SQLite refuses the letters of a file name that was not UTF-8."""
+    return tuple(plain_text(value, keep_lines=True) if isinstance(value, str) else value for value in values)
+
+
+def is_blank(path: Path) -> bool:
+    """Whether there is no database, or one with no tables."""
+    if not path.is_file():
+        return True
+    with closing(sqlite3.connect(path, timeout=10)) as connection:
+        try:
+            return not connection.execute("SELECT 1 FROM sqlite_master").fetchone()
+        except sqlite3.Error:  # opening it says what is wrong
+            return False
+
+
+def is_intact(path: Path) -> bool:
+    """Whether it has its tables, and every page of them is sound. Another program's or a newer one counts too."""
+    if is_blank(path):
+        return False
+    with closing(sqlite3.connect(path, timeout=10)) as connection:
+        connection.text_factory = text_of
+        try:
+            return bool(connection.execute("PRAGMA integrity_check(1)").fetchone()[0] == "ok")
+        except sqlite3.DatabaseError as error:
+            return error.sqlite_errorcode & 0xFF not in _DAMAGE_CODES
+
+
 class Database:
     def __init__(self, path: Path, *, writable: bool) -> None:
         self._path = path
@@ -61,7 +95,7 @@ class Database:
         with self._explained():
             self._connection = sqlite3.connect(path, timeout=10, isolation_level=None, check_same_thread=False)
         try:
-            self._connection.row_factory = sqlite3.Row
+            self._connection.row_factory, self._connection.text_factory = sqlite3.Row, text_of
             # EXTRA also syncs the journal's removal, without which a power cut can undo a commit.
             for pragma in ("synchronous = EXTRA", "fullfsync = ON", "foreign_keys = ON"):
                 self.query(f"PRAGMA {pragma}")
@@ -74,18 +108,24 @@ class Database:
 
     def query(self, sql: str, *values: object) -> list[dict[str, Any]]:
         with self._explained():
-            return [dict(row) for row in self._connection.execute(sql, values)]
+            return [dict(row) for row in self._connection.execute(sql, _storable(values))]
 
-    def insert(self, table: str, **columns: object) -> int:
-        sql = f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
+    def insert(self, table: str, *, replacing: bool = False, **columns: object) -> int:
+        verb = "REPLACE" if replacing else "INSERT"
+        sql = f"{verb} INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
         with self._explained():
-            return self._connection.execute(sql, tuple(columns.values())).lastrowid or 0
+            return self._connection.execute(sql, _storable(columns.values())).lastrowid or 0
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        with self._explained(), self._connection:
-            self._connection.execute("BEGIN IMMEDIATE")
-            yield
+        """One that is begun inside another is part of it."""
+        with self._explained():
+            if self._connection.in_transaction:
+                yield
+                return
+            with self._connection:
+                self._connection.execute("BEGIN IMMEDIATE")
+                yield
 
     def close(self) -> None:
         self._connection.close()
@@ -109,7 +149,7 @@ class Database:
                 )
                 on_disk.backup(self._connection)
                 on_disk.close()
-                self._connection.row_factory = sqlite3.Row
+                self._connection.row_factory, self._connection.text_factory = sqlite3.Row, text_of
             self._connection.executescript(
                 f"BEGIN; {''.join(_MIGRATIONS[version:])} PRAGMA application_id = {_APPLICATION_ID}; "
                 f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
@@ -126,10 +166,10 @@ class Database:
             code = getattr(error, "sqlite_errorcode", 0) & 0xFF
             if code == sqlite3.SQLITE_FULL:
                 raise disk_full(self._path) from error
-            if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
+            if code in _DAMAGE_CODES:
                 raise InputError(
-                    f"{self._path} is damaged ({error}). Restore it from a copy. The files in its blows "
-                    "folder are complete SEG-2 records without it."
+                    f"{self._path} is damaged ({error}). Restore it from a copy, or rebuild it from what is "
+                    f"left with: shotbreak recover {self._path.parent}"
                 ) from error
             raise StorageError(
                 f"Cannot use {self._path}: {error}. Check that the disk is connected, writable and not full, "

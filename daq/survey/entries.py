@@ -10,6 +10,11 @@ from numpy.typing import NDArray
 from daq.record import ShotRecord
 from planner import SoundingPlan, SoundingStep
 
+IMPORTED = "imported"
+"""The spread of a shot that came from another recorder's file."""
+RETIMED_FROM = "retimed_from"
+"""The key in a blow's settings for the blow that it was made from, and the shift of its time zero in seconds."""
+
 
 class Status(StrEnum):
     PENDING = "pending"
@@ -24,6 +29,9 @@ class Flag:
     text: str
     doubtful: bool = False
     """Whether it casts doubt on the whole blow or reading, which is then rejected unless the crew insists."""
+
+
+FLAGS_LOST = Flag(code="damaged", text="Its flags were lost from the database.", doubtful=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +78,23 @@ class Blow:
     def doubtful(self) -> bool:
         return any(flag.doubtful for flag in self.flags)
 
+    @property
+    def original_id(self) -> int:
+        """The blow as it was recorded: this one, unless it was made by setting another's time zero."""
+        return self._origin[0]
+
+    @property
+    def zero_shift_s(self) -> float:
+        """Where its time zero lies on the original's time axis."""
+        return self._origin[1]
+
+    @property
+    def _origin(self) -> tuple[int, float]:
+        match self.settings.get(RETIMED_FROM):
+            case [int(blow_id), float(shift_s)]:
+                return blow_id, shift_s
+        return self.id, 0.0
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Measurement:
@@ -83,6 +108,10 @@ class Measurement:
     trigger_delay_s: float | None
     settings: dict[str, object]
     flags: tuple[Flag, ...]
+
+    @property
+    def doubtful(self) -> bool:
+        return any(flag.doubtful for flag in self.flags)
 
 
 @dataclass(frozen=True, kw_only=True)

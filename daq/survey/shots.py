@@ -1,10 +1,10 @@
 """The seismic part of a survey: shots, their blows and their picks."""
 
 import hashlib
+import itertools
 import json
 import math
 from collections import defaultdict
-from contextlib import suppress
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
@@ -13,10 +13,12 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.files import make_folder, read_bytes, write_file
-from daq.formats.seg2 import MAX_RECORD_BYTES, parse_seg2, seg2_bytes
+from daq.formats.seg2 import MAX_RECORD_BYTES, parse_seg2
 from daq.record import ShotRecord
+from daq.survey.blow_files import FOLDER_NAME, blow_bytes, blow_files, file_name
 from daq.survey.core import SurveyCore, now_utc
-from daq.survey.entries import Blow, FirstBreaks, Flag, Measurement, Status, SurveyShot
+from daq.survey.entries import FLAGS_LOST, IMPORTED, Blow, FirstBreaks, Flag, Measurement, Status, SurveyShot
+from daq.text import plain_text
 from planner import SpreadPlan
 
 _SHOT_LISTS = "receiver_x_m", "receiver_y_m", "receiver_z_m"
@@ -26,68 +28,91 @@ class ShotStore(SurveyCore):
     def plan(self) -> SpreadPlan | None:
         """The plan that was last followed."""
         rows = self._db.query("SELECT plan FROM plans WHERE kind = 'spread' ORDER BY id DESC LIMIT 1")
-        return SpreadPlan.model_validate_json(rows[0]["plan"]) if rows else None
+        return self._json_field(rows[0]["plan"], SpreadPlan, "The last spread plan") if rows else None
 
     def shots(self) -> list[SurveyShot]:
-        rows = self._db.query("SELECT * FROM shots ORDER BY id")
-        for row in rows:
-            row.update({name: tuple(json.loads(row[name])) or None for name in _SHOT_LISTS})
-        return [SurveyShot(**row) for row in rows]
+        """Every shot point that was planned or imported, in order."""
+        return self._shots_of(self._db.query("SELECT * FROM shots ORDER BY id"))
+
+    def shot(self, shot_id: int) -> SurveyShot:
+        """The shot with that number."""
+        for shot in self._shots_of([self._row("shots", shot_id)]):
+            return shot
+        raise InputError(f"Shot {shot_id} is damaged. Rebuild it from its blows with: shotbreak recover {self.folder}")
 
     def blows(self, shot_id: int | None = None) -> list[Blow]:
+        """Those of one shot, or all, in order."""
         if shot_id is None:
-            return [_blow(row) for row in self._db.query("SELECT * FROM blows ORDER BY id")]
-        return [_blow(row) for row in self._db.query("SELECT * FROM blows WHERE shot_id = ? ORDER BY id", shot_id)]
+            return self._blows_of(self._db.query("SELECT * FROM blows ORDER BY id"))
+        return self._blows_of(self._db.query("SELECT * FROM blows WHERE shot_id = ? ORDER BY id", shot_id))
+
+    def blow(self, blow_id: int) -> Blow:
+        """The blow with that number."""
+        for blow in self._blows_of([self._row("blows", blow_id)]):
+            return blow
+        raise InputError(f"Blow {blow_id} is damaged. List it again with: shotbreak recover {self.folder}")
 
     def record(self, blow_id: int) -> ShotRecord:
         """A blow's traces, checked against the checksum taken when they were saved."""
         row = self._row("blows", blow_id)
-        path = self.folder / row["file"]
-        data = read_bytes(path, MAX_RECORD_BYTES)
-        if hashlib.sha256(data).hexdigest() != row["sha256"]:
-            raise InputError(
-                f"{path} has changed since it was recorded. Restore it from a copy, or leave it out with: "
-                f"shotbreak reject {self.folder} {blow_id}"
-            )
-        return replace(parse_seg2(data, path), recorded=datetime.fromisoformat(row["recorded_utc"]))
+        record = parse_seg2(self._checked_bytes(row), self.folder / file_name(blow_id))
+        try:
+            return replace(record, recorded=datetime.fromisoformat(row["recorded_utc"]))
+        except (TypeError, ValueError):  # the file has it too, to the second
+            return record
 
     def break_trace(self, blow_id: int) -> ShotRecord | None:
-        """A blow's shot-break channel around time zero; None for an imported record."""
+        """A blow's shot-break channel around time zero; None for an imported or recovered record."""
         self._row("blows", blow_id)
-        rows = self._db.query("SELECT * FROM break_traces WHERE blow_id = ?", blow_id)
-        if not rows:
-            return None
-        (row,) = rows
-        volts = np.frombuffer(row["volts"], dtype="<f4")[None]
-        return ShotRecord(
-            traces_v=volts, sample_interval_s=row["sample_interval_s"], first_sample_s=row["first_sample_s"]
-        )
+        for row in self._db.query("SELECT * FROM break_traces WHERE blow_id = ?", blow_id):
+            try:
+                volts = np.frombuffer(row["volts"], dtype="<f4")[None]
+                first_s, interval_s = float(row["first_sample_s"]), float(row["sample_interval_s"])
+                return ShotRecord(traces_v=volts, sample_interval_s=interval_s, first_sample_s=first_s)
+            except (TypeError, ValueError):
+                self._report_damage(f"The shot-break trace of blow {blow_id} is damaged.")
+        return None
 
-    def stack(self, shot_id: int) -> ShotRecord | None:
-        """The sum of a shot's accepted blows, which all have a sample on their own time zero."""
-        blows = [blow for blow in self.blows(shot_id) if blow.status is Status.ACCEPTED]
+    def stack(self, shot_id: int, *, skip_damaged: bool = False) -> ShotRecord | None:
+        """The sum of a shot's accepted blows, which all have a sample on their own time zero.
+
+        A blow whose file is missing or changed is an error, or with `skip_damaged` is left out and reported.
+        """
+        blows = self._whole_blows(shot_id) if skip_damaged else self._accepted_blows(shot_id)
         if not blows:
             return None
-        first = self.record(blows[0].id)
-        total = sum((self.record(blow.id).traces_v for blow in blows[1:]), first.traces_v)
-        notes = [first.notes[0], f"BLOWS {' '.join(str(blow.id) for blow in blows)}"]
+        shot = self.shot(shot_id)
+        first, *others = map(self._planned_record, blows)
+        total = sum((other.traces_v for other in others), first.traces_v)
+        notes = [shot.title, f"BLOWS {' '.join(str(blow.id) for blow in blows)}"]
         notes += dict.fromkeys(f"FLAG {flag.text}" for blow in blows for flag in blow.flags)
         return replace(first, traces_v=total, stack=len(blows) * first.stack, notes=tuple(notes))
 
     def set_blow_status(self, blow_id: int, status: Status) -> None:
-        """Accept or reject a blow. Nothing is deleted but the shot's automatic picks, which are redone."""
+        """Accept or reject a blow. Nothing is deleted but the shot's automatic picks, which are redone.
+
+        Accepting it rejects any other timing of the same blow, which must not be stacked twice.
+        """
         with self._db.transaction():
             row = self._change_status("blows", blow_id, status)
             self._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", row["shot_id"])
+            blows = self.blows(row["shot_id"]) if status == Status.ACCEPTED else []
+            originals = {blow.original_id for blow in blows if blow.id == blow_id}
+            for other in blows:
+                if other.id != blow_id and other.original_id in originals:
+                    self._change_status("blows", other.id, Status.REJECTED)
 
     def user_picks(self, shot_id: int) -> dict[int, float]:
         """First breaks that a person set, by channel from 1. NaN says that the trace has none."""
         rows = self._db.query("SELECT channel, time_s FROM picks WHERE shot_id = ? AND origin = 'user'", shot_id)
-        return {row["channel"]: math.nan if row["time_s"] is None else row["time_s"] for row in rows}
+        whole = [row for row in rows if isinstance(row["channel"], int) and isinstance(row["time_s"], float | None)]
+        if len(whole) < len(rows):
+            self._report_damage(f"Some of the crew's picks of shot {shot_id} are damaged, and are left out.")
+        return {row["channel"]: math.nan if row["time_s"] is None else row["time_s"] for row in whole}
 
     def set_user_pick(self, shot_id: int, channel: int, time_s: float | None) -> None:
         """Overrule the picker, also for later stacks. None hands the trace back to it."""
-        channels = len(json.loads(self._row("shots", shot_id)["receiver_x_m"]))
+        channels = len(self.shot(shot_id).receiver_x_m)
         if not 1 <= channel <= channels:
             raise InputError(f"Shot {shot_id} has no channel {channel}. Choose from 1 to {channels}.")
         with self._db.transaction():
@@ -101,22 +126,79 @@ class ShotStore(SurveyCore):
         return int(self._db.query("SELECT count(*) AS count FROM blows")[0]["count"])
 
     def _pending_blows(self) -> list[Blow]:
-        return [_blow(row) for row in self._db.query("SELECT * FROM blows WHERE status = 'pending' ORDER BY id")]
+        """Those that can still be shown and judged."""
+        pending = self._blows_of(self._db.query("SELECT * FROM blows WHERE status = 'pending' ORDER BY id"))
+        return [
+            blow for blow in pending if self._is_whole(blow.id) and self._shots_of([self._row("shots", blow.shot_id)])
+        ]
+
+    def _accepted_blows(self, shot_id: int) -> list[Blow]:
+        return [blow for blow in self.blows(shot_id) if blow.status is Status.ACCEPTED]
+
+    def _whole_blows(self, shot_id: int) -> list[Blow]:
+        """The accepted blows whose files are as they were saved."""
+        return [blow for blow in self._accepted_blows(shot_id) if self._is_whole(blow.id)]
 
     def _last_accepted(self, shot_id: int) -> ShotRecord | None:
-        """None also if its file is damaged, which must not cost the blow that is to be compared with it."""
-        with suppress(InputError):
-            for blow_id in self._accepted_ids(shot_id)[-1:]:
-                return self.record(blow_id)
+        for blow in reversed(self._accepted_blows(shot_id)):
+            if self._is_whole(blow.id):
+                return self._planned_record(blow)
         return None
 
+    def _planned_record(self, blow: Blow) -> ShotRecord:
+        return _as_planned(self.record(blow.id), self.shot(blow.shot_id))
+
     def _accepted_ids(self, shot_id: int) -> list[int]:
-        rows = self._db.query("SELECT id FROM blows WHERE shot_id = ? AND status = 'accepted' ORDER BY id", shot_id)
-        return [row["id"] for row in rows]
+        return [blow.id for blow in self._accepted_blows(shot_id)]
+
+    def _is_whole(self, blow_id: int) -> bool:
+        try:
+            self._checked_bytes(self._row("blows", blow_id))
+        except InputError as error:
+            self._report_damage(f"Blow {blow_id} is left out. {error}")
+            return False
+        return True
+
+    def _checked_bytes(self, row: dict[str, Any]) -> bytes:
+        path = self.folder / file_name(row["id"])
+        if not path.exists():
+            raise InputError(f"{path} is missing. Restore it from a copy.")
+        data = read_bytes(path, MAX_RECORD_BYTES)
+        if hashlib.sha256(data).hexdigest() != row["sha256"]:
+            raise InputError(f"{path} has changed since it was recorded. Restore it from a copy.")
+        return data
+
+    def _check_blow_files(self) -> None:
+        listed = [blow.id for blow in self.blows()]
+        for blow_id in listed:
+            self._is_whole(blow_id)
+        if unlisted := [name for blow_id, name in blow_files(self.folder).items() if blow_id not in listed]:
+            self._report_damage(
+                f"The log does not list {', '.join(unlisted[:3])}{' and more' if unlisted[3:] else ''}. A whole blow "
+                f"file is listed again by: shotbreak recover {self.folder}"
+            )
+
+    def _shots_of(self, rows: list[dict[str, Any]]) -> list[SurveyShot]:
+        whole = []
+        for row in rows:
+            what = f"The geophones' positions in shot {row['id']}, which shotbreak recover may rebuild,"
+            lists = {name: self._json_field(row[name], tuple[float, ...], what) for name in _SHOT_LISTS}
+            if None not in lists.values():
+                whole.append(row | {name: values or None for name, values in lists.items()})
+        return self._entries(SurveyShot, "Shot", whole)
+
+    def _blows_of(self, rows: list[dict[str, Any]]) -> list[Blow]:
+        for row in rows:
+            flags = self._json_field(row["flags"], tuple[Flag, ...], f"The flags of blow {row['id']}")
+            row["flags"] = (FLAGS_LOST,) if flags is None else flags
+            row["settings"] = (
+                self._json_field(row["settings"], dict[str, Any], f"The settings of blow {row['id']}") or {}
+            )
+        return self._entries(Blow, "Blow", rows)
 
     def _automatic_picks(self, shot_id: int) -> FirstBreaks | None:
         rows = self._db.query("SELECT * FROM picks WHERE shot_id = ? AND origin = 'auto' ORDER BY channel", shot_id)
-        if not rows:
+        if not rows or not all(isinstance(row[key], float | None) for row in rows for key in ("time_s", "error_s")):
             return None
         time_s, error_s = np.array([(row["time_s"], row["error_s"]) for row in rows], dtype=float).T
         return FirstBreaks(time_s=time_s, error_s=error_s, later_phase=np.array([bool(r["later_phase"]) for r in rows]))
@@ -126,14 +208,23 @@ class ShotStore(SurveyCore):
             same_own = str(own) == str(self.user_picks(shot_id))  # as text, since NaN is not equal to itself
             if stacked_ids != self._accepted_ids(shot_id) or not same_own or self._automatic_picks(shot_id):
                 return  # another thread changed the stack, or picked it, meanwhile
+            self._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", shot_id)  # damaged ones
             for channel, (time_s, error_s) in enumerate(zip(picks.time_s, picks.error_s, strict=True), 1):
                 # SQLite stores NaN as NULL.
                 values = {"time_s": time_s, "error_s": error_s, "later_phase": bool(picks.later_phase[channel - 1])}
                 self._db.insert("picks", shot_id=shot_id, channel=channel, origin="auto", **values)
 
     def _add_shot(self, shot: SurveyShot) -> SurveyShot:
-        columns = asdict(shot) | {"id": None} | {name: json.dumps(getattr(shot, name) or ()) for name in _SHOT_LISTS}
-        return replace(shot, id=self._db.insert("shots", **columns))
+        return self._restore_shot(replace(shot, id=self._next_id("shots")))
+
+    def _restore_shot(self, shot: SurveyShot) -> SurveyShot:
+        """Under its own number, in place of any damaged row."""
+        lists = {name: json.dumps(getattr(shot, name) or ()) for name in _SHOT_LISTS}
+        self._db.insert("shots", replacing=True, **asdict(shot) | lists)
+        return shot
+
+    def _next_id(self, table: str) -> int:
+        return int(self._db.query(f"SELECT coalesce(max(id), 0) + 1 AS id FROM {table}")[0]["id"])
 
     def _follow(self, plan: SpreadPlan) -> list[tuple[SurveyShot, int]]:
         """Each planned shot with its wanted blows. One that the survey already has is carried on."""
@@ -148,8 +239,8 @@ class ShotStore(SurveyCore):
                 for wanted in spread.shots:
                     shot = SurveyShot(
                         id=0,
-                        spread=spread.name,
-                        name=wanted.name,
+                        spread=plain_text(spread.name),
+                        name=plain_text(wanted.name),
                         source_x_m=wanted.x_m,
                         receiver_x_m=spread.geophones_x_m,
                         source_y_m=wanted.y_m,
@@ -161,33 +252,43 @@ class ShotStore(SurveyCore):
                     planned.append((known[shot].pop(0) if known[shot] else self._add_shot(shot), wanted.blows))
         return planned
 
-    def _add_blow(self, shot: SurveyShot, run_id: int, measured: Measurement) -> Blow:
-        """The file goes first: a crash between the two leaves a whole record that the log does not list."""
-        make_folder(self.folder / "blows")
-        blow_id = self._db.query("SELECT coalesce(max(id), 0) + 1 AS id FROM blows")[0]["id"]
-        unlisted = []
-        while (self.folder / (file := f"blows/{blow_id:05}.sg2")).exists():
-            unlisted.append(file)
-            blow_id += 1
-        notes = (
-            shot.title,
-            f"BLOW {blow_id}",
-            *measured.record.notes,
-            *(f"FLAG {flag.text}" for flag in measured.flags),
-        )
-        data = seg2_bytes(replace(measured.record, notes=notes))
-        write_file(self.folder / file, data)
+    def _add_blow(self, shot: SurveyShot, run_id: int, measured: Measurement, status: Status = Status.PENDING) -> Blow:
+        """A shot with the number 0 is new, and is listed together with its blow or not at all.
+
+        The file goes first: a crash between the two leaves a whole record that the log does not list.
+        """
+        is_new_shot, unlisted = not shot.id, []
+        shot = replace(shot, id=shot.id or self._next_id("shots"))
+        simulated = any(row["simulated"] for row in self._db.query("SELECT simulated FROM runs WHERE id = ?", run_id))
+        make_folder(self.folder / FOLDER_NAME)
+        for blow_id in itertools.count(self._next_id("blows")):
+            path, data = self.folder / file_name(blow_id), blow_bytes(blow_id, shot, measured, simulated=simulated)
+            if not path.exists() or (path.is_file() and path.read_bytes() == data):  # as an import that is run again
+                break
+            unlisted.append(file_name(blow_id))
+        write_file(path, data)
         with self._db.transaction():
             for name in unlisted:
                 self.note(f"{name} was written just before an interruption. It is kept, but is in no stack.")
+            if is_new_shot:
+                self._restore_shot(shot)
+            self._list_blow(blow_id, shot.id, run_id, measured, hashlib.sha256(data).hexdigest(), status)
+        return self.blow(blow_id)
+
+    def _list_blow(
+        self, blow_id: int, shot_id: int, run_id: int, measured: Measurement, sha256: str, status: Status
+    ) -> None:
+        recorded = measured.record.recorded or datetime.now(UTC)
+        with self._db.transaction():
             self._db.insert(
                 "blows",
+                replacing=True,
                 id=blow_id,
-                shot_id=shot.id,
+                shot_id=shot_id,
                 run_id=run_id,
-                recorded_utc=(measured.record.recorded or datetime.now(UTC)).isoformat(timespec="milliseconds"),
-                file=file,
-                sha256=hashlib.sha256(data).hexdigest(),
+                recorded_utc=recorded.isoformat(timespec="milliseconds"),
+                file=file_name(blow_id),
+                sha256=sha256,
                 status=Status.PENDING.value,
                 break_error_s=measured.break_error_s,
                 tone_hz=measured.tone_hz,
@@ -198,15 +299,23 @@ class ShotStore(SurveyCore):
             if (trace := measured.break_trace) is not None:
                 self._db.insert(
                     "break_traces",
+                    replacing=True,
                     blow_id=blow_id,
                     first_sample_s=trace.first_sample_s,
                     sample_interval_s=trace.sample_interval_s,
                     volts=trace.traces_v.astype("<f4").tobytes(),
                 )
-        return _blow(self._row("blows", blow_id))
+            if status is not Status.PENDING:
+                self.set_blow_status(blow_id, status)
 
 
-def _blow(row: dict[str, Any]) -> Blow:
-    del row["sha256"]
-    flags = tuple(Flag(**flag) for flag in json.loads(row.pop("flags")))
-    return Blow(status=Status(row.pop("status")), settings=json.loads(row.pop("settings")), flags=flags, **row)
+def _as_planned(record: ShotRecord, shot: SurveyShot) -> ShotRecord:
+    """Without what was kept at either end because its time zero was in doubt."""
+    interval_s = record.sample_interval_s
+    before, after = round(shot.pretrigger_s / interval_s), round(shot.record_length_s / interval_s)
+    if record.traces_v.shape[1] <= before + after + (shot.spread == IMPORTED):  # which may start between two samples
+        return record
+    start = max(round(-record.first_sample_s / interval_s) - before, 0)
+    return replace(
+        record, traces_v=record.traces_v[:, start : start + before + after], first_sample_s=-before * interval_s
+    )

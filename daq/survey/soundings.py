@@ -2,24 +2,32 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
 from daq.sounding import Sounding, Walk
 from daq.survey.core import SurveyCore, now_utc
-from daq.survey.entries import Flag, MeasuredReading, RawSample, Reading, Status, SurveySounding
-from planner import SoundingPlan, SoundingStep
+from daq.survey.entries import FLAGS_LOST, Flag, MeasuredReading, RawSample, Reading, Status, SurveySounding
+from daq.text import plain_text
+from planner import ArrayKind, SoundingPlan, SoundingStep
 from planner.parts import A_HALF, B_HALF
 
 
 class SoundingStore(SurveyCore):
     def soundings(self) -> list[SurveySounding]:
+        """Every sounding and walk, in order."""
         rows = self._db.query("SELECT * FROM soundings ORDER BY id")
-        return [SurveySounding(plan=SoundingPlan.model_validate_json(row.pop("plan")), **row) for row in rows]
+        for row in rows:
+            what = f"The plan and place of sounding {row['id']}"
+            row["plan"] = self._json_field(row["plan"], SoundingPlan, what) or _plan_of(self.readings(row["id"]))
+        return self._entries(SurveySounding, "Sounding", rows)
 
     def readings(self, sounding_id: int | None = None) -> list[Reading]:
-        rows = self._db.query("SELECT * FROM readings WHERE coalesce(sounding_id = ?, 1) ORDER BY id", sounding_id)
-        return [_reading(row) for row in rows]
+        """Those of one sounding, or all, in order."""
+        return self._readings_of(
+            self._db.query("SELECT * FROM readings WHERE coalesce(sounding_id = ?, 1) ORDER BY id", sounding_id)
+        )
 
     def samples(self, reading_id: int) -> list[RawSample]:
         """Everything that the meters returned for a reading, in order."""
@@ -28,19 +36,19 @@ class SoundingStore(SurveyCore):
             "SELECT cycle, polarity, quantity, time_s, value, used FROM samples WHERE reading_id = ? ORDER BY rowid",
             reading_id,
         )
-        return [RawSample(used=bool(row.pop("used")), **row) for row in rows]
+        return self._entries(RawSample, f"A sample of reading {reading_id}", rows)
 
     def curve(self, sounding_id: int) -> Sounding:
         """A sounding's accepted readings, ready to invert."""
         accepted = [reading for reading in self.readings(sounding_id) if reading.status is Status.ACCEPTED]
-        return curve_of(self._row("soundings", sounding_id)["name"], accepted)
+        return curve_of(self._name_of(sounding_id), accepted)
 
     def walk(self, sounding_id: int) -> Walk:
         """The accepted readings of a walk across a contact."""
         taken = [r for r in self.readings(sounding_id) if r.status is Status.ACCEPTED and r.step.x_m is not None]
         usable = [reading for reading in taken if reading.rho_a_ohm_m > 0]
         return Walk(
-            name=self._row("soundings", sounding_id)["name"],
+            name=self._name_of(sounding_id),
             x_m=tuple(reading.step.x_m or 0 for reading in usable),
             electrodes=tuple(reading.step.electrodes for reading in usable),
             resistance_ohm=tuple(reading.resistance_ohm for reading in usable),
@@ -54,13 +62,23 @@ class SoundingStore(SurveyCore):
 
     # The rest serves daq.acquire, and is not public.
 
+    def _name_of(self, sounding_id: int) -> str:
+        return plain_text(str(self._row("soundings", sounding_id)["name"]))
+
+    def _readings_of(self, rows: list[dict[str, Any]]) -> list[Reading]:
+        for row in rows:
+            row["step"] = self._json_field(row["step"], SoundingStep, f"The spacing of reading {row['id']}")
+            flags = self._json_field(row["flags"], tuple[Flag, ...], f"The flags of reading {row['id']}")
+            row["flags"] = (FLAGS_LOST,) if flags is None else flags
+        return self._entries(Reading, "Reading", rows)
+
     def _follow_sounding(self, name: str, plan: SoundingPlan) -> SurveySounding:
-        self._db.query(
-            "INSERT INTO soundings (name, plan) VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET plan = excluded.plan",
-            name,
-            plan.model_dump_json(by_alias=True),
-        )
-        return next(sounding for sounding in self.soundings() if sounding.name == name)
+        plan_json = plan.model_dump_json(by_alias=True)
+        for row in self._db.query("SELECT id FROM soundings ORDER BY id"):
+            if self._name_of(row["id"]) == name:
+                self._db.query("UPDATE soundings SET plan = ? WHERE id = ?", plan_json, row["id"])
+                return SurveySounding(id=row["id"], name=name, plan=plan)
+        return SurveySounding(id=self._db.insert("soundings", name=name, plan=plan_json), name=name, plan=plan)
 
     def _add_reading(
         self, sounding_id: int, run_id: int, measured: MeasuredReading, samples: Sequence[RawSample]
@@ -80,7 +98,7 @@ class SoundingStore(SurveyCore):
             )
             for sample in samples:
                 self._db.insert("samples", reading_id=reading_id, **asdict(sample))
-        return _reading(self._row("readings", reading_id))
+        return self._readings_of([self._row("readings", reading_id)])[0]
 
 
 def curve_of(name: str, readings: Sequence[MeasuredReading]) -> Sounding:
@@ -100,7 +118,12 @@ def curve_of(name: str, readings: Sequence[MeasuredReading]) -> Sounding:
     )
 
 
-def _reading(row: dict[str, Any]) -> Reading:
-    del row["electrodes"]
-    step, flags = SoundingStep.model_validate_json(row.pop("step")), json.loads(row.pop("flags"))
-    return Reading(step=step, flags=tuple(Flag(**flag) for flag in flags), status=Status(row.pop("status")), **row)
+def _plan_of(readings: Sequence[Reading]) -> SoundingPlan | None:
+    """In place of a damaged plan: the steps that were read, under the first array that they fit."""
+    steps = tuple(dict.fromkeys(reading.step for reading in readings))
+    for array in (ArrayKind.WENNER, ArrayKind.SCHLUMBERGER, ArrayKind.GENERAL, *ArrayKind):
+        if array is ArrayKind.WENNER and any(step.layout for step in steps):
+            continue
+        with suppress(ValueError):
+            return SoundingPlan(array=array, steps=steps)
+    return None

@@ -1,6 +1,6 @@
 """What every kind of shot break has in common."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Protocol
 
@@ -15,9 +15,18 @@ AFTER_S = 0.06
 
 
 class TriggerKind(StrEnum):
+    """What marks time zero on the shot-break channel."""
+
     TONE = "tone"
+    """The end of a tone."""
+    TONE_START = "tone-start"
     SWITCH = "switch"
     GEOPHONE = "geophone"
+
+    @property
+    def is_tone(self) -> bool:
+        """Whether it is either end of a tone."""
+        return self in (TriggerKind.TONE, TriggerKind.TONE_START)
 
 
 class TriggerState(StrEnum):
@@ -35,15 +44,33 @@ class Break:
     error_s: float
     """One standard deviation."""
     tone_hz: float | None = None
+    is_abrupt: bool = True
+    """False for a tone that faded or was drowned, whose end is known only roughly and may be no shot at all."""
+    rivals: tuple["Break", ...] = ()
+    """The other moments that could be the shot, if the tone stopped more than once."""
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether it is abrupt and has no rival."""
+        return self.is_abrupt and not self.rivals
+
+    def shifted(self, by_s: float) -> "Break":
+        """The same, with its rivals, on a clock that reads `by_s` more."""
+        return replace(self, time_s=self.time_s + by_s, rivals=tuple(rival.shifted(by_s) for rival in self.rivals))
 
 
 class Watcher(Protocol):
     """Follows a stream in bounded memory."""
 
     state: TriggerState
+    tone_hz: float | None
+
+    @property
+    def is_deciding(self) -> bool:
+        """Whether something has happened that may yet become a break."""
 
     def feed(self, samples: Samples) -> Break | None:
-        """Take the next short block, and return a break once it is certain."""
+        """Take the next short block, and return a break once no more can come of it."""
 
     def skip(self, count: int) -> None:
         """So many samples were lost."""
@@ -55,7 +82,7 @@ class Watcher(Protocol):
         """A break that may yet turn out to be a fade."""
 
     def time_break(self, samples: Samples, rate_hz: float, near_s: float) -> Break | None:
-        """Time the break near `near_s` again, in a better copy of the signal."""
+        """Time the break at about `near_s` again, in a better copy of the signal."""
 
 
 class Recent:

@@ -14,6 +14,7 @@ _STEPS_PER_CHIP = 4
 _CHIPS_PER_WINDOW = 50
 _MIN_MATCH = 0.5
 _TONE_SEGMENT_S = 0.02
+_LEAST_PEAK = 12.0  # standard deviations of the correlation; chance gives under 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,3 +102,22 @@ def relative_rate(ours: Samples, theirs: Samples, rate_hz: float, tone_hz: float
     lead = their_phasors * our_phasors.conj()
     slower = float(np.median(np.angle(lead[1:] * lead[:-1].conj()))) / (2 * np.pi * tone_hz * size / rate_hz)
     return 1 - slower if abs(slower) < MAX_CLOCK_ERROR else 1.0
+
+
+def common_lag(ours: Samples, theirs: Samples) -> float | None:
+    """The sample of `theirs` at which `ours` begins, if both are copies of one noisy signal.
+
+    It is the peak of the correlation with every frequency weighted alike (PHAT; Knapp and Carter, 1976), so that
+    the hiss decides and not the tone, which would match once every period.
+    """
+    size = 1 << int(np.ceil(np.log2(len(ours) + len(theirs))))
+    ours = (ours - ours.mean()) * np.hanning(len(ours))
+    cross = np.fft.rfft(theirs - theirs.mean(), size) * np.fft.rfft(ours, size).conj()
+    # Frequencies that the radio does not pass hold only each unit's own noise, and get little weight.
+    correlation = np.fft.irfft(cross / (np.abs(cross) + np.percentile(np.abs(cross), 80) + 1e-300))
+    best = int(correlation.argmax())
+    if not correlation[best] > _LEAST_PEAK * correlation.std():
+        return None
+    below, at, above = correlation[[best - 1, best, (best + 1) % size]]
+    lag = best + (above - below) / (2 * (2 * at - above - below))
+    return float(lag - size if best > len(theirs) else lag)

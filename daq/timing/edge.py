@@ -17,11 +17,16 @@ class EdgeWatcher:
 
     def __init__(self, kind: TriggerKind, rate_hz: float, *, threshold: float, hold_s: float) -> None:
         self.state = TriggerState.WAITING
+        self.tone_hz: float | None = None
         self._kind, self._rate_hz, self._threshold = kind, rate_hz, threshold
         self._hold = round(hold_s * rate_hz)
         self._settle, self._noise = round(_SETTLE_S * rate_hz), round(_NOISE_S * rate_hz)
         self._recent = Recent(2 * self._noise)
         self._checked = self._settle
+
+    @property
+    def is_deciding(self) -> bool:
+        return False
 
     def feed(self, samples: Samples) -> Break | None:
         self._recent.extend(samples)

@@ -7,7 +7,7 @@ HEADINGS = ("Time (UTC)", "What", "Result")
 
 def log_rows(survey: Survey) -> list[tuple[str, str, str]]:
     blows, readings = survey.blows(), survey.readings()
-    shots = {shot.id: shot for shot in survey.shots()}
+    shots = {shot.id: shot.title for shot in survey.shots()}
     names = {sounding.id: sounding.name for sounding in survey.soundings()}
     rows = [
         (
@@ -20,10 +20,10 @@ def log_rows(survey: Survey) -> list[tuple[str, str, str]]:
     for blow in blows:
         timing = "" if blow.break_error_s is None else f"; time zero ± {1e3 * blow.break_error_s:.2f} ms"
         result = " ".join([f"{blow.status}{timing}.", *(flag.text for flag in blow.flags)])
-        rows.append((blow.recorded_utc, f"Blow {blow.id}: {shots[blow.shot_id].title}", result))
+        rows.append((blow.recorded_utc, f"Blow {blow.id}: {shots.get(blow.shot_id, 'a damaged shot')}", result))
     for reading in readings:
         value = f"{reading.status}; {reading.rho_a_ohm_m:.5g} ± {reading.error_ohm_m:.2g} Ωm."
-        what = f"Reading {reading.id}: {names[reading.sounding_id]}, {reading.step.title}"
+        what = f"Reading {reading.id}: {names.get(reading.sounding_id, 'a damaged sounding')}, {reading.step.title}"
         rows.append((reading.recorded_utc, what, " ".join([value, *(flag.text for flag in reading.flags)])))
     rows += [(event.utc, "Note", event.text) for event in survey.events()]
     return [(utc[:19].replace("T", " "), what, result) for utc, what, result in sorted(rows, key=lambda row: row[0])]

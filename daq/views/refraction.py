@@ -6,7 +6,6 @@ from itertools import pairwise, zip_longest
 import numpy as np
 
 from daq.interpret import RefractionModel, TravelTimes
-from daq.record import ShotRecord
 from daq.survey import SurveyShot
 from daq.views import figure as style
 from daq.views.figure import Area, Figure, Line, Points, Text
@@ -195,15 +194,3 @@ def layer_rows(model: RefractionModel) -> list[tuple[str, str, str]]:
         ]
         rows.append((str(layer + 1), f"{velocity:.0f} ± {error:.0f} m/s", " to ".join(ends)))
     return rows
-
-
-def shot_break(trace: ShotRecord, delay_s: float, error_s: float) -> Figure:
-    time_ms, heard_ms = 1e3 * trace.time_s, 1e3 * delay_s
-    near = np.abs(time_ms - heard_ms) < 6
-    volts = trace.traces_v[0, near]
-    figure = Figure(
-        title=f"Shot break ± {1e3 * error_s:.2f} ms", x_label="ms", marks=[Line(time_ms[near], volts, width=1)]
-    )
-    if near.any():
-        figure.marks.append(Line([heard_ms] * 2, [volts.min(), volts.max()], style.RED))
-    return figure

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.errors import InstrumentError, RunEnded
+from drivers.errors import InstrumentError, RunEnded, TooLittleMemory
 from drivers.link import Link
 from drivers.recorders import open24_protocol as wire
 from drivers.recorders.open24_protocol import Command, Data, State, Status, View
@@ -114,7 +114,7 @@ class Open24:
                 "the shot-break channel. Set the recorder and the rig file to 115200 baud or more."
             )
         if spare_scans < _MIN_LEAD_S * rate_hz:
-            raise InstrumentError(
+            raise TooLittleMemory(
                 f"The link on {port} is too slow to stream at {rate_hz} Hz, and the recorder's memory holds "
                 f"{identity.memory_scans / rate_hz:.2f} s of the {self._history_scans / rate_hz + _MIN_LEAD_S:.2f} s "
                 "needed. Shorten the record, lengthen the sample interval or use a faster link."
