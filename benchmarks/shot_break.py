@@ -22,8 +22,9 @@ def main() -> None:
     for snr_db in (6, 12, 20, 30, 45):
         tone = RadioTone(Radio(snr_db=snr_db, mean_fade_gap_s=1), math.inf, 4000, np.random.default_rng(100 + snr_db))
         watcher = ToneWatcher(4000, hold_s=1)
-        false = sum(watcher.feed(tone.volts(4000 * second, 4000)) is not None for second in range(3600))
-        print(f"An hour at {snr_db} dB with a fade every 2 s: {false} false breaks")
+        found = [end for second in range(3600) if (end := watcher.feed(tone.volts(4000 * second, 4000)))]
+        false = sum(end.is_certain for end in found)
+        print(f"An hour at {snr_db} dB with a fade every 2 s: {false} false breaks, {len(found) - false} doubted ends")
 
 
 if __name__ == "__main__":

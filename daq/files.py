@@ -58,9 +58,10 @@ def make_folder(path: Path) -> None:
     with writing(path):
         if path.exists() and not path.is_dir():
             raise InputError(f"{path} is a file. Give a folder.")
-        if not path.is_dir():
-            path.mkdir(parents=True, exist_ok=True)
-            sync_folder(path.parent)
+        missing = [folder for folder in (*reversed(path.parents), path) if not folder.is_dir()]
+        for folder in missing:
+            folder.mkdir(exist_ok=True)
+            sync_folder(folder.parent)
 
 
 def write_file(path: Path, data: bytes, *, overwrite: bool = False) -> None:

@@ -17,6 +17,7 @@ from tests.soundings import two_layer_wenner
 CABLE = ["stall", "silent", "unplug", "replug", "cut-cable"]
 BYTES = [*CABLE, "flipped-bytes", "dropped-bytes", "repeated-bytes", "boot-text", "wrong-device", "reset"]
 SPREAD = ["overflow", "no-tone", "tone-fade", "early-trigger", "dead-geophone", "reversed-geophone"]
+SPREAD += ["wire-touch", "roger-beep", "bang", "squelch-tail", "echo", "late-dropout", "shot-in-fade"]
 STAKES = ["lifted-electrode", "lifted-probe", "swapped-probes", "leakage", "compliance"]
 
 RECORDERS = {

@@ -1,5 +1,6 @@
 """What third parties get: fixtures, wire logs and entry points."""
 
+import gzip
 import sys
 from pathlib import Path
 
@@ -83,6 +84,18 @@ def test_a_field_fault_becomes_a_test(cli):
     assert "left the wire log" in cli("sound other --replay-wire wire.log --auto --spacings 7").err
     Path("wire.log").write_text("{}")
     assert "not a whole wire log" in cli(f"sound other --replay-wire wire.log {line}").err
+
+
+@pytest.mark.parametrize("name", ["bridge", "scpi", "korad", "lippmann", "slow_link"])
+def test_a_wire_log_of_format_1_replays(cli, name):
+    samples = Path(__file__).with_name("wire_log_1")
+    Path("wire.log").write_bytes(gzip.decompress((samples / f"{name}.log.gz").read_bytes()))
+    if name == "slow_link":
+        result = cli("shoot desk --replay-wire wire.log --auto --json --plan", samples / "plan.toml")
+    else:
+        result = cli("sound desk --replay-wire wire.log --auto --json --spacings 10")
+        assert result.events("saved")[0]["rho_a_ohm_m"] == pytest.approx(314.4, rel=0.01)
+    assert (result.code, len(result.events("accepted"))) == (0, 1), result.err
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="ptys are numbered this way on Linux")

@@ -7,9 +7,10 @@ import time
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtPrintSupport import QPrinter
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from daq.console.file_import import GeometryDialog
@@ -21,6 +22,7 @@ from firmware_sim import Fault, SimulatedRecorder
 from planner import Ground, plan_at_spacings
 from tests.consoles import Crew
 from tests.helpers import small_plan, wait_until
+from tests.radio_trials import blow_time_s
 from tests.test_first_breaks import ONSETS_S, gather
 
 
@@ -94,6 +96,20 @@ def test_rejecting_taking_back_and_disarming(crew):
     crew.press("D")
     crew.wait(lambda: shoot.lamp.text() == "TONE LOCKED")
     assert len(crew.survey.blows()) == 2
+
+
+def test_a_blow_with_no_break_gets_its_time_zero_from_the_geophones(crew):
+    shoot = crew.console.shoot
+    crew.bench.options = {"faults": [Fault.UNCUT_WIRE]}
+    connect_recorder(crew, small_plan(geophones=12))
+    crew.offered(shoot.main, "Arm")
+    crew.press("Return")
+    crew.offered(shoot.zero, "Set time zero")
+    QTimer.singleShot(0, lambda: QTest.keyClick(QApplication.activeModalWidget().mark_ms, Qt.Key.Key_G))
+    crew.press("E")
+    crew.wait(lambda: shoot.lamp.text() == "DONE")
+    assert [blow.status for blow in crew.survey.blows()] == ["rejected", "accepted"]
+    assert abs(blow_time_s(crew.survey.stack(1))) < 0.001
 
 
 def test_no_tone_shows_and_an_unplugged_recorder_can_be_reconnected(crew):

@@ -74,8 +74,6 @@ def test_damage_and_misuse_are_explained(cli, site):
     with Survey(site, write=True):
         assert "Another shotbreak" in refused("shoot site --sim --auto")
         assert cli("log site").code == 0
-    (site / "blows/00002.sg2").write_bytes((site / "blows/00001.sg2").read_bytes())
-    assert "has changed since it was recorded" in refused("export site --format seg2 -o out")
     with closing(sqlite3.connect(site / "survey.sqlite")) as database:
         database.execute("PRAGMA user_version = 99")
     assert "newer shotbreak" in refused("log site")

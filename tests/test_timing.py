@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
+from daq.acquire.calibration import Calibration
 from daq.timing import TriggerKind, TriggerState, find_breaks
 from daq.timing.tone_watch import ToneWatcher
 from firmware_sim.devices.radio import Radio, RadioTone
-from tests.tones import RADIOS, timing_trials, tone
+from tests.tones import RADIOS, timing_trials, tone, troubled_tone, vowels
 
 
 @pytest.fixture
@@ -32,17 +33,94 @@ def test_95_percent_of_breaks_fall_within_the_limit(rate_hz, snr_db, radio, limi
     assert np.median(error_s) < limit_ms / 2000
 
 
-def test_no_false_break_in_an_hour_of_tone_with_fades(rng):
+def test_no_false_break_is_certain_in_an_hour_of_tone_with_fades(rng):
     radio = Radio(snr_db=15, mean_fade_gap_s=4)
     heard, watcher = RadioTone(radio, 3600, 4000, rng), ToneWatcher(4000, hold_s=1)
     found = [watcher.feed(heard.volts(second * 4000, 4000)) for second in range(3603)]
-    assert [item.time_s for item in found if item] == pytest.approx([3600 + radio.delay_s], abs=3e-4)
+    certain_s = [item.time_s for item in found if item and item.is_certain]
+    assert certain_s == pytest.approx([3600 + radio.delay_s], abs=3e-4)
 
 
-@pytest.mark.parametrize("dropout_s", [0.003, 0.02, 0.3, 2])
-def test_a_dropout_that_recovers_is_not_the_shot(rng, dropout_s):
-    samples = tone(rng, 8000, 20, 2.6 + dropout_s, 3 + dropout_s, gain=lambda t: (t < 2.5) | (t > 2.5 + dropout_s))
-    assert [found.time_s for found in find_breaks(samples, 8000)] == pytest.approx([2.6 + dropout_s], abs=2e-4)
+@pytest.mark.parametrize(
+    ("dropout_s", "back_s", "is_certain"),
+    [(0.003, 0.1, False), (0.02, 0.1, False), (0.3, 0.3, False), (2, 0.1, False), (0.02, 0.6, True), (2, 0.6, True)],
+)
+def test_a_dropout_that_recovers_is_not_the_shot(rng, dropout_s, back_s, is_certain):
+    cut_s = 2.5 + dropout_s + back_s
+    samples = tone(rng, 8000, 20, cut_s, cut_s + 0.4, gain=lambda t: (t < 2.5) | (t > 2.5 + dropout_s))
+    (found,) = find_breaks(samples, 8000)
+    assert found.time_s == pytest.approx(cut_s, abs=2e-4)
+    assert [rival.time_s for rival in found.rivals] == pytest.approx([] if is_certain else [2.5], abs=2e-4)
+
+
+@pytest.mark.parametrize("trouble", ["wire-touch", "roger-beep", "bang", "squelch-tail", "echo", "reverberation"])
+def test_the_first_cut_is_timed_whatever_follows_it(trouble):
+    right = 0
+    for seed in range(10):
+        samples, cut_s = troubled_tone(trouble, np.random.default_rng(seed), 8000, 25)
+        (found,) = find_breaks(samples, 8000)
+        right += (is_right := abs(found.time_s - cut_s) < 0.000_25)
+        assert is_right or found.rivals
+    assert right >= 9
+
+
+def test_a_cut_soon_after_a_dropout_is_never_certain_and_never_missing():
+    for seed in (*range(10), 25):  # in the last, the tone is back for only 6 ms
+        samples, cut_s = troubled_tone("late-dropout", np.random.default_rng(seed), 8000, 25)
+        (found,) = find_breaks(samples, 8000)
+        assert min(abs(each.time_s - cut_s) for each in (found, *found.rivals)) < 0.000_25
+        assert found.rivals or abs(found.time_s - cut_s) < 0.000_25
+
+
+def test_a_beep_at_another_pitch_leaves_no_doubt(rng):
+    samples = tone(rng, 8000, 25, 1, 2, tone_hz=1006)
+    samples += tone(rng, 8000, 99, 1.55, 2, gain=lambda t: t > 1.4)
+    (found,) = find_breaks(samples, 8000)
+    assert (found.time_s, found.is_certain) == (pytest.approx(1, abs=2e-4), True)
+
+
+def test_under_a_voice_a_break_is_right_or_doubted():
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        samples, cut_s = troubled_tone("clean", rng, 8000, 25, voice=vowels(rng))
+        for found in find_breaks(samples, 8000)[:1]:
+            assert abs(found.time_s - cut_s) < max(0.000_25, 3 * found.error_s) or found.rivals
+
+
+@pytest.mark.parametrize("tone_hz", [440, 1750, 3000])
+def test_timebreak_takes_another_tone_or_a_tones_start(cli, rng, tone_hz):
+    samples = tone(rng, 16_000, 25, 0.9, 1.3, tone_hz=1.02 * tone_hz, gain=lambda t: t >= 0.4)
+    wavfile.write("shot.wav", 16_000, samples)
+    assert cli("timebreak shot.wav --json").json["break_s"] is None
+    for flags, true_s in (("", 0.9), ("--trigger tone-start", 0.4)):
+        result = cli(f"timebreak shot.wav --tone-hz {tone_hz} {flags} --json").json
+        assert (result["break_s"], result["warnings"]) == (pytest.approx(true_s, abs=1.5e-4), [])
+    assert "400 to 5000 Hz" in cli("timebreak shot.wav --tone-hz 50").err
+
+
+def test_timebreak_warns_of_a_rival_a_fade_and_a_radios_scatter(cli, rng):
+    wavfile.write("touch.wav", 8000, tone(rng, 8000, 25, 1.025, 1.5, gain=lambda t: (t < 1) | (t > 1.01)))
+    result = cli("timebreak touch.wav --json").json
+    assert [result["break_s"], *result["rivals_s"]] == pytest.approx([1, 1.025], abs=2e-4)
+    assert "also stops at 1.02" in result["warnings"][0]
+    wavfile.write("fade.wav", 8000, tone(rng, 8000, 25, 9, 2, gain=lambda t: np.clip((1.2 - t) / 0.2, 0, 1)))
+    result = cli("timebreak fade.wav --json").json
+    assert (result["break_s"], "cannot be timed" in result["warnings"][0]) == (None, True)
+    wavfile.write("cut.wav", 8000, tone(rng, 8000, 25, 1, 1.5))
+    result = cli("timebreak cut.wav --scatter 0.006 --json").json
+    assert (result["error_s"], "uncertain by 6.0 ms" in result["warnings"][0]) == (pytest.approx(0.006, rel=0.01), True)
+
+
+def test_calibration_measures_the_scatter_and_knows_an_unfit_radio(cli):
+    analogue = cli("calibrate --sim --cuts 3 --json").json
+    assert (analogue["is_fit"], analogue["warnings"]) == (True, [])
+    digital = cli("calibrate --sim --cuts 6 --fault digital-radio --json").json
+    # A wait spread evenly over a 20 ms frame has a standard deviation of 5.8 ms.
+    assert (digital["is_fit"], "unfit" in digital["warnings"][0]) == (False, True)
+    assert digital["scatter_s"] == pytest.approx(0.0075, rel=0.5)
+    # Student's t for 4 degrees of freedom at 97.7 % is 2.86.
+    assert Calibration((1, 2, 3, 4, 5)).scatter_s == pytest.approx(2.86 / 2 * math.sqrt(2.5 * 1.2), rel=0.005)
+    assert "at least 3 cuts" in Calibration((0.002,)).warnings[0]
 
 
 @pytest.mark.parametrize("snr_db", [10, 25, 80])
@@ -76,7 +154,7 @@ def test_the_watcher_shows_the_tone_and_does_not_time_a_break_that_fell_in_a_gap
     watcher.feed(samples[800:8000])
     assert (watcher.state, round(watcher.tone_hz)) == (TriggerState.READY, 1000)
     watcher.skip(800)
-    assert watcher.feed(samples[8800:]) is None
+    assert not watcher.feed(samples[8800:]).is_abrupt
     assert watcher.state is TriggerState.LOST
 
 
@@ -116,6 +194,7 @@ def test_timebreak_reports_null_for_an_unbroken_tone(cli, rng):
         "tone_hz": pytest.approx(1000, abs=1),
         "channel": 1,
         "breaks_s": [],
+        "rivals_s": [],
         "warnings": 0,
     }
 

@@ -83,3 +83,12 @@ def troubled_tone(trouble, rng, rate_hz, snr_db, voice=None):
         heard += through_the_radio(voice[: len(sound)], rng.uniform(-10, 6))
     _, (below, above) = signal.sosfreqz(radio, [tone_hz - 1, tone_hz + 1], fs=_FINE_HZ)
     return signal.resample_poly(heard, rate_hz, _FINE_HZ), cut_s + np.angle(below / above) / (4 * np.pi)
+
+
+def vowels(rng):
+    """Two seconds of a voice at 96 kHz: the harmonics of a wandering pitch, in syllables."""
+    time_s = np.arange(2 * _FINE_HZ) / _FINE_HZ
+    pitch_hz = rng.uniform(100, 200) * (1 + 0.1 * np.sin(2 * np.pi * rng.uniform(1, 3) * time_s))
+    cycles, formant_hz = np.cumsum(pitch_hz) / _FINE_HZ, rng.uniform(600, 1400)
+    harmonics = (np.cos(2 * np.pi * n * cycles) / np.hypot(1, (n * pitch_hz - formant_hz) / 150) for n in range(2, 18))
+    return sum(harmonics) * np.sin(np.pi * rng.uniform(3, 5) * time_s + rng.uniform(0, np.pi)) ** 2

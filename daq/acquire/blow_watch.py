@@ -10,9 +10,11 @@ _BLOCK_S = 0.02
 _BLOCKS_AT_ONCE = 10
 _BACKGROUND_BLOCKS = 50
 _WATCHED = 12
-_RISE = 8.0  # times the background
-_CROSSING_BLOCKS = 15  # in which a blow reaches half of the watched geophones, as a footstep never does
-_STRONG_SHARE = 0.2
+# Times the background. Real blows beside a spread give 160 or more, and the crew getting ready there up to 25.
+_RISE_BESIDE_THE_CREW, _RISE_FAR_OFF = 60.0, 8.0
+_BESIDE_M = 10.0
+_CROSSING_BLOCKS = 15  # in which a blow reaches half of the watched geophones
+_STRONG_SHARE = 0.5
 
 
 class BlowWatcher:
@@ -22,6 +24,7 @@ class BlowWatcher:
         self.bank = bank
         self.blow_s: float | None = None
         self._rows = np.argsort(distances_m, kind="stable")[:_WATCHED]
+        self._rise = _RISE_BESIDE_THE_CREW if distances_m.min() <= _BESIDE_M else _RISE_FAR_OFF
         self._block_scans, self._next_scan = round(_BLOCK_S * bank.rate_hz), 0
         self._levels_v: deque[np.ndarray] = deque(maxlen=round(memory_s / _BLOCK_S))
         self._risen: deque[np.ndarray] = deque(maxlen=_CROSSING_BLOCKS)
@@ -37,7 +40,7 @@ class BlowWatcher:
                 if capture.gaps and self._levels_v:  # the edge of lost samples is no blow
                     level_v = background_v
                 self._levels_v.append(level_v)
-                self._risen.append(level_v > _RISE * background_v)
+                self._risen.append(level_v > self._rise * background_v)
                 if self.blow_s is None and np.any(self._risen, axis=0).mean() >= 0.5:
                     first = int(np.any(self._risen, axis=1).argmax())
                     self.blow_s = self._start_of(first - len(self._risen))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from daq.acquire.rig import ShotBreakSetup
-from daq.interpret.near_geophones import NearOnset
+from daq.interpret.near_geophones import near_onset, zero_by_likeness
 from daq.record import ShotRecord
 from daq.survey.entries import Flag
 from daq.timing import Break
@@ -27,18 +27,16 @@ def slack_s(found: Break, setup: ShotBreakSetup) -> float:
     return float(_ONSET_SLACK_S + error_s + (_UNCALIBRATED_SLACK_S if setup.is_uncalibrated else 0))
 
 
-def sole_plausible(
-    found: Break, onset: NearOnset | None, usual: NearOnset | None, setup: ShotBreakSetup
-) -> Break | None:
+def sole_plausible(found: Break, record: ShotRecord, earlier: ShotRecord | None, setup: ShotBreakSetup) -> Break | None:
     """Of a break and its rivals, the only one that could have moved the geophones when they moved.
 
-    `onset` is in a record whose time zero is by `found`; `usual` in an accepted blow of the same shot.
+    `record` has its time zero by `found`, and `earlier` is an accepted blow of the same shot.
     """
-    if onset is None:
+    if (onset := near_onset(record)) is None:
         return None
     earliest_s, latest_s = onset.earliest_zero_s, onset.plain_s
-    if usual and usual.channels == onset.channels:
-        earliest_s = latest_s = onset.strong_s - usual.strong_s
+    if earlier and (matched := zero_by_likeness(record, earlier)):
+        earliest_s = latest_s = matched[0]
     plausible = [
         candidate
         for candidate in (found, *found.rivals)

@@ -13,7 +13,7 @@ from daq.acquire.blow_watch import BlowWatcher
 from daq.acquire.clock_ties import ClockTies, sync_at
 from daq.acquire.rig import ShotBreakSetup
 from daq.interpret.blow_checks import clipped_flags
-from daq.interpret.near_geophones import NearOnset, near_onset
+from daq.interpret.near_geophones import near_onset
 from daq.record import ShotRecord
 from daq.survey.entries import Flag, Measurement, SurveyShot
 from daq.timing.breaks import AFTER_S, Break
@@ -89,7 +89,7 @@ class Cutter:
 
     def measurement(self, instrument: str, recorded: datetime, earlier: ShotRecord | None) -> Measurement:
         """`earlier` is an accepted blow of the same shot."""
-        cut, doubts = self._settled(self._cut(self._rough), near_onset(earlier) if earlier else None)
+        cut, doubts = self._settled(self._cut(self._rough), earlier)
         setup, error_s = self._setup, self._error_s(cut)
         assert self._ties is not None
         flags = self._ties.flags(cut.placings, float(cut.record.time_s[-1]))
@@ -119,12 +119,12 @@ class Cutter:
             flags=tuple(flags),
         )
 
-    def _settled(self, cut: _Cut, usual: NearOnset | None) -> tuple[_Cut, list[Flag]]:
+    def _settled(self, cut: _Cut, earlier: ShotRecord | None) -> tuple[_Cut, list[Flag]]:
         """The cut to keep, and what casts doubt on its time zero."""
         # The planned window is tried first, since on a slow link the generous one takes a minute to hand over.
-        if not cut.found.is_certain and self._sole_plausible(cut, usual) is not cut.found:
+        if not cut.found.is_certain and self._sole_plausible(cut, earlier) is not cut.found:
             wide = self._cut(cut.found, generous=True)
-            if (chosen := self._sole_plausible(wide, usual)) is None:
+            if (chosen := self._sole_plausible(wide, earlier)) is None:
                 doubts = [checks.unsettled_flag(wide.found)]
                 if near_onset(wide.record) is None and checks.shows_no_arrival(wide.record):
                     doubts.append(checks.NO_ARRIVAL)
@@ -135,8 +135,8 @@ class Cutter:
         is_early = onset is not None and onset.earliest_zero_s > checks.slack_s(cut.found, self._setup)
         return self._cut(cut.found, generous=True) if doubts or is_early else cut, doubts
 
-    def _sole_plausible(self, cut: _Cut, usual: NearOnset | None) -> Break | None:
-        return checks.sole_plausible(cut.found, near_onset(cut.record), usual, self._setup)
+    def _sole_plausible(self, cut: _Cut, earlier: ShotRecord | None) -> Break | None:
+        return checks.sole_plausible(cut.found, cut.record, earlier, self._setup)
 
     def _doubts(self, cut: _Cut) -> list[Flag]:
         doubts = []

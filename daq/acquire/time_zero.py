@@ -71,7 +71,7 @@ def may_be_mistimed(blow: Blow) -> bool:
 def _by_geophones(record: ShotRecord, timed: ShotRecord | None, timed_error_s: float) -> tuple[float, float]:
     if (onset := near_onset(record)) is None:
         raise InputError("The geophones nearest the shot show no clear blow, so they cannot give time zero.")
-    if timed and (found := zero_by_likeness(record, onset, timed)):
+    if timed and (found := zero_by_likeness(record, timed)):
         return found[0], math.hypot(found[1], timed_error_s)
     if onset.distance_m > MAX_DISTANCE_M:
         raise InputError(

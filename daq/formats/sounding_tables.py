@@ -26,8 +26,10 @@ def find_tables(sheet: Sheet, column_names: list[str] | None) -> Iterator[Table]
     above: list[Row] = []
     runs: list[tuple[list[Row], list[Column] | None, list[Row]]] = []
     for row, following in zip(sheet.rows, [*sheet.rows[1:], None], strict=False):
-        is_remark = str(row[0]).startswith("#") and not (runs and _is_named_reading(row, runs[-1][1], runs[-1][2]))
-        if is_remark and not _headings(row, following, sheet):
+        if runs and _is_named_reading(row, runs[-1][1], runs[-1][2]):
+            runs[-1][2].append(row)
+            above = []
+        elif str(row[0]).startswith("#") and not _headings(row, following, sheet):
             above.append(row)
         elif columns := _headings(row, following, sheet):
             runs.append((above, columns, []))
@@ -64,9 +66,13 @@ def _with_unit_of_cells(sheet: Sheet, column: Column, rows: list[Row]) -> Column
 
 
 def _is_named_reading(row: Row, columns: list[Column] | None, rows: list[Row]) -> bool:
-    """Whether a leading # begins a name such as "#3". Among names without one, it puts the row out of use."""
-    has_names = columns is not None and columns[0].role == "name"
-    return has_names and len(row.numbers) >= 2 and all(str(earlier[0]).startswith("#") for earlier in rows)
+    """Whether the first cell is a sounding's name, even one that looks like a heading or a remark: "A", or "#3"."""
+    if columns is None or columns[0].role != "name":
+        return False
+    if str(row[0]).startswith("#") and not all(str(earlier[0]).startswith("#") for earlier in rows):
+        return False  # among names without one, it puts the row out of use
+    spans = [row[column.index] for column in columns if column.role in _SPANS]
+    return len(row.numbers) >= 2 and any(isinstance(cell, float) for cell in spans)
 
 
 def _is_data(row: Row) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from daq.timing.breaks import Samples
 from daq.timing.tone_band import ToneBand
 from daq.timing.tone_fit import Heard
-from daq.timing.tone_posterior import SEARCH_S, channel_shapes, cut_posterior
+from daq.timing.tone_posterior import SEARCH_S, cut_posterior
 
 _ROUGH_SEARCH_S = 0.03
 _GUARD_S = 0.002  # the tone is disturbed this close to the cut
@@ -89,7 +89,8 @@ def time_cut(heard: Heard, rough_s: float, band: ToneBand, tone_s: float, *, is_
         aftermath.variance + heard.mismatch_variance(amplitude),
         float(noise_before.var()) + 0.001 * abs(amplitude) ** 2,
         heard.rate_hz,
-        channel_shapes(round(heard.rate_hz), round(tone_hz, -1), is_reversed),
+        tone_hz,
+        is_reversed,
     )
     time_s = rough_s + cut_s
     phase = float(np.angle(amplitude) + 2 * np.pi * tone_hz * time_s)

@@ -23,7 +23,7 @@ _LONGEST_TOUCH_S = 0.08  # of a cut wire that touches again
 _SOONEST_BEEP_S = 0.04  # the shooter must first let go of the key
 _USUAL_BEEP_S = 0.22  # a shorter beep that happens to be in phase is likelier than a dropout so near the shot
 _LATEST_BEEP_S = 1.5
-_IN_PHASE_RAD = 0.25
+_SAME_PITCH_HZ, _IN_PHASE_RAD = 0.5, 0.25
 # A tone this long and this cleanly cut has its pitch measured to a tenth of the difference that counts.
 _SURE_PITCH_S, _CLEAR_CUT_S, _OTHER_PITCH_HZ = 0.05, 0.000_15, 2.0
 
@@ -123,5 +123,6 @@ def _recovered(earlier: Stop, later: Stop) -> bool:
     slip_rad = math.remainder(
         second.phase - first.phase - math.pi * (first.tone_hz + second.tone_hz) * apart_s, math.tau
     )
-    is_same_oscillator = abs(second.tone_hz - first.tone_hz) < 0.5 and abs(slip_rad) < _IN_PHASE_RAD
-    return (second.tone_s > _USUAL_BEEP_S or apart_s > _LATEST_BEEP_S) and is_same_oscillator
+    if abs(second.tone_hz - first.tone_hz) > _SAME_PITCH_HZ:
+        return False
+    return apart_s > _LATEST_BEEP_S or (second.tone_s > _USUAL_BEEP_S and abs(slip_rad) < _IN_PHASE_RAD)

@@ -15,8 +15,9 @@ from daq.timing.tone_fit import Complex
 SEARCH_S = 0.001_5
 """On either side of the rough time."""
 _FINE_STEP_S = 0.000_005
+_WORST_FIT = 0.05  # mean square left over, as a share of the amplitude squared
 _WIRES = 2  # the first shapes have no radio: a bare cut, and one through an alias filter
-_RADIO_MISMATCH_S = 0.000_035  # the scatter left by a radio unlike any of the shapes
+_RADIO_MISMATCH_S = 0.000_035  # the scatter left by a radio unlike any of the shapes, at 1000 Hz and above
 # Butterworth orders and corners that span voice radios and sound cards: (high-pass, low-pass).
 _CHANNELS = [((0, 0), (order, top_hz)) for order, top_hz in ((2, 3000), (4, 3400), (2, 8000))] + [
     ((order, bottom_hz), (order, top_hz))
@@ -32,7 +33,8 @@ def cut_posterior(
     variance: float,
     usual_power: float,
     rate_hz: float,
-    shapes: tuple[Complex, Samples],
+    tone_hz: float,
+    is_reversed: bool,
 ) -> tuple[float, float]:
     """The mean and standard deviation of the cut's time.
 
@@ -41,7 +43,7 @@ def cut_posterior(
     """
     step_s = _FINE_STEP_S if rate_hz >= 16_000 else 2 * _FINE_STEP_S
     cuts_s = np.arange(-SEARCH_S, SEARCH_S, step_s)
-    envelopes, log_prior = shapes
+    envelopes, log_prior = _channel_shapes(round(rate_hz), round(tone_hz, -1), is_reversed)
     # Samples and cuts share one fine grid, so every sum over samples is a correlation.
     places = np.rint((time_s - time_s[0]) / _FINE_STEP_S).astype(int)
     middle = envelopes.shape[1] // 2
@@ -61,12 +63,16 @@ def cut_posterior(
     posterior = np.exp(log_likelihood - log_likelihood.max())
     posterior /= posterior.sum()
     mean_s = np.sum(posterior * cuts_s)
-    unmodelled = step_s**2 + posterior[_WIRES:].sum() * _RADIO_MISMATCH_S**2
+    # A low tone lies near the edge of a radio's band, where the shapes differ far more.
+    mismatch_s = _RADIO_MISMATCH_S * max(1, 1000 / tone_hz) ** 2
+    unmodelled = step_s**2 + posterior[_WIRES:].sum() * mismatch_s**2
+    if left_over > 3 * usual_power + _WORST_FIT * np.mean(np.abs(tone) ** 2):
+        unmodelled += SEARCH_S**2  # no cut looks like this, so only the rough time holds
     return float(mean_s), float(np.sqrt(np.sum(posterior * (cuts_s - mean_s) ** 2) + unmodelled))
 
 
 @lru_cache(maxsize=8)
-def channel_shapes(rate_hz: int, tone_hz: float, is_reversed: bool) -> tuple[Complex, Samples]:
+def _channel_shapes(rate_hz: int, tone_hz: float, is_reversed: bool) -> tuple[Complex, Samples]:
     """How the tone's complex envelope falls from 1 to 0 in each channel, centred on its group delay."""
     size = 4096
     frequency_hz = np.fft.fftfreq(size, _FINE_STEP_S)

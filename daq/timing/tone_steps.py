@@ -106,7 +106,8 @@ def tone_steps(samples: Samples, rate_hz: float, tone_hz: float) -> list[ToneSte
 
 
 def _sharpest(fits: _Fits, near_s: float, tone: complex) -> float:
-    """Where two windows that touch differ the most."""
-    time_s = near_s + np.arange(-0.002, 0.002, _GRID_S)
-    before, after = (fits.over(time_s + shift_s, 0.001_5)[0] for shift_s in (-0.001_5, 0))
-    return float(time_s[(np.abs(after - tone) - np.abs(before - tone)).argmax()])
+    """Where a window of pure tone touches one that is as far from it as silence is, and not noisy."""
+    time_s = near_s + np.arange(-0.003, 0.002, _GRID_S)
+    (before, _), (after, left_after) = (fits.over(time_s + shift_s, 0.001_5) for shift_s in (-0.001_5, 0))
+    change = np.minimum(np.abs(after - tone), abs(tone))  # more than that is a bang
+    return float(time_s[(change - np.abs(before - tone) - np.sqrt(left_after) / 2).argmax()])
