@@ -104,7 +104,7 @@ def test_a_blow_with_no_break_gets_its_time_zero_from_the_geophones(crew):
     connect_recorder(crew, small_plan(geophones=12))
     crew.offered(shoot.main, "Arm")
     crew.press("Return")
-    crew.offered(shoot.zero, "Set time zero")
+    crew.offered(shoot.zero, "Time zero")
     QTimer.singleShot(0, lambda: QTest.keyClick(QApplication.activeModalWidget().mark_ms, Qt.Key.Key_G))
     crew.press("E")
     crew.wait(lambda: shoot.lamp.text() == "DONE")

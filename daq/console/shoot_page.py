@@ -45,7 +45,7 @@ class ShootPage(Page):
         self.main = Action("Return", "", lambda: self._act(self._on_main), "main")
         self.other = Action("R", "Reject", lambda: self._act(self._on_other), "stop")
         self.main.setFixedWidth(230)
-        self.zero = Action("E", "Set time zero", self._set_zero, "small")
+        self.zero = Action("E", "Time zero", self._set_zero, "small")
         self.picks, self.noise, self.shot_break = PicksPanel(workspace), NoiseBars(), FigurePlot()
         self.picks.modelled = self._advise
         self._moves = [
@@ -118,7 +118,7 @@ class ShootPage(Page):
         else:
             self._offer("Accept", accept, ("R", "Reject", reject))
         self._light("RECORDED", widgets.BLUE, "fault" if blow.doubtful else "recorded")
-        self.task.setText(f"Blow {blow.id} is saved{', but doubtful' * blow.doubtful}. Add it to the stack?")
+        self.task.setText(f"Blow {blow.id} is saved{', but doubtful.' if blow.doubtful else '. Add it to the stack?'}")
         self._workspace.message.emit(" ".join(flag.text for flag in blow.flags), True)
         self._show_saved(blow, record)
         self.picks.refresh(blow.shot_id)
@@ -285,8 +285,9 @@ class ShootPage(Page):
         def show(loaded: tuple[ShotRecord, ShotRecord | None]) -> None:
             self._show_blow(f"Last blow, no. {blow.id}", loaded[0])
             if loaded[1] is not None:
+                error_s = None if may_be_mistimed(blow) else blow.break_error_s
                 self.shot_break.draw(
-                    break_trace.close_up(loaded[1], blow.trigger_delay_s or 0, blow.break_error_s or 0)
+                    break_trace.close_up(loaded[1], blow.trigger_delay_s or 0, error_s)
                 )
 
         self._workspace.analyse(lambda: (record or survey.record(blow.id), survey.break_trace(blow.id)), show)

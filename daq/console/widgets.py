@@ -49,7 +49,7 @@ CURRENT_LAMPS = {
     CurrentState.UNKNOWN: ("NO SOURCE", GREY),
     CurrentState.FOUND_ON: ("FOUND ON", RED),
     CurrentState.OFF: ("CURRENT OFF", GREEN),
-    CurrentState.TOLD_OFF: ("CHECK IT IS OFF", AMBER),
+    CurrentState.TOLD_OFF: ("CHECK IF OFF", AMBER),
     CurrentState.BY_HAND: ("SWITCH OFF", AMBER),
     CurrentState.ON: ("CURRENT ON", RED),
     CurrentState.MAY_BE_ON: ("MAY BE ON", RED),

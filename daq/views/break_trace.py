@@ -13,12 +13,12 @@ _ROWS, _CELLS_IN_A_ROW, _LEAST_CELL_MS = 12, 50, 1
 _SHADES = " .:=+#"
 
 
-def close_up(trace: ShotRecord, delay_s: float, error_s: float) -> Figure:
+def close_up(trace: ShotRecord, delay_s: float, error_s: float | None) -> Figure:
     """The break that was taken, which was heard `delay_s` after time zero."""
     time_ms, heard_ms = 1e3 * trace.time_s, 1e3 * delay_s
     near = np.abs(time_ms - heard_ms) < _CLOSE_UP_MS
     volts = trace.traces_v[0, near]
-    title = f"Shot break ± {1e3 * error_s:.2f} ms"
+    title = "Shot break in doubt" if error_s is None else f"Shot break ± {1e3 * error_s:.2f} ms"
     figure = Figure(title=title, x_label="ms", marks=[Line(time_ms[near], volts, width=1)])
     if near.any():
         figure.marks.append(Line([heard_ms] * 2, [volts.min(), volts.max()], style.RED))
