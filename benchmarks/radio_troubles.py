@@ -65,7 +65,7 @@ def recorded(trouble: str, seed: int) -> Outcome:
 def an_hour_armed(snr_db: float) -> Counter[str]:
     """With a fade every 2 s and no shot. Each long fade is saved, and the recorder is armed again."""
     with (
-        SimulatedRecorder(faults=["no-blow"], seed=round(snr_db)) as simulator,
+        SimulatedRecorder(faults=["no-blow"], geophones=6, seed=round(snr_db)) as simulator,
         tempfile.TemporaryDirectory() as folder,
     ):
         crew, armed_s, statuses = simulator._crew, 0.0, Counter[str]()

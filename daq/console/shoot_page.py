@@ -286,9 +286,7 @@ class ShootPage(Page):
             self._show_blow(f"Last blow, no. {blow.id}", loaded[0])
             if loaded[1] is not None:
                 error_s = None if may_be_mistimed(blow) else blow.break_error_s
-                self.shot_break.draw(
-                    break_trace.close_up(loaded[1], blow.trigger_delay_s or 0, error_s)
-                )
+                self.shot_break.draw(break_trace.close_up(loaded[1], blow.trigger_delay_s or 0, error_s))
 
         self._workspace.analyse(lambda: (record or survey.record(blow.id), survey.break_trace(blow.id)), show)
 

@@ -113,7 +113,8 @@ def _aftermath(heard: Heard, cut_s: float, tone_hz: float, amplitude: complex, n
     variance, level = heard.variance_near(tone_hz, noise_before), abs(amplitude)
     least_echo = max(0.05 * level, 6 * np.sqrt(variance / (_SIDE_S * heard.rate_hz)))
     echo, noise_after = heard.fit(heard.within(cut_s + _GUARD_S, cut_s + _GUARD_S + _SIDE_S), tone_hz)
-    if len(noise_after) >= 4 and noise_after.var() < 3 * noise_before.var() + 0.003 * level**2:
+    is_back = abs(echo - amplitude) < 0.3 * level
+    if len(noise_after) >= 4 and not is_back and noise_after.var() < 3 * noise_before.var() + 0.003 * level**2:
         hiss = heard.samples[heard.within(cut_s + _RESPONSE_S, cut_s + _HISS_S)]
         if len(hiss) >= 4 and hiss.var() < 2 * noise_before.var():
             noise_after = hiss
@@ -122,4 +123,9 @@ def _aftermath(heard: Heard, cut_s: float, tone_hz: float, amplitude: complex, n
         calm_s = _SURELY_CALM_S
         echo, _ = heard.fit(heard.within(cut_s + 0.000_5, cut_s + calm_s), tone_hz)
         least_echo = max(0.25 * level, 2 * least_echo)  # the radio still rings here
+        # If the tone is back or a bang has begun even so, the silence ends where half the tone's power is passed.
+        soon = heard.within(cut_s + 0.000_4, cut_s + calm_s)
+        silent_s = heard.time_s[soon][np.cumsum(level**2 / 4 - heard.samples[soon] ** 2).argmax()] - cut_s
+        if silent_s < 0.8 * calm_s and (is_back or noise_after.var() > level**2 / 2):
+            calm_s, echo = float(silent_s), 0
     return _Aftermath(calm_s, echo if abs(echo) > least_echo else 0, variance)

@@ -14,7 +14,7 @@ from daq.timing.tone_voice import cut_under_voice, voice_at_cut
 
 LOOK_BACK_S = 0.25
 """Before each end that the frames show, for a cut whose gap was too short for them."""
-_FRAME_REACH_S = 0.035  # by which the frames may be late on a cut
+_FRAME_REACH_S = (-0.035, 0.025)  # where a cut can lie from the end that the frames show
 _SAME_CUT_S = 0.002
 _VOICE_ERROR_S = 0.000_6  # a pulse of the voice can pass for the tone's last cycle
 _UNDER_VOICE_ERROR_S = 0.003  # where the voice is too loud for the cut itself to be seen
@@ -53,7 +53,10 @@ def cuts_near(heard: Heard, end_s: float, tone_hz: float, band: ToneBand) -> lis
 def stops_near(heard: Heard, end_s: float, tone_hz: float, band: ToneBand) -> list[Stop]:
     """The cuts up to an end that the frames show; and that end itself, as well as may be, if none accounts for it."""
     stops = cuts_near(heard, end_s, tone_hz, band)
-    if any(stop.cut and not stop.cut.leaves_echo and stop.time_s > end_s - _FRAME_REACH_S for stop in stops):
+    if any(
+        stop.cut and not stop.cut.leaves_echo and _FRAME_REACH_S[0] < stop.time_s - end_s < _FRAME_REACH_S[1]
+        for stop in stops
+    ):
         return stops
     start_s, around = _around(heard, end_s)
     if (rough_s := cut_into_hiss(around, end_s - start_s, band)) is not None:
@@ -118,11 +121,9 @@ def _recovered(earlier: Stop, later: Stop) -> bool:
         return False
     if first.leaves_echo and apart_s < _LONGEST_ECHO_S:
         return False
-    if apart_s - second.tone_s < _SOONEST_BEEP_S:
-        return True
-    slip_rad = math.remainder(
-        second.phase - first.phase - math.pi * (first.tone_hz + second.tone_hz) * apart_s, math.tau
-    )
+    pitch_hz = (first.tone_hz + second.tone_hz) / 2
+    slip_rad = math.remainder(second.phase - first.phase - math.tau * pitch_hz * apart_s, math.tau)
     if abs(second.tone_hz - first.tone_hz) > _SAME_PITCH_HZ:
         return False
-    return apart_s > _LATEST_BEEP_S or (second.tone_s > _USUAL_BEEP_S and abs(slip_rad) < _IN_PHASE_RAD)
+    could_be_a_beep = apart_s - second.tone_s > _SOONEST_BEEP_S and second.tone_s < _USUAL_BEEP_S
+    return apart_s > _LATEST_BEEP_S or (abs(slip_rad) < _IN_PHASE_RAD and not could_be_a_beep)

@@ -1,6 +1,6 @@
 """Locks on to the tone, and tells its end from a fade."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from daq.timing.breaks import AFTER_S, Break, Recent, Samples, TriggerState
 from daq.timing.tone_band import ToneBand
@@ -11,7 +11,8 @@ from daq.timing.tone_frames import FRAME_S, HOP_S, SAME_TONE_HZ, Frame, Framer, 
 LONGEST_AFTERMATH_S = 1.0
 """By how much a tone that comes and goes after its cut can put off the decision."""
 _LOCK_S = 0.3
-_RECOVERED_S = 0.5  # of tone after an end, which is longer than any beep
+_RECOVERED_S = 0.5  # of tone after an end, which is longer than nearly any beep
+_SAME_PITCH_HZ = 2.0
 _MIN_LEVEL = 0.1  # of the locked level; below it, a tone is crosstalk or deep in a fade
 _LEVEL_UNDER_A_VOICE = (0.5, 2.0)
 _BLIP_LEVEL, _BLIP_PURITY = 0.15, 0.15  # about half of what 5 ms of tone give in a frame
@@ -28,7 +29,8 @@ class _End:
     sample: int
     frames_heard: int
     """How many there had been with the tone, up to here."""
-    is_hint: bool = False
+    tone_hz: float
+    is_hint: bool
     """The frames showed too little to go by, so only a sharp cut counts here."""
     around: tuple[int, Samples] | None = None
     stops: list[Stop] | None = None
@@ -74,7 +76,7 @@ class ToneWatcher:
         if self.state is TriggerState.READY and self._frames_in_a_row >= _LEAST_FRAMES:
             middle_s, length_s = (self._recent.end + count / 2) / self._rate_hz, count / self._rate_hz
             hidden = Break(time_s=middle_s, error_s=length_s / 2 + FRAME_S, tone_hz=self.tone_hz, is_abrupt=False)
-            self._ends.append(_End(self._recent.end + count, self._frames_heard, stops=[Stop(hidden)]))
+            self._ends.append(replace(self._end_at(self._recent.end + count), stops=[Stop(hidden)]))
         self._recent.skip(count)
         self._framer.next_start = self._last_heard = self._recent.end
         self._run.frames = self._frames_in_a_row = 0
@@ -83,7 +85,7 @@ class ToneWatcher:
         if self.state is not TriggerState.READY:
             return None
         if self._frames_in_a_row >= _LEAST_FRAMES:  # too little follows for the frames to show a last cut
-            last = _End(self._last_heard, self._frames_heard, is_hint=True)
+            last = self._end_at(self._last_heard, is_hint=True)
             last.around = self._surroundings(last)
             too_early_s = self._last_heard / self._rate_hz - FRAME_S
             last.stops = [stop for stop in self._stops_of(last) if stop.time_s > too_early_s]
@@ -132,18 +134,26 @@ class ToneWatcher:
                 self.tone_hz += (frame.tone_hz - self.tone_hz) / _PITCH_MEMORY_FRAMES
         else:
             if self._frames_in_a_row >= _LEAST_FRAMES:
-                self._ends.append(_End(self._last_heard, self._frames_heard))
+                self._ends.append(self._end_at(self._last_heard))
             self._frames_in_a_row = 0
         if self._ends and self._frames_in_a_row < _LEAST_FRAMES and share > _BLIP_LEVEL and frame.purity > _BLIP_PURITY:
             self._note_blip(frame)
-        while self._ends and (self._frames_heard - self._ends[0].frames_heard) * HOP_S > _RECOVERED_S:
+        while self._ends and self._has_recovered(self._ends[0]):
             del self._ends[0]
         self._keep_surroundings(frame.centre)
+
+    def _has_recovered(self, end: _End) -> bool:
+        """A tone at another pitch may be a long beep, and has to last twice as long."""
+        is_same_pitch = abs((self.tone_hz or 0) - end.tone_hz) < _SAME_PITCH_HZ
+        return (self._frames_heard - end.frames_heard) * HOP_S > _RECOVERED_S * (1 if is_same_pitch else 2)
+
+    def _end_at(self, sample: int, *, is_hint: bool = False) -> _End:
+        return _End(sample, self._frames_heard, self.tone_hz or 0, is_hint)
 
     def _note_blip(self, frame: Frame) -> None:
         """The tone may have come back for a few milliseconds, beyond what is kept around the last end."""
         if frame.centre - self._ends[-1].sample > (AFTER_S - FRAME_S) * self._rate_hz:
-            self._ends.append(_End(frame.centre, self._frames_heard, is_hint=True))
+            self._ends.append(self._end_at(frame.centre, is_hint=True))
 
     def _decide(self, now: int) -> Break | None:
         if not self._ends or self._frames_in_a_row:
