@@ -2,6 +2,7 @@
 
 import csv
 import io
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from daq.formats.geometry import Geometry
 from daq.interpret import survey_travel_times
 from daq.interpret.near_geophones import near_onset, zero_by_extrapolation
 from daq.survey import Status, Survey
+from drivers.errors import LinkLost
+from drivers.recorders.open24 import Open24
 from firmware_sim import Fault, ReplayRecord, SimulatedRecorder
 from firmware_sim.crew import Crew
 from tests.helpers import rig_for, small_plan
@@ -141,6 +144,23 @@ def test_time_zero_is_set_at_the_prompt(cli, monkeypatch):
 def test_a_tone_that_ends_with_no_blow_is_kept_but_never_accepted(survey):
     blow = one_blow(survey, Fault.TONE_FADE, rig={"hold_s": 0.1})
     assert (blow.status, doubts(blow)) == (Status.REJECTED, ["no-arrival"])
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, LinkLost])
+def test_a_blow_is_kept_when_the_run_is_cut_short_while_its_break_is_confirmed(survey, mocker, error):
+    listen = Open24.listen
+
+    def until_soon_after_the_blow(self):
+        if self._next_scan > 8000 * (simulator.true_blow_s + 0.4) and self._next_scan:
+            raise error
+        return listen(self)
+
+    mocker.patch.object(Open24, "listen", until_soon_after_the_blow)
+    with SimulatedRecorder() as simulator, suppress(KeyboardInterrupt):
+        shoot(survey, rig_for(simulator), small_plan(geophones=12))
+    mocker.stopall()
+    assert abs(blow_time_s(survey.record(1))) < 0.000_25
+    assert survey.runs()[0].outcome == ("interrupted" if error is KeyboardInterrupt else "finished")
 
 
 def real_records(field_data, site):

@@ -69,6 +69,8 @@ class Listener:
         is_streaming = all(bank.settings.streaming for bank in self.banks)
         self._live = observer.live and is_streaming
         self._blows = self._blow_watcher(history_s) if is_streaming else None
+        self.was_interrupted = False
+        """Whether Ctrl-C came after the blow, and must take effect once that is saved."""
         self._noise_s = 0.0
         self._shown = TriggerState.WAITING
 
@@ -92,17 +94,36 @@ class Listener:
 
         `earlier` is an accepted blow of the same shot, which helps to choose among several breaks.
         """
-        with self._running(label):
-            if not self._wait_for_blow(patience_s):
-                return None
-            recorded, give_up_s = datetime.now(UTC), self.elapsed_s + START_SPREAD_S
-            while 0 < self._units_with_a_break() < len(self._watched) and self.elapsed_s < give_up_s:
-                self._pump()
-            cutter = self._cutter()
-            while cutter.lagging():
-                self._pump()
-        self._observer.caught()
-        return cutter.measurement(self._recorders.info.name, recorded, earlier)
+        try:
+            with self._running(label):
+                if not self._wait_for_blow(patience_s):
+                    return None
+                recorded, cutter = datetime.now(UTC), self._run_to_the_records_end()
+            self._observer.caught()
+            return cutter.measurement(self._recorders.info.name, recorded, earlier)
+        except (InstrumentError, KeyboardInterrupt) as error:
+            if (measured := self._salvaged(earlier)) is None:
+                raise
+            self.was_interrupted = isinstance(error, KeyboardInterrupt)  # a real fault will show again by itself
+            return measured
+
+    def _run_to_the_records_end(self) -> Cutter:
+        give_up_s = self.elapsed_s + START_SPREAD_S
+        while 0 < self._units_with_a_break() < len(self._watched) and self.elapsed_s < give_up_s:
+            self._pump()
+        cutter = self._cutter()
+        while cutter.lagging():
+            self._pump()
+        return cutter
+
+    def _salvaged(self, earlier: ShotRecord | None) -> Measurement | None:
+        """A blow whose whole record had streamed in before the run was cut short, as while its break was confirmed."""
+        if self._blows is None or not (self._units_with_a_break() or self._blows.blow_s is not None):
+            return None
+        with suppress(InstrumentError):
+            if not (cutter := self._cutter()).lagging():
+                return cutter.measurement(self._recorders.info.name, datetime.now(UTC), earlier)
+        return None
 
     def _configured_banks(self, rig: Rig, history_s: float) -> list[Bank]:
         recorders, wanted = self._recorders, len(self._shot.receiver_x_m)

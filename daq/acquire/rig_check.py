@@ -109,7 +109,10 @@ def _recorder_checks(rig: Rig, wiring: Wiring, geophones: int | None, observer: 
             pretrigger_s=0.05,
         )
         yield from _quiet_checks(recorders, rig, tap)
-        measured = Listener(recorders, rig, tap, observer).record_blow(shot_label(tap, 1, 1), rig.shot_break.wait_s)
+        listener = Listener(recorders, rig, tap, observer)
+        measured = listener.record_blow(shot_label(tap, 1, 1), rig.shot_break.wait_s)
+        if listener.was_interrupted:
+            raise KeyboardInterrupt
     if measured is None:
         yield Check("tap", False, f"No blow came in {rig.shot_break.wait_s:g} s.")
     else:

@@ -94,7 +94,8 @@ class _Shooting:
         try:
             self.survey._require_space(round(4 * samples * len(shot.receiver_x_m)))  # before a shot is spent
             earlier = self.survey._last_accepted(shot.id)
-            measured = Listener(self.recorders, self.rig, shot, self.observer).record_blow(label, earlier=earlier)
+            listener = Listener(self.recorders, self.rig, shot, self.observer)
+            measured = listener.record_blow(label, earlier=earlier)
         except (NoShotBreak, RunEnded, StorageError) as error:
             if not self.observer.retry(error):
                 raise
@@ -113,6 +114,8 @@ class _Shooting:
                     raise
         self.saved += 1
         self.observer.saved(blow)
+        if listener.was_interrupted:
+            raise KeyboardInterrupt
         return blow
 
     def _judge(self, blow: Blow) -> bool:

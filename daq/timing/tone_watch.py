@@ -185,11 +185,8 @@ class ToneWatcher:
         """Worked out only when asked for, since most ends are dropouts that soon recover."""
         if end.stops is None:
             assert end.around is not None
-            assert self.tone_hz is not None
             start, samples = end.around
             search = cuts_near if end.is_hint else stops_near
-            found = search(
-                Heard(samples, self._rate_hz), (end.sample - start) / self._rate_hz, self.tone_hz, self._band
-            )
+            found = search(Heard(samples, self._rate_hz), (end.sample - start) / self._rate_hz, end.tone_hz, self._band)
             end.stops = [stop.shifted(start / self._rate_hz) for stop in found]
         return end.stops
