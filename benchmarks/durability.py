@@ -13,6 +13,7 @@ from pathlib import Path
 from daq.formats import write_plan
 from daq.interpret import survey_travel_times
 from daq.survey import Survey
+from daq.survey.blow_writer import BlowWriter
 from daq.survey.entries import Measurement
 from tests.helpers import running, small_plan
 
@@ -75,8 +76,9 @@ def one_more_s(folder: Path, blows: int) -> float:
             settings=first.settings,
             flags=(),
         )
-        for shot in [shot for shot, _ in survey._follow(plan) for _ in range(10)][1:-1]:
-            survey.set_blow_status(survey._add_blow(shot, 1, measured).id, "accepted")
+        writer = BlowWriter(survey)
+        for shot in [shot for shot, _ in writer.follow(plan) for _ in range(10)][1:-1]:
+            survey.set_blow_status(writer.add_blow(shot, 1, measured).id, "accepted")
         survey_travel_times(survey)
     durations_s = []
     for attempt in range(3):

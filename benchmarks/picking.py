@@ -14,12 +14,12 @@ import numpy as np
 import obspy
 from obspy.signal.trigger import aic_simple
 
-from daq.acquire.record_files import Overrides, gathers
 from daq.formats import ShotRecord, read_picks, read_seg2
-from daq.formats.geometry import Geometry
+from daq.formats.records.gathers import Overrides, gathers
+from daq.formats.records.geometry import Geometry
 from daq.interpret import pick_first_breaks
-from daq.interpret.pick import gather, onsets, scores
-from daq.interpret.record_picking import picks_of
+from daq.interpret.picking import gather, onsets, scores
+from daq.interpret.picking.line import picks_of
 
 FOLDER = Path(os.environ["SHOTBREAK_FIELD_DATA"]) / "seismic"
 Site = list[tuple[ShotRecord, np.ndarray]]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from daq.timing.tone_watch import ToneWatcher
+from daq.timing.tone.watch import ToneWatcher
 from firmware_sim.devices.radio import Radio, RadioTone
 from tests.tones import RADIOS, timing_trials
 

@@ -1,5 +1,6 @@
 """The layered response and the inversion beside pyGIMLi and SimPEG, in one run.
 
+Each time, ours or a peer's, is the least of the same number of rounds.
 Needs the `bench` extra. Run with OMP_NUM_THREADS=1.
 """
 
@@ -21,9 +22,9 @@ from simpeg.electromagnetics.static import resistivity as dc
 
 from daq.formats import Sounding
 from daq.interpret import advise, invert_sounding
-from daq.interpret.sounding.invert import problem_of
-from daq.interpret.sounding.search import global_fit
-from daq.interpret.sounding.solver import Space
+from daq.interpret.resistivity.invert import problem_of
+from daq.interpret.resistivity.search import global_fit
+from daq.interpret.resistivity.solver import Space
 from planner import LayeredResponse, design_sounding, wenner
 
 SPACINGS_M = np.geomspace(1, 150, 20)
@@ -64,7 +65,7 @@ def response_and_jacobian() -> None:
     ):
         ours_s = seconds(of_ours(mine), 1000)
         gimli_s, simpeg_s = (
-            seconds(lambda peer=peer: peer(next(fresh)), count) for peer, count in ((by_gimli, 10), (by_simpeg, 300))
+            seconds(lambda peer=peer: peer(next(fresh)), count) for peer, count in ((by_gimli, 30), (by_simpeg, 1000))
         )
         print(
             f"{name}, one model: {1e6 * ours_s:.0f} µs; {gimli_s / ours_s:.0f} times pyGIMLi, "
@@ -101,7 +102,7 @@ def one_sounding(entry: dict) -> tuple[float, ...]:
     def update(layers: int | None) -> None:
         advise(curve, invert_sounding(curve, layers=layers), design_sounding(20))
 
-    theirs_s = seconds(theirs, 1, 1)
+    theirs_s = seconds(theirs, 1, 3)
     return tuple(theirs_s / seconds(action, 1, 3) for action in (fit, lambda: update(4), lambda: update(None)))
 
 

@@ -14,10 +14,10 @@ from contextlib import closing
 import psutil
 from cobs import cobs
 
-from daq.timing.tone_watch import ToneWatcher
-from drivers.link import SerialLink
+from daq.timing.tone.watch import ToneWatcher
 from drivers.recorders.open24 import Open24
 from drivers.roles import AuxBlock, Recorder
+from drivers.serial_link import SerialLink
 from firmware_sim import Fault
 from firmware_sim.bench import DEFAULT_GROUND
 from firmware_sim.crew import Crew

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from drivers.errors import InstrumentError, PortUnavailable
 from drivers.guardian_messages import Message, Orders, receive, send
-from drivers.link import SerialLink
+from drivers.serial_link import SerialLink
 
 _POLL_S = 0.01
 _HEARTBEAT_S = 0.05

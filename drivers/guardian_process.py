@@ -15,7 +15,7 @@ from typing import IO, Any
 
 from drivers.errors import InstrumentError
 from drivers.guardian_messages import SILENCE_S, Message, Orders, receive, send
-from drivers.link import SerialLink
+from drivers.serial_link import SerialLink
 
 _KEEP_TRYING_S = 30  # long enough to plug a cable back in
 _RETRY_S = 0.1

@@ -1,23 +1,6 @@
-"""A byte link to an instrument: a serial port, or anything else that pyserial opens by URL."""
+"""A byte link to an instrument."""
 
-import errno
-import sys
 from typing import Protocol
-
-import serial
-from serial.tools import list_ports
-
-from drivers.errors import LinkLost, PortUnavailable
-
-if sys.platform == "win32":
-    _PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
-else:
-    import termios
-
-    _PORT_ERRORS = (OSError, ValueError, termios.error)
-
-_POLL_S = 0.01
-_BLOCK_BYTES = 65_536
 
 
 class Link(Protocol):
@@ -25,85 +8,11 @@ class Link(Protocol):
 
     name: str
 
-    def write(self, data: bytes) -> None: ...
+    def write(self, data: bytes) -> None:
+        """Send all of these bytes."""
 
     def read_block(self) -> bytes:
         """Whatever has arrived; empty after a short wait if nothing has."""
 
-    def close(self) -> None: ...
-
-
-class SerialLink:
-    """A port held for this program alone."""
-
-    def __init__(self, port: str, baud: int, framing: str = "8N1") -> None:
-        self.name = port
-        try:
-            self._port = serial.serial_for_url(
-                port,
-                baudrate=baud,
-                bytesize=int(framing[0]),
-                parity=framing[1].upper(),
-                stopbits=int(framing[2]),
-                timeout=_POLL_S,
-                write_timeout=None if port.startswith("rfc2217") else 2,  # that transport refuses one
-                exclusive=True,
-            )
-            if sys.platform == "win32" and "://" not in port:
-                self._port.set_buffer_size(rx_size=4 << 20)  # the default holds 7 ms of a stream
-        except (*_PORT_ERRORS, TypeError) as error:  # pyserial gives TypeError for a URL with no port number
-            raise PortUnavailable(_why_not_open(port, error)) from error
-
-    def write(self, data: bytes) -> None:
-        try:
-            self._port.write(data)
-        except _PORT_ERRORS as error:
-            raise self._lost(error) from error
-
-    def read_block(self) -> bytes:
-        try:
-            if not self.name.startswith("socket://"):
-                return self._port.read(self._port.in_waiting or 1)
-            # On a socket in_waiting never exceeds 1, so wait for one byte and then take what is there.
-            self._port.timeout = _POLL_S
-            first = self._port.read(1)
-            self._port.timeout = 0
-            return first and first + self._port.read(_BLOCK_BYTES)
-        except _PORT_ERRORS as error:
-            raise self._lost(error) from error
-
     def close(self) -> None:
-        # pyserial would sleep 0.3 s, and leave the socket open if its far end has gone.
-        if self.name.startswith("socket://") and (connection := getattr(self._port, "_socket", None)):
-            self._port.is_open = False
-            connection.close()
-        self._port.close()
-
-    def _lost(self, error: Exception) -> LinkLost:
-        return LinkLost(
-            f"The link on {self.name} broke ({error}). Check the cable and the instrument's power, then "
-            "run the same command again to carry on."
-        )
-
-
-def serial_ports() -> dict[str, str]:
-    """Each port's name and what the system says it is."""
-    return {info.device: info.description.replace("n/a", "") for info in sorted(list_ports.comports())}
-
-
-def _why_not_open(port: str, error: Exception) -> str:
-    code = getattr(error, "errno", None)
-    # On Windows pyserial keeps only the text of the cause, and "access denied" means in use.
-    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError(13" in str(error):
-        return f"Port {port} is busy: another program has it open. Close that program and try again."
-    if code == errno.EACCES:
-        return f"You may not open port {port}. On Linux, join the 'dialout' group and log in again."
-    if code == errno.ENOENT or "FileNotFoundError" in str(error):
-        found = ", ".join(serial_ports()) or "none"
-        return (
-            f"Port {port} does not exist. Plug the instrument in, or correct the port in the rig file. "
-            f"Ports found: {found}."
-        )
-    if "://" in port:
-        return f"Cannot connect to {port} ({error}). Check the address, and that its server is running."
-    return f"Cannot use {port} as a serial port ({error}). Check the port and baud rate in the rig file."
+        """Release the port."""

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class RecorderInfo:
+    """What a recorder offers: its inputs, sample rates in Hz and gains in dB."""
+
     name: str
     geophones: int
     rates_hz: tuple[int, ...]
@@ -77,12 +79,14 @@ class Recorder(Protocol):
     def listen(self) -> AuxBlock | Gap:
         """Wait for the scans that follow those last returned."""
 
-    def stop(self) -> None: ...
+    def stop(self) -> None:
+        """Stop sampling. The history stays within reach."""
 
     def fetch_aux(self, first_scan: int, end_scan: int) -> Capture:
         """The shot-break channel at the full rate, from the history."""
 
-    def fetch_geophones(self, first_scan: int, end_scan: int) -> Capture: ...
+    def fetch_geophones(self, first_scan: int, end_scan: int) -> Capture:
+        """Every geophone from `first_scan` up to but not including `end_scan`, from the history."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +101,8 @@ class SourceState:
 
 @dataclass(frozen=True)
 class Sample:
+    """One value from a meter, in volts or amperes, with its time in seconds."""
+
     value: float
     time_s: float
     """The middle of the measurement, on a clock of the meter's own."""
@@ -112,7 +118,8 @@ class CurrentSource(Protocol):
     sets_voltage: bool
     """True if it holds the voltage limit rather than the current, which a separate ammeter must then read."""
 
-    def max_amps(self, limit_v: float) -> float: ...
+    def max_amps(self, limit_v: float) -> float:
+        """The most amperes that it can give under this voltage limit."""
 
     def on(self, amps: float, limit_v: float) -> None:
         """The sign is the direction. Refused while on, so that nothing is ever reversed under load."""
@@ -120,7 +127,8 @@ class CurrentSource(Protocol):
     def off(self) -> None:
         """Returns only when the source has confirmed it. Safe after any error or interruption."""
 
-    def read(self) -> SourceState: ...
+    def read(self) -> SourceState:
+        """The amperes and volts that it gives now."""
 
     def keep_alive(self) -> None:
         """Hold off the source's watchdog, if it has one."""
@@ -134,7 +142,7 @@ class Meter(Protocol):
     """False if a person reads it."""
 
     def prepare(self) -> float | None:
-        """Get ready for newly placed stakes. Returns the resistance between its leads, if it can tell."""
+        """Get ready for newly placed electrodes. Returns the ohms between its leads, if it can tell."""
 
     def read(self) -> Sample:
         """In amperes or volts."""

@@ -21,14 +21,18 @@ class StakeDisplay:
         relays: int | None = None,
     ) -> None:
         """`tape` is the x and y of its zero, and its bearing. `relays` is the lead switch's setting."""
-        places = (f"{name}=far" if at is None else f"{name}={at[0]:.10g},{at[1]:.10g}" for name, at in stakes.items())
-        more = [f"TAPE={','.join(f'{value:.10g}' for value in tape)}"] * (tape != _ALONG_X)
-        self.send(" ".join(["STAKES", *places, *more, *[f"RELAYS={relays}"] * (relays is not None)]))
+        words = ["STAKES"]
+        words += [f"{name}=far" if at is None else f"{name}={at[0]:.10g},{at[1]:.10g}" for name, at in stakes.items()]
+        if tape != _ALONG_X:
+            words.append(f"TAPE={','.join(f'{value:.10g}' for value in tape)}")
+        if relays is not None:
+            words.append(f"RELAYS={relays}")
+        self.send(" ".join(words))
 
     def send(self, line: str) -> None:
         self._lines.send(line)
         if self._lines.receive(time.monotonic() + self._timeout_s) != "OK":
             raise InstrumentError(
-                f"The stake display on {self._lines.link.name} does not answer. Check it, or take it out of "
+                f"The electrode display on {self._lines.link.name} does not answer. Check it, or take it out of "
                 "the rig file."
             )

@@ -27,6 +27,7 @@ class Bench:
         self._servers = ExitStack()
 
     def close(self) -> None:
+        """Stop serving, and free the ports."""
         self._servers.close()
 
     def __enter__(self) -> Self:

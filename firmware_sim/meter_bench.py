@@ -1,7 +1,7 @@
 """Simulated resistivity instruments on four stakes, with a crew that moves them."""
 
-from collections.abc import Collection
-from dataclasses import fields
+from collections.abc import Callable, Collection
+from dataclasses import astuple, fields
 
 from firmware_sim.bench import DEFAULT_GROUND, Bench
 from firmware_sim.devices.bench_supply import RelayEmulator, SupplyEmulator
@@ -16,6 +16,19 @@ from firmware_sim.ground.stakes import Stakes
 from firmware_sim.server import Device, Transport
 from planner.ground import Ground
 
+# A new emulator needs one entry here, under its driver's name. Each is made from the electrodes and its beliefs.
+SOURCE_EMULATORS: dict[str, Callable[[Stakes, Unconfirmed], Device]] = {
+    "bridge": lambda stakes, _: BridgeFirmware(stakes),
+    "keithley2400": lambda stakes, beliefs: SourceMeterEmulator(stakes, "2400", beliefs),
+    "keithley2410": lambda stakes, beliefs: SourceMeterEmulator(stakes, "2410", beliefs),
+    "korad": lambda stakes, _: SupplyEmulator(stakes),
+    "lippmann": lambda stakes, beliefs: LippmannEmulator(stakes, unconfirmed=all(astuple(beliefs))),
+}
+# A meter is also told where it is wired: across the "probes", or in "series" with A.
+METER_EMULATORS: dict[str, Callable[..., Device]] = {
+    "keysight34401a": Keysight34401AEmulator,
+    "keithley2000": Keithley2000Emulator,
+}
 # The drivers of the source, ammeter and voltmeter in each set.
 METER_SETS = {
     "bridge": {"source": "bridge"},
@@ -26,6 +39,11 @@ METER_SETS = {
     "lippmann": {"source": "lippmann"},
     "manual": {},
 }
+
+
+def meter_sets() -> dict[str, dict[str, str]]:
+    """Besides the named sets, any meter's name gives that voltmeter with a SourceMeter."""
+    return METER_SETS | {name: {"source": "keithley2400", "voltmeter": name} for name in METER_EMULATORS}
 
 
 class SimulatedMeters(Bench):
@@ -49,12 +67,12 @@ class SimulatedMeters(Bench):
         real_time: bool = False,
     ) -> None:
         super().__init__(faults, transport, real_time)
-        if meters not in METER_SETS:
-            raise ValueError(f"There are no simulated meters '{meters}'. Choose from: {', '.join(METER_SETS)}.")
+        if (drivers := meter_sets().get(meters)) is None:
+            raise ValueError(f"There are no simulated meters '{meters}'. Choose from: {', '.join(meter_sets())}.")
         self._stakes = stakes = Stakes(ground, seed, self._faults)
         self.panel = AnaloguePanel(stakes)
         self.rig["source"] = {"driver": "manual"}
-        for role, driver in METER_SETS[meters].items():
+        for role, driver in drivers.items():
             device = _emulator(driver, role, stakes, unconfirmed)
             self.rig[role] = table = dict[str, object](driver=driver)
             if isinstance(device, SupplyEmulator):
@@ -64,7 +82,7 @@ class SimulatedMeters(Bench):
                 table["command_gap_s"] = 0
             if driver == "lippmann":
                 table["max_voltage_v"] = 200
-            if role == (faulty if faulty in METER_SETS[meters] else "source"):
+            if role == (faulty if faulty in drivers else "source"):
                 device = FaultyCable(device, self._faults, seed, 300 if terse else 3000, 1.5 if terse else 4)
             table["port"] = self._serve(device)
         if lead_switch:
@@ -79,13 +97,6 @@ class SimulatedMeters(Bench):
 
 def _emulator(driver: str, role: str, stakes: Stakes, unconfirmed: bool) -> Device:
     beliefs = Unconfirmed(*[unconfirmed] * len(fields(Unconfirmed)))
-    if driver == "bridge":
-        return BridgeFirmware(stakes)
-    if driver == "korad":
-        return SupplyEmulator(stakes)
-    if driver == "lippmann":
-        return LippmannEmulator(stakes, unconfirmed=unconfirmed)
     if role == "source":
-        return SourceMeterEmulator(stakes, driver[-4:], beliefs)
-    emulator = Keysight34401AEmulator if driver == "keysight34401a" else Keithley2000Emulator
-    return emulator(stakes, "probes" if role == "voltmeter" else "series", beliefs)
+        return SOURCE_EMULATORS[driver](stakes, beliefs)
+    return METER_EMULATORS[driver](stakes, "probes" if role == "voltmeter" else "series", beliefs)

@@ -2,9 +2,9 @@
 
 from planner.arrays import Electrodes, current_share, schlumberger, wenner
 from planner.contact import ContactResponse
-from planner.datum import Relief, error_budget, recommend_datum
+from planner.datum import DatumAdvice, ErrorBudget, Relief, error_budget, recommend_datum
 from planner.errors import PlanError
-from planner.ground import Ground, Layer
+from planner.ground import Contact, Ground, Layer, Noise
 from planner.layouts import arc, broadside, continued
 from planner.parts import ArrayKind
 from planner.plan import Shot, Spread, SpreadPlan
@@ -16,12 +16,16 @@ from planner.walk import design_walk
 
 __all__ = [
     "ArrayKind",
+    "Contact",
     "ContactResponse",
+    "DatumAdvice",
     "Electrodes",
+    "ErrorBudget",
     "Ground",
     "Layer",
     "LayeredResponse",
     "Layout",
+    "Noise",
     "PlanError",
     "Relief",
     "Shot",

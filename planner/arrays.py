@@ -38,6 +38,7 @@ class Electrodes:
         return [(sign, source, probe) for sign, source, probe in pairs if source and probe]
 
     def distances_m(self) -> list[tuple[int, float]]:
+        """AM, BM, AN and BN in metres, each with its sign. A pair with a remote electrode is left out."""
         return [(sign, math.dist(source, probe)) for sign, source, probe in self.pairs()]
 
     @cached_property
@@ -53,7 +54,7 @@ class Electrodes:
 
     @property
     def geometric_factor_m(self) -> float:
-        """K, which turns V/I into apparent resistivity."""
+        """K in metres, which turns V/I into apparent resistivity: 2π / (1/AM - 1/BM - 1/AN + 1/BN)."""
         return 2 * math.pi / self._potential()
 
     def _potential(self) -> float:
@@ -61,7 +62,7 @@ class Electrodes:
 
 
 def schlumberger(ab2_m: float, mn2_m: float | None) -> Electrodes:
-    """Symmetric about x = 0. With no MN/2, the ideal array in which it vanishes."""
+    """AB/2 and MN/2 in metres, symmetric about x = 0. With no MN/2, the ideal array in which it vanishes."""
     if not 0 < ab2_m <= MAX_SPACING_M:
         raise PlanError(f"AB/2 is {ab2_m:g} m. Give a distance above zero and up to {MAX_SPACING_M} m.")
     if mn2_m is None:
@@ -77,4 +78,5 @@ def current_share(ab_m: float, radius_m: float) -> float:
 
 
 def wenner(spacing_m: float) -> Electrodes:
+    """A, M, N and B this many metres apart, centred on x = 0."""
     return schlumberger(1.5 * spacing_m, 0.5 * spacing_m)

@@ -32,6 +32,7 @@ class ContactResponse:
 
     @staticmethod
     def combined(terms: NDArray[np.float64], before_ohm_m: ArrayLike, beyond_ohm_m: ArrayLike) -> NDArray[np.float64]:
+        """V/I in ohms from `terms`, for these resistivities in Ωm on the two sides."""
         before, beyond = np.asarray(before_ohm_m, dtype=float), np.asarray(beyond_ohm_m, dtype=float)
         kappa = (beyond - before) / (beyond + before)
         return np.asarray(before * (terms[0] + kappa * terms[1]) + beyond * (terms[2] - kappa * terms[3]))

@@ -33,11 +33,14 @@ class ErrorBudget:
 
     @property
     def total_m(self) -> float:
+        """The worst case in metres, in which all the errors add up."""
         return float(sum(map(abs, astuple(self))))
 
 
 @dataclass(frozen=True, kw_only=True)
 class DatumAdvice:
+    """Where to put the datum, and the depth errors in metres that it would leave."""
+
     budget: ErrorBudget
     with_datum_m: float
     with_datum_and_smoothing_m: float
@@ -101,5 +104,5 @@ def recommend_datum(
         datum_m=0.0 - shot_depth_m,
         sideways_m=abs(relief.shot_heights_m * math.sin(math.radians(dip_deg))),
         smooth_in=smooth_in,
-        text=text + " Only boreholes can remove the tilt." * bool(tilt_m),
+        text=f"{text} Only boreholes can remove the tilt." if tilt_m else text,
     )

@@ -109,12 +109,14 @@ class Ground(Table):
         return self
 
     def velocities_m_s(self) -> list[float]:
+        """Each layer's velocity in m/s, from the top. A layer without one is an error."""
         for number, layer in enumerate(self.layers, 1):
             if layer.velocity_m_s is None:
                 raise PlanError(f"Layer {number} has no velocity_m_s. Seismic work needs one in every layer.")
         return [layer.velocity_m_s for layer in self.layers if layer.velocity_m_s]
 
     def resistivities_ohm_m(self) -> list[float]:
+        """Each layer's resistivity in Ωm, from the top. A layer without one is an error."""
         for number, layer in enumerate(self.layers, 1):
             if layer.resistivity_ohm_m is None:
                 raise PlanError(f"Layer {number} has no resistivity_ohm_m. A sounding needs one in every layer.")

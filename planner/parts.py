@@ -8,6 +8,8 @@ from planner.errors import PlanError
 
 
 class ArrayKind(StrEnum):
+    """An arrangement of the electrodes (docs/arrays.md)."""
+
     WENNER = "wenner"
     SCHLUMBERGER = "schlumberger"
     LEE = "lee"
@@ -29,6 +31,7 @@ class ArrayKind(StrEnum):
 
     @property
     def has_remote(self) -> bool:
+        """Whether B stands far off to the side."""
         poles = ArrayKind.WATSON, ArrayKind.HUMMEL, ArrayKind.RACOM, ArrayKind.POLE_DIPOLE
         return self in poles or (self.is_walk and self is not ArrayKind.PARALLEL)
 

@@ -71,10 +71,12 @@ class SoundingStep(Table):
 
     @property
     def electrodes(self) -> Electrodes:
+        """Where A, B, M and N stand, in metres from the tape's zero."""
         return Electrodes(**dict(self.layout)) if self.layout else schlumberger(*self.half_spans_m)
 
     @property
     def title(self) -> str:
+        """The step as the crew knows it, such as "a = 5 m"."""
         if self.mn2_m is not None:
             return f"AB/2 = {self.spacing_m:g} m, MN/2 = {self.mn2_m:g} m"
         where = f"a = {self.spacing_m:g} m" if self.x_m is None else f"x = {self.x_m:g} m"
@@ -147,7 +149,7 @@ def steps_at(
             raise PlanError(
                 f"A {array.capitalize()} array's MN follows from its spacing. MN/2 is for the Schlumberger array."
             )
-        plain = [SoundingStep(spacing_m=spacing_m)] * (array in (ArrayKind.WENNER, ArrayKind.LEE))
+        plain = [SoundingStep(spacing_m=spacing_m)] if array in (ArrayKind.WENNER, ArrayKind.LEE) else []
         parts = [] if array == ArrayKind.WENNER else sounding_parts(array, spacing_m, remote_m)
         return plain + [step_of(part, spacing_m) for part in parts[len(plain) :]]
     if mn2_m is None:
@@ -173,7 +175,7 @@ def plan_at_spacings(
     mn2_m: Sequence[float] = (),
     remote_m: float | None = None,
 ) -> SoundingPlan:
-    """Exactly these spacings. `mn2_m` holds one value, one for each spacing, or none."""
+    """A plan for exactly these spacings in metres. `mn2_m` holds one value, one for each spacing, or none."""
     if not 1 <= len(spacings_m) <= MAX_STEPS:
         raise PlanError(f"A sounding takes 1 to {MAX_STEPS} spacings, not {len(spacings_m)}.")
     if len(mn2_m) not in (0, 1, len(spacings_m)):

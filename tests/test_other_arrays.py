@@ -14,7 +14,7 @@ from daq.interpret import (
     shift_segments,
     tagg,
 )
-from daq.interpret.sounding.sideways import lee_flags, part_ratios
+from daq.interpret.resistivity.sideways import lee_flags, part_ratios
 from daq.survey import Survey
 from firmware_sim import SimulatedMeters
 from firmware_sim.ground.stadlerberg import PRESETS

@@ -7,7 +7,7 @@ import pytest
 
 from daq.formats import read_picks, write_seg2, write_segy
 from daq.interpret import pick_first_breaks
-from daq.interpret.blow_checks import record_flags, stack_advice
+from daq.interpret.picking.blow_checks import record_flags, stack_advice
 from tests.gathers import gather, onsets_s
 
 
@@ -109,12 +109,12 @@ def test_pick_takes_the_geometry_table_and_leaves_out_what_it_does(cli, tmp_path
     assert (placed["source_x_m"], placed["receiver_x_m"][:2]) == (11, [10, 8])
 
 
-def test_end_times_that_disagree_are_named_and_their_errors_grow(cli, tmp_path):
+def test_reciprocal_times_that_disagree_are_named_and_their_errors_grow(cli, tmp_path):
     write_seg2(tmp_path / "a.sg2", gather(0))
     write_segy(tmp_path / "b.sgy", gather(69))
     write_segy(tmp_path / "late.sgy", gather(69, late_s=0.009))
     assert cli("pick a.sg2 b.sgy -o good.csv --json").json["warnings"] == []
-    assert "end times of the shots at 0 and 69 m disagree" in cli("pick a.sg2 late.sgy -o bad.csv").err
+    assert "reciprocal times of the shots at 0 and 69 m disagree" in cli("pick a.sg2 late.sgy -o bad.csv").err
     assert float(rows_of(tmp_path / "bad.csv")["a.sg2", 24]["error_s"]) > 0.004
 
 

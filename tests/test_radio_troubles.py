@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from daq import InputError
-from daq.acquire import clock_ties, set_time_zero, shoot
-from daq.acquire.record_files import Overrides, gathers
+from daq.acquire import set_time_zero, shoot
+from daq.acquire.seismic import clock_ties
 from daq.formats import write_plan
-from daq.formats.geometry import Geometry
+from daq.formats.records.gathers import Overrides, gathers
+from daq.formats.records.geometry import Geometry
 from daq.interpret import survey_travel_times
-from daq.interpret.near_geophones import near_onset, zero_by_extrapolation
+from daq.interpret.picking.near_geophones import near_onset, zero_by_extrapolation
 from daq.survey import Status, Survey
 from drivers.errors import LinkLost
 from drivers.recorders.open24 import Open24

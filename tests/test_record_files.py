@@ -9,9 +9,9 @@ from obspy.io.segy.segy import SEGYTraceHeader
 
 from daq import InputError
 from daq.formats import ShotRecord, read_records, write_seg2, write_segy
-from daq.formats.header_geometry import placed
-from daq.formats.seg2 import seg2_bytes
-from daq.formats.segy import segy_bytes
+from daq.formats.records.header_geometry import placed
+from daq.formats.records.seg2 import seg2_bytes
+from daq.formats.records.segy import segy_bytes
 
 SAMPLES = np.arange(60.0).reshape(3, 20) - 25
 RECORD = ShotRecord(

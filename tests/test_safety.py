@@ -13,8 +13,8 @@ import pytest
 
 from daq import InputError
 from daq.acquire import CurrentState, SoundingObserver, SourceMayBeOn, Stopped, read_rig, sound
-from daq.acquire.meters import open_meters
-from daq.acquire.wiring import Wiring
+from daq.acquire.resistivity.meters import open_meters
+from daq.acquire.rig.wiring import Wiring
 from daq.formats.toml_files import toml_text
 from daq.survey import Survey
 from drivers import InstrumentError, guardian

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from daq import InputError
 from daq.formats import ShotRecord, read_seg2, write_seg2
-from daq.formats.seg2 import parse_seg2, seg2_bytes
+from daq.formats.records.seg2 import parse_seg2, seg2_bytes
 
 RECORD = ShotRecord(
     traces_v=np.random.default_rng(0).normal(size=(3, 50)).astype(np.float32),

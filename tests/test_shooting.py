@@ -14,9 +14,9 @@ from daq.resample import resample
 from daq.survey import Status, Survey
 from daq.timing import TriggerState
 from drivers import InstrumentError
-from drivers.link import SerialLink
 from drivers.recorders.open24 import Open24
 from drivers.roles import Capture, Gap
+from drivers.serial_link import SerialLink
 from firmware_sim import Fault, ReplayRecord, SimulatedRecorder
 from tests.helpers import rig_for, small_plan
 

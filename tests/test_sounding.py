@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from daq.acquire import SoundingObserver, sound
-from daq.acquire.cycles import Pulse, solve_cycle, stack_cycles
+from daq.acquire.resistivity.cycles import Pulse, solve_cycle, stack_cycles
 from daq.formats import read_soundings
 from daq.survey import Survey
 from drivers import InstrumentError

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
-from daq.acquire.calibration import Calibration
+from daq.acquire.seismic.calibration import Calibration
 from daq.timing import TriggerKind, TriggerState, find_breaks
-from daq.timing.tone_watch import ToneWatcher
+from daq.timing.tone.watch import ToneWatcher
 from firmware_sim.devices.radio import Radio, RadioTone
 from tests.tones import RADIOS, timing_trials, tone, troubled_tone, vowels
 

@@ -1,25 +1,31 @@
 """Runs the instruments and saves what they measure."""
 
-from daq.acquire.advised_shots import with_advised_shot
-from daq.acquire.importing import import_record
-from daq.acquire.rig import (
-    MeterSetup,
-    PortSetup,
-    ReadingSetup,
-    RecorderSetup,
-    Rig,
-    ShotBreakSetup,
-    SourceSetup,
-    read_rig,
-)
-from daq.acquire.rig_check import Check, check_rig
-from daq.acquire.safety import CurrentState, SourceMayBeOn
-from daq.acquire.shooting import shoot
-from daq.acquire.shot_observer import ShotObserver, ShotProgress, Step
-from daq.acquire.sounding import SoundingObserver, SoundingProgress, Verdict, sound
-from daq.acquire.stopping import Stopped
-from daq.acquire.time_zero import set_time_zero
-from daq.acquire.wiring import rig_of_wire_log
+from typing import TYPE_CHECKING
+
+from daq.lazy import load_on_use
+
+if TYPE_CHECKING:
+    from daq.acquire.resistivity.observer import SoundingObserver, SoundingProgress, Verdict
+    from daq.acquire.resistivity.safety import CurrentState, Safety, SourceMayBeOn
+    from daq.acquire.rig.setup import (
+        MeterSetup,
+        PortSetup,
+        ReadingSetup,
+        RecorderSetup,
+        Rig,
+        ShotBreakSetup,
+        SourceSetup,
+        read_rig,
+    )
+    from daq.acquire.rig.wiring import rig_of_wire_log
+    from daq.acquire.seismic.observer import ShotObserver, ShotProgress, Step
+    from daq.acquire.stopping import Stopped
+    from daq.workflows.advised_shots import with_advised_shot
+    from daq.workflows.importing import import_record
+    from daq.workflows.rig_check import Check, check_rig
+    from daq.workflows.shooting import shoot
+    from daq.workflows.sounding import sound
+    from daq.workflows.time_zero import set_time_zero
 
 __all__ = [
     "Check",
@@ -29,6 +35,7 @@ __all__ = [
     "ReadingSetup",
     "RecorderSetup",
     "Rig",
+    "Safety",
     "ShotBreakSetup",
     "ShotObserver",
     "ShotProgress",
@@ -48,3 +55,4 @@ __all__ = [
     "sound",
     "with_advised_shot",
 ]
+__getattr__, __dir__ = load_on_use(__name__)

@@ -10,6 +10,7 @@ class Stopped(BaseException):
 
 
 def check_stop(stop: threading.Event) -> None:
+    """Raise Stopped if the crew has asked for it."""
     if stop.is_set():
         raise Stopped
 

@@ -1,66 +1,78 @@
-"""The `shotbreak` command. Commands import the heavy modules when they run, so that help is quick."""
+"""The `shotbreak` command. Each command's module is loaded only when it is asked for, so that it starts quickly."""
 
 import io
 import signal
 import sys
 from contextlib import suppress
-from importlib.metadata import version
-from typing import Annotated
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from daq.cli import (
-    calibrate,
-    check,
-    console,
-    demo,
-    invert,
-    lateral,
-    plan,
-    records,
-    refract,
-    report,
-    shoot,
-    sim,
-    sound,
-    survey,
-    timebreak,
-    tone,
-    zero,
-)
 from daq.cli.options import ManyFilesCommand
 from daq.cli.output import OutputClosed, tell
 from daq.errors import InputError, StorageError
 from daq.signals import STOP_SIGNALS, handled
-from drivers import InstrumentError
-from planner import PlanError
+from drivers.errors import InstrumentError
+from planner.errors import PlanError
 
 __all__ = ["main"]
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command()(demo.demo)
-app.command()(console.console)
-app.add_typer(plan.app, name="plan")
-app.command()(check.check)
-app.command(cls=ManyFilesCommand)(shoot.shoot)
-app.command()(sound.sound)
-app.command()(refract.refract)
-app.command()(invert.invert)
-app.command()(lateral.contact)
-app.command()(lateral.section)
-app.command()(records.info)
-app.command()(records.pick)
-app.command("import")(records.import_records)
-app.command()(timebreak.timebreak)
-app.command()(tone.tone)
-app.command()(calibrate.calibrate)
-for command in (report.report, survey.log, survey.export, survey.accept, survey.reject, zero.zero, survey.recover):
-    app.command()(command)
-app.command(cls=ManyFilesCommand)(sim.sim)
+# In the order of a field day: the command, and its module and function under daq.cli.
+_COMMANDS = {
+    "demo": "demo.demo",
+    "console": "console.console",
+    "plan": "plan.app",
+    "check": "check.check",
+    "shoot": "shoot.shoot",
+    "sound": "sound.sound",
+    "refract": "refract.refract",
+    "invert": "invert.invert",
+    "contact": "lateral.contact",
+    "section": "lateral.section",
+    "info": "records.info",
+    "pick": "records.pick",
+    "import": "records.import_records",
+    "timebreak": "timebreak.timebreak",
+    "tone": "tone.tone",
+    "calibrate": "calibrate.calibrate",
+    "report": "report.report",
+    "log": "survey.log",
+    "export": "survey.export",
+    "accept": "survey.accept",
+    "reject": "survey.reject",
+    "zero": "zero.zero",
+    "recover": "survey.recover",
+    "sim": "sim.sim",
+}
+_PLAIN: dict[str, Any] = {"add_completion": False, "pretty_exceptions_enable": False, "rich_markup_mode": None}
+
+
+class _CommandsOnDemand(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in _COMMANDS:
+            self.commands.update(dict.fromkeys(_COMMANDS, self))  # only their names, for "Did you mean ...?"
+            return None
+        module, _, name = _COMMANDS[cmd_name].partition(".")
+        command, holder = getattr(import_module(f"daq.cli.{module}"), name), typer.Typer(**_PLAIN)
+        if isinstance(command, typer.Typer):
+            holder.add_typer(command, name=cmd_name)
+        else:
+            holder.command(cmd_name, cls=ManyFilesCommand)(command)
+        return typer.main.get_group(holder).commands[cmd_name]
+
+
+app = typer.Typer(cls=_CommandsOnDemand, no_args_is_help=True, **_PLAIN)
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         print(f"shotbreak {version('shotbreak')}")
         raise typer.Exit
 

@@ -30,10 +30,8 @@ def calibrate(
 ) -> None:
     """Measure the radio's delay and its scatter, step by step."""
     from daq.acquire import ShotBreakSetup
-    from daq.acquire.calibration import Calibration, delays_in_recording
-    from daq.cli.simulation import SimOptions
+    from daq.acquire.seismic.calibration import Calibration, delays_in_recording
     from daq.formats.toml_files import checked
-    from firmware_sim.seismic_bench import SimulatedRadioLink
 
     if (device is not None) + (wav is not None) + sim != 1:
         raise InputError("Give one of --device NAME, --wav FILE and --sim.")
@@ -44,7 +42,10 @@ def calibrate(
         raise InputError("Only a tone goes through a radio. A wired trigger has no delay to calibrate.")
     with ExitStack() as stack:
         if sim:
-            faults = SimOptions(faults=fault).named_faults()
+            from daq.cli.simulation import named_faults
+            from firmware_sim.seismic_bench import SimulatedRadioLink
+
+            faults = named_faults(options.SimOptions(faults=fault))
             link = SimulatedRadioLink(trigger=setup.kind.value, tone_hz=tone_hz, seed=seed or 0, faults=faults)
             device = stack.enter_context(link).device
         found = Calibration(tuple(delays_in_recording(wav, setup) if wav else _from_device(device or "", cuts, setup)))
@@ -61,8 +62,8 @@ def calibrate(
 
 
 def _from_device(device: str, cuts: int, setup: "ShotBreakSetup") -> list[float]:
-    from daq.acquire.calibration import hear_one_cut
-    from daq.acquire.wiring import Wiring
+    from daq.acquire.rig.wiring import Wiring
+    from daq.acquire.seismic.calibration import hear_one_cut
     from daq.timing import TriggerKind
     from drivers.recorders.audio_interface import AudioInterface
 

@@ -22,7 +22,7 @@ class ResistorCrew(Prompter):
 
     def electrodes_clear(self, step: SoundingStep, *, simulated: bool) -> bool:
         tell(
-            f"Take the leads off the stakes. Put A and M on one end of a {self._resistor_ohm:g} Ω resistor, "
+            f"Take the leads off the electrodes. Put A and M on one end of a {self._resistor_ohm:g} Ω resistor, "
             "and B and N on the other."
         )
         try:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.cli import options
+from daq.cli.options import SimOptions
 from daq.errors import InputError
 
 if TYPE_CHECKING:
-    from daq.cli.simulation import SimOptions
     from daq.console.workspace import Simulator
 
 
@@ -26,27 +26,28 @@ def console(
     meters: options.SimMeters = None,
 ) -> None:
     """Open the field console."""
-    from daq.cli.simulation import SimOptions
+    from daq.cli.simulation import named_faults, true_ground
     from daq.console.launch import why_no_window
 
     if rig and sim:
         raise InputError("Give either --rig FILE for real instruments or --sim for the simulator.")
     chosen = SimOptions(ground=ground, seed=seed, faults=fault, recorder=recorder, meters=meters, real_time=True)
-    chosen.true_ground(), chosen.named_faults()  # refuse a mistake now, in the terminal
+    true_ground(chosen), named_faults(chosen)  # refuse a mistake now, in the terminal
     if problem := why_no_window():
         raise InputError(problem)
     open_console(survey, rig, sim, chosen)
 
 
-def simulator_for_console(chosen: "SimOptions") -> "Simulator":
+def simulator_for_console(chosen: SimOptions) -> "Simulator":
+    """The console may not start the simulator itself, so it is handed this. No geophones means the meters."""
     from daq.acquire import Rig
-    from daq.cli.simulation import Replay, simulated_meters, simulated_recorder
+    from daq.cli.simulation import simulated_meters, simulated_recorder
     from drivers.meters.manual import Panel
 
     @contextmanager
     def simulator(geophones: int) -> Iterator[tuple[Rig, Panel | None]]:
         if geophones:
-            with simulated_recorder(chosen, Replay(), geophones) as rig:
+            with simulated_recorder(chosen, geophones) as rig:
                 yield rig, None
         else:
             with simulated_meters(chosen) as rig_and_panel:
@@ -55,7 +56,8 @@ def simulator_for_console(chosen: "SimOptions") -> "Simulator":
     return simulator
 
 
-def open_console(survey: Path | None, rig: Path | None, sim: bool, chosen: "SimOptions") -> None:
+def open_console(survey: Path | None, rig: Path | None, sim: bool, chosen: SimOptions) -> None:
+    """Run the window, and say what is known of the current once it has closed."""
     from daq.acquire import CurrentState
     from daq.cli.sound_dialogue import tell_current
     from daq.console.window import run_console

@@ -8,13 +8,13 @@ import numpy as np
 import typer
 
 from daq.cli.opening import open_survey
-from daq.cli.options import Json
+from daq.cli.options import Json, SimOptions
 from daq.cli.output import print_json, print_table, say, tell, warn
+from daq.data.wording import with_range
 from daq.errors import InputError
 from daq.files import make_folder, write_file
 from daq.formats import write_plan
 from daq.formats.toml_files import toml_text
-from daq.views.figure import with_range
 from planner import Ground, Layer, design_sounding, design_spread, two_layer_grounds
 from planner.ground import Noise
 
@@ -49,11 +49,12 @@ def demo(
     from daq.cli.console import open_console
     from daq.cli.invert import sounding_json
     from daq.cli.refract import model_json
-    from daq.cli.simulation import Replay, SimOptions, simulated_meters, simulated_recorder
+    from daq.cli.simulation import simulated_meters, simulated_recorder
     from daq.console.launch import has_display, why_no_window
-    from daq.export import export_survey
-    from daq.interpret import invert_sounding, refract, survey_travel_times
     from daq.report import write_report
+    from daq.workflows.export import export_survey
+    from daq.workflows.inversion import invert
+    from daq.workflows.refraction import refract
 
     names = (Path("shotbreak-demo" + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
     folder = out or next(name for name in names if not name.exists())
@@ -66,13 +67,12 @@ def demo(
         write_file(folder / "true-ground.toml", toml_text(truth).encode())
         write_plan(folder / "plan.toml", plan)
         tell(f"The crew expects rock at {_GUESS_M[0]} to {_GUESS_M[1]} m. Only the simulator knows the ground.\n")
-        with simulated_recorder(simulated, Replay(), 24) as rig:
+        with simulated_recorder(simulated, 24) as rig:
             shoot(survey, rig, plan, observer=shoot_dialogue.Reporter(survey, rig, json=False))
         tell("\nNow a Wenner sounding, centred on x = 0.")
         with simulated_meters(simulated) as (rig, _):
             sound(survey, rig, design_sounding(_GUESS_M[1]), observer=sound_dialogue.Reporter(None, json=False))
-        seismic, curve = refract(survey_travel_times(survey, skip_damaged=True)), survey.curve(survey.soundings()[0].id)
-        electric = invert_sounding(curve)
+        seismic, electric = refract(survey), invert(survey)[0]
         export_survey(survey, "seg2", folder / "stacks")
         write_report(survey, folder / "report.html")
 
@@ -83,7 +83,7 @@ def demo(
                 "survey": str(folder),
                 "report": str(folder / "report.html"),
                 **model_json(seismic),
-                "soundings": [sounding_json(curve, electric)],
+                "soundings": [sounding_json(electric.sounding, electric)],
                 "true_velocities_m_s": truth.velocities_m_s(),
                 "true_resistivity_ohm_m": truth.resistivities_ohm_m(),
                 "true_depth_m": [

@@ -28,17 +28,17 @@ def contact(
     """Find a buried contact from a walk across it."""
     from daq.formats import read_walk
     from daq.interpret import locate_contact
+    from daq.workflows.assessment import survey_contact
 
     if source.is_dir():
         with open_survey(source) as survey:
             walks = [entry for entry in survey.soundings() if entry.plan.array.is_walk and name in (None, entry.name)]
             if not walks:
                 raise InputError(f"{source} holds no such walk. Plan one with: shotbreak plan contact")
-            walk, plan = survey.walk(walks[-1].id), walks[-1].plan
-        slope, height = plan.slope_deg if slope is None else slope, plan.height_m if height is None else height
+            model = survey_contact(survey, walks[-1], slope, height)
     else:
         walk = read_walk(source, decimal=options.decimal_of(decimal))
-    model = locate_contact(walk, slope_deg=slope or 0, height_m=height)
+        model = locate_contact(walk, slope_deg=slope or 0, height_m=height)
     if json:
         print_json(contact_json(model))
     else:
@@ -61,8 +61,7 @@ def section(
     force: options.Force = False,
     json: options.Json = False,
 ) -> None:
-    """Make a table and a section of interface heights from many soundings and contacts."""
-    from daq.report.sheet import write_sheet
+    """Make a table and a section of interface elevations from many soundings and contacts."""
     from daq.views.lateral import STATION_HEADINGS, station_rows, station_section
 
     found = [station for source in sources for station in _stations(source, stations, layers, decimal)]
@@ -71,6 +70,8 @@ def section(
     if out and out.suffix.lower() == ".csv":
         _write_table(out, found, force)
     elif out:
+        from daq.report.sheet import write_sheet
+
         write_sheet(out, "Section", [station_section(found)], [STATION_HEADINGS, *station_rows(found)], overwrite=force)
     if json:
         print_json({"stations": [asdict(station) for station in found]})
@@ -81,33 +82,21 @@ def section(
 
 
 def _stations(source: Path, table: Path | None, layers: int | None, decimal: options.DecimalMark) -> list["Station"]:
-    from daq.formats import read_soundings
-    from daq.formats.field_tables import read_places
-    from daq.interpret import invert_sounding, survey_stations
-    from daq.interpret.stations import sounding_station
+    from daq.workflows.stations import file_stations, survey_stations
 
     if source.is_dir():
         with open_survey(source) as survey:
             return list(survey_stations(survey, layers))
     if table is None:
         raise InputError(f"{source} does not say where its soundings are. Add --stations, a table of their places.")
-    places, curves = (
-        read_places(table, options.decimal_of(decimal)),
-        read_soundings(source, decimal=options.decimal_of(decimal)),
-    )
-    if missing := [curve.name for curve in curves if curve.name.casefold() not in places]:
-        raise InputError(f"{table} lacks the stations {', '.join(missing[:5])}.")
-    found = []
-    for curve in curves:
-        model = invert_sounding(curve, layers=layers)
-        warn(*(f"{curve.name}: {text}" for text in curve.warnings + model.warnings))
-        found.append(sounding_station(curve.name, places[curve.name.casefold()], model))
+    found, warnings = file_stations(source, table, layers, options.decimal_of(decimal))
+    warn(*warnings)
     return found
 
 
 def _write_table(out: Path, stations: list["Station"], force: bool) -> None:
     from daq.files import write_file
-    from daq.formats.csv_out import csv_bytes
+    from daq.formats.tables.csv_out import csv_bytes
 
     headings = "station", "x_m", "y_m", "surface_m", "interface", "height_m", "lowest_m", "highest_m"
     rows = [

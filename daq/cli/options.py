@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -7,6 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 from typer.core import TyperCommand
 
+from daq.cli.flag_groups import Only
 from daq.errors import InputError
 
 
@@ -47,7 +49,7 @@ MaxSpacing = Annotated[float | None, typer.Option("--max-spacing", metavar="M", 
 ShiftSegments = Annotated[bool, typer.Option("--shift-segments", help="Join the segments of different MN.")]
 Remote = Annotated[float | None, typer.Option("--remote", metavar="M", help="How far to the side a remote B stands.")]
 Slope = Annotated[float | None, typer.Option("--slope", metavar="DEG", help="Positive if the tape climbs.")]
-Height = Annotated[float | None, typer.Option("--height", metavar="M", help="Of the tape's zero.")]
+Height = Annotated[float | None, typer.Option("--height", metavar="M", help="The elevation of the tape's zero.")]
 
 SimMeters = Annotated[
     str | None,
@@ -81,6 +83,40 @@ SimReplay = Annotated[
 SimRealTime = Annotated[bool, typer.Option("--real-time", help="Simulator: keep to the wall clock.")]
 
 
+@dataclass(frozen=True, kw_only=True)
+class RigChoice:
+    """Where the instruments come from, and whether their traffic is logged."""
+
+    rig: RigFile = None
+    sim: Sim = False
+    log_wire: LogWire = None
+    replay_wire: ReplayWire = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimOptions:
+    """The simulator's flags as they were given."""
+
+    ground: SimGround = None
+    seed: SimSeed = None
+    faults: SimFaults = None
+    recorder: SimRecorder = None
+    meters: SimMeters = None
+    trigger: SimTrigger = None
+    tone_hz: SimToneHz = None
+    baud: SimBaud = None
+    replay: SimReplay = None
+    real_time: SimRealTime = False
+    socket: Annotated[bool, typer.Option("--socket", help="Serve on a loopback socket, not a pty.")] = False
+
+
+_ANY_SIMULATOR = "ground", "seed", "faults", "real_time"
+_SIMULATED_RECORDER = "recorder", "trigger", "tone_hz", "baud"
+MeterSimOptions = Annotated[SimOptions, Only(*_ANY_SIMULATOR, "meters")]
+RecorderSimOptions = Annotated[SimOptions, Only(*_ANY_SIMULATOR, *_SIMULATED_RECORDER, "replay")]
+RigSimOptions = Annotated[SimOptions, Only(*_ANY_SIMULATOR, *_SIMULATED_RECORDER, "meters")]
+
+
 class ManyFilesCommand(TyperCommand):
     """Lets `--replay` take every file that follows it, as a shell's wildcard gives them."""
 
@@ -94,6 +130,7 @@ class ManyFilesCommand(TyperCommand):
 
 
 def decimal_of(mark: _Mark | None) -> Literal["point", "comma"] | None:
+    """--decimal as the readers take it."""
     return None if mark is None else "point" if mark is _Mark.POINT else "comma"
 
 
@@ -109,6 +146,7 @@ def parse_range(text: str, flag: str) -> tuple[float, float]:
 
 
 def parse_list(text: str, flag: str) -> list[float]:
+    """`1,2.5,5`."""
     try:
         return [float(part) for part in text.strip(", ").split(",")]
     except ValueError:
@@ -116,6 +154,7 @@ def parse_list(text: str, flag: str) -> list[float]:
 
 
 def parse_fix(settings: list[str] | None) -> dict[str, float]:
+    """`rho3=75,h1=4.5`, over any number of flags."""
     pairs = [item.partition("=") for setting in settings or () for item in setting.split(",")]
     try:
         return {name.strip().lower(): float(value) for name, _, value in pairs}

@@ -49,25 +49,30 @@ class _Console(Console):
 
 
 def print_json(result: Mapping[str, object]) -> None:
+    """One line on standard output, at once."""
     with _noticing_closure(sys.stdout):
         print(json.dumps(result, allow_nan=False), flush=True)
 
 
 def say(text: str = "", style: str = "") -> None:
+    """A result, on standard output."""
     _Console(soft_wrap=True).show(_plain(text, style))
 
 
 def tell(text: str, style: str = "", *, end: str = "\n") -> None:
+    """Progress or a question, on standard error."""
     _Console(stderr=True, soft_wrap=True).show(_plain(text, style), end)
 
 
 def warn(*texts: str) -> None:
+    """Each text as a warning, on standard error."""
     for text in texts:
         tell(f"Warning: {text}", "yellow")
 
 
 @contextmanager
 def explained_interruptions(command: str, item: str) -> Iterator[None]:
+    """Says what Ctrl-C or the end of the input means for a live `command` that saves such an `item`."""
     try:
         yield
     except KeyboardInterrupt:
@@ -78,6 +83,7 @@ def explained_interruptions(command: str, item: str) -> Iterator[None]:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """On standard output. A table with no rows is left out."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in headings:
         table.add_column(heading, overflow="fold")

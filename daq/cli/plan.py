@@ -109,9 +109,12 @@ def sounding(
     reach_m, layout = widest.half_spans_m[0], widest.electrodes
     ab_m = math.dist(layout.a, layout.b or layout.a)
     share = current_share(ab_m, depth)
-    warnings = [
-        f"The cable is too short: AB/2 reaches {reach_m:g} m, and {depth:g} m of depth needs {3 * depth:g} m or more."
-    ] * (reach_m < 3 * depth)
+    warnings = []
+    if reach_m < (needed_m := 3 * depth):
+        warnings.append(
+            f"The cable is too short: AB/2 reaches {reach_m:g} m, and {depth:g} m of depth needs {needed_m:g} "
+            "m or more."
+        )
     text = f"{100 * share:.0f} % of the current passes deeper or wider than {depth:g} m at the last spacing."
     _show_stakes(plan, out, force, json, text, {"current_share": share, "warnings": warnings})
     warn(*warnings)
@@ -174,7 +177,7 @@ def _show_stakes(
 
 @app.command()
 def datum(
-    relief: Annotated[float, typer.Option(metavar="M", help="By which the shot points differ in height.")],
+    relief: Annotated[float, typer.Option(metavar="M", help="By which the shot points differ in elevation.")],
     surface_velocity: Annotated[float, typer.Option(metavar="M/S", help="Of the top solid layer.")],
     horizon_velocity: Annotated[float, typer.Option(metavar="M/S", help="Just above the horizon to be found.")],
     pocket: Annotated[float, typer.Option(metavar="M", help="Thickness of pockets near the surface.")] = 0,
@@ -208,7 +211,9 @@ def datum(
         print_json(asdict(advice))
     else:
         print_table(("Cause", "Error (m)"), ((k[:-2], f"{m + 0.0:.1f}") for k, m in asdict(advice.budget).items()))
-        say(advice.text + f" The datum moves points by up to {advice.sideways_m:.1f} m sideways." * bool(dip))
+        say(advice.text)
+        if dip:
+            say(f"The datum moves points by up to {advice.sideways_m:.1f} m sideways.")
 
 
 def _expected_grounds(
@@ -240,7 +245,7 @@ def _as_json(design: SpreadDesign) -> dict[str, object]:
 
 
 def _print(design: SpreadDesign, margin: float) -> None:
-    from daq.views.refraction import cable_text
+    from daq.views.cables import cable_text
 
     say(
         f"The head wave from layer {design.target_layer} exists from {design.critical_offset_m:.1f} m "

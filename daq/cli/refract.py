@@ -3,17 +3,14 @@
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from daq.cli import options
-from daq.cli.opening import open_survey
 from daq.cli.output import print_json, print_table, say, warn
 from daq.errors import InputError
-
-if TYPE_CHECKING:
-    from daq.interpret import RefractionModel, TravelTimes
+from daq.interpret.refraction.model import RefractionModel, layer_lines
 
 _METHODS = "tuchel, weber, gardner, barthelmes, harris-peabody, wyrobek, tarrant, hales, weber-segments, meisser"
 
@@ -27,7 +24,7 @@ def refract(
     source: Annotated[Path, typer.Argument(metavar="PICKS|SURVEY", help=".sgt, .vs, a table, or a survey.")],
     layers: options.Layers = None,
     method: Annotated[str | None, typer.Option(metavar="NAME", help=f"{_METHODS} or all.")] = None,
-    heights: Annotated[Path | None, typer.Option(metavar="CSV", help="The surface: x_m, height_m.")] = None,
+    heights: Annotated[Path | None, typer.Option(metavar="CSV", help="Elevations: x_m, height_m.")] = None,
     top_velocity: Annotated[
         float | None, typer.Option(metavar="M/S", help="Of a top layer whose direct wave was not recorded.")
     ] = None,
@@ -39,7 +36,7 @@ def refract(
     crossovers: Annotated[
         list[str] | None, typer.Option(metavar="[SHOT:]M,...", help="Offsets where branches change; may repeat.")
     ] = None,
-    datum: Annotated[float | None, typer.Option(metavar="M", help="List the corrections to this height.")] = None,
+    datum: Annotated[float | None, typer.Option(metavar="M", help="List the corrections to this elevation.")] = None,
     guide: Annotated[int | None, typer.Option(metavar="N", help="An interface known to be plane.")] = None,
     smooth_in: Annotated[Domain, typer.Option(help="How to correct those below the guide.")] = Domain.TIME,
     decimal: options.DecimalMark = None,
@@ -47,18 +44,19 @@ def refract(
 ) -> None:
     """Find velocities and depths from first breaks, and where to shoot next."""
     from daq import interpret
-    from daq.interpret.refraction.interpret import METHODS, refract_by_each
+    from daq.interpret.refraction.interpret import METHODS
     from daq.views.refraction import METHOD_HEADINGS, method_rows
+    from daq.workflows.refraction import refract_by_methods, travel_times_of
 
     hole = options.parse_list(borehole, "--borehole") if borehole else None
     if hole is not None and (len(hole) != 2 or not abs(hole[0]) < 1e9):
         raise InputError("--borehole takes a position and a depth, such as 46,9.5.")
     if datum is not None and not abs(datum) < 1e5:
-        raise InputError("--datum takes a height in metres.")
-    method = method and method.lower().replace("_", "-")
-    model, *others = refract_by_each(
-        _picks(source, heights, decimal),
-        [None, *METHODS] if method == "all" else [method],
+        raise InputError("--datum takes an elevation in metres.")
+    model: RefractionModel
+    model, *others = refract_by_methods(
+        travel_times_of(source, heights, options.decimal_of(decimal)),
+        [None, *METHODS] if method and method.lower() == "all" else [method],
         layers=layers,
         top_velocity_m_s=top_velocity,
         shot_depth_m=shot_depth,
@@ -78,42 +76,32 @@ def refract(
     warn(*model.warnings)
 
 
-def _picks(source: Path, heights: Path | None, decimal: options.DecimalMark) -> "TravelTimes":
-    from daq.formats.pick_files import read_picks, with_heights
-    from daq.interpret import survey_travel_times
-
-    if source.is_dir():
-        with open_survey(source) as survey:
-            picks = survey_travel_times(survey, skip_damaged=True)
-    else:
-        picks = read_picks(source, decimal=options.decimal_of(decimal))
-    return with_heights(picks, heights, options.decimal_of(decimal)) if heights else picks
-
-
 def _crossovers(text: str) -> tuple[float | None, list[float]]:
     shot, _, offsets = text.rpartition(":")
     return options.parse_list(shot, "--crossovers")[0] if shot else None, options.parse_list(offsets, "--crossovers")
 
 
-def model_json(model: "RefractionModel") -> dict[str, object]:
-    return {key: value for key, value in asdict(model).items() if key != "fitted_s"}
+def model_json(model: RefractionModel) -> dict[str, object]:
+    """Every field but those that have an entry for each pick."""
+    return {key: value for key, value in asdict(model).items() if key not in ("fitted_s", "picks")}
 
 
-def describe(model: "RefractionModel") -> str:
-    from daq.views.refraction import layer_rows
+def describe(model: RefractionModel) -> str:
+    """The layers and the advice, indented."""
+    lines = layer_lines(model) or ["No velocity yet."]
+    if model.advice:
+        lines.append(model.advice.text)
+    return "\n".join(f"  {line}" for line in lines)
 
-    lines = [f"  Layer {n}: {velocity}{depth and ', depth '}{depth}" for n, velocity, depth in layer_rows(model)]
-    return "\n".join([*(lines or ["  No velocity yet."]), *([f"  {model.advice.text}"] if model.advice else [])])
 
-
-def _print(model: "RefractionModel", statics_s: tuple[float, ...]) -> None:
+def _print(model: RefractionModel, statics_s: tuple[float, ...]) -> None:
     from daq.views.refraction import BRANCH_HEADINGS, branch_rows, model_notes
 
     print_table(BRANCH_HEADINGS, branch_rows(model))
     if tops := model.interfaces:
         say()
         print_table(
-            ("x (m)", *(f"Interface {n + 1} (m)" for n in range(len(tops))), *["To datum (ms)"] * bool(statics_s)),
+            ("x (m)", *(f"Interface {n + 1} (m)" for n in range(len(tops))), *(["To datum (ms)"] if statics_s else [])),
             (
                 (
                     f"{x_m:.10g}",

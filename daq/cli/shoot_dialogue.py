@@ -6,43 +6,42 @@ from pathlib import Path
 
 import numpy as np
 
-from daq.acquire import Rig, ShotObserver, ShotProgress, Step, set_time_zero, shoot, with_advised_shot
-from daq.acquire.time_zero import may_be_mistimed
+from daq.acquire import Rig, ShotObserver, ShotProgress, Step, set_time_zero
 from daq.cli.keyboard import ask, ask_line
 from daq.cli.opening import open_survey
 from daq.cli.output import explained_interruptions, print_json, say, tell, warn
 from daq.cli.refract import describe, model_json
 from daq.cli.zero import retimed_text
+from daq.data.record import ShotRecord
 from daq.errors import InputError, StorageError
-from daq.interpret import pick_first_breaks, refract, survey_travel_times
-from daq.interpret.blow_checks import stack_advice
-from daq.interpret.survey_picks import shot_picks
-from daq.record import ShotRecord
+from daq.interpret import pick_first_breaks
 from daq.survey import Blow, Status, Survey, SurveyShot
 from daq.timing import TriggerKind, TriggerState
 from daq.views.break_trace import break_text
-from daq.views.refraction import cable_text
+from daq.views.cables import cable_text
+from daq.workflows.advised_shots import shoot_with_advice
+from daq.workflows.refraction import refract
+from daq.workflows.survey_picks import advice_on_stack, survey_picks
+from daq.workflows.time_zero import may_be_mistimed
 from planner import SpreadPlan
 
 _STEPS = {"": Step.ARM, "n": Step.NEXT_SHOT, "b": Step.PREVIOUS_SHOT, "q": Step.STOP}
 _SHADES = " .:=+#"
 _GATHER_COLUMNS = 56
-_MOST_ADVISED = 12
 
 
 def run_shooting(
     folder: Path, rig: Rig, plan: SpreadPlan, *, auto: bool, blows: int | None, json: bool, advice: bool = False
 ) -> None:
+    """Shoot the plan with the crew at the keyboard, or with `auto` unasked, and print the model."""
     with open_survey(folder, write=True) as survey:
         observer = (Reporter if auto else Prompter)(survey, rig, json=json)
-        for _ in range(_MOST_ADVISED + 1):
-            with explained_interruptions("shoot", "blow"):
-                shoot(survey, rig, plan, observer=observer, blows=blows)
-            model = refract(survey_travel_times(survey, skip_damaged=True))
-            longer = None if blows or observer.quit else with_advised_shot(plan, model)
-            if longer is None or not (advice or observer.wants(longer.spreads[-1].shots[0].x_m)):
-                break
-            plan = longer
+
+        def wants(shot_x_m: float) -> bool:
+            return not observer.quit and (advice or observer.wants(shot_x_m))
+
+        with explained_interruptions("shoot", "blow"):
+            model = shoot_with_advice(survey, rig, plan, observer, blows, wants)
         if not observer.blows_saved:
             tell("No blow was recorded. If the plan is complete, --blows N adds more.")
         if json:
@@ -111,14 +110,11 @@ class Reporter(ShotObserver):
             tell(f"  Blow {blow.id} rejected. It stays on the disk, outside the stack.")
             if may_be_mistimed(blow) and blow.id not in self._retimed_ids:
                 tell(f"  To use it with another time zero, see: shotbreak zero {self._survey.folder} {blow.id}")
-        elif (stack := self._survey.stack(blow.shot_id, skip_damaged=True)) and (
-            picks := shot_picks(self._survey, blow.shot_id)
-        ):
-            tell(f"  {stack_advice(stack, picks.time_s)}")
+        elif advice := advice_on_stack(self._survey, blow.shot_id):
+            tell(f"  {advice}")
 
     def shot_done(self, shot: SurveyShot) -> None:
-        picks = shot_picks(self._survey, shot.id)
-        model = refract(survey_travel_times(self._survey, skip_damaged=True))
+        picks, model = survey_picks(self._survey).by_shot.get(shot.id), refract(self._survey)
         times = [None if math.isnan(time_s) else time_s for time_s in picks.time_s] if picks else []
         self._event(
             "shot",

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from daq.cli import options
+from daq.cli.flag_groups import with_flag_groups
 from daq.cli.output import print_json, say, tell
 from daq.files import make_folder, write_file
 from daq.formats import write_plan
@@ -15,45 +16,23 @@ from daq.formats.toml_files import toml_text
 from planner.plan import MAX_CHANNELS
 
 
+@with_flag_groups
 def sim(
+    simulator: options.SimOptions,
     out: Annotated[
         Path | None,
         typer.Option("--out", "-o", metavar="DIR", help="Write sim-rig.toml here, and sim-plan.toml for a replay."),
     ] = None,
-    socket: Annotated[bool, typer.Option("--socket", help="Serve on a loopback socket, not a pty.")] = False,
     channels: Annotated[int, typer.Option(min=24, max=MAX_CHANNELS, metavar="N", help="Geophone inputs.")] = 24,
-    ground: options.SimGround = None,
-    seed: options.SimSeed = None,
-    fault: options.SimFaults = None,
-    recorder: options.SimRecorder = None,
-    meters: options.SimMeters = None,
-    trigger: options.SimTrigger = None,
-    tone_hz: options.SimToneHz = None,
-    baud: options.SimBaud = None,
-    replay: options.SimReplay = None,
-    real_time: options.SimRealTime = False,
     json: options.Json = False,
 ) -> None:
     """Serve simulated instruments to any program."""
-    from daq.cli.simulation import SimOptions, load_replay, most_geophones, simulated_rig
+    from daq.cli.replay import load_replay
+    from daq.cli.simulation import most_geophones, simulated_rig
 
-    chosen = SimOptions(
-        ground=ground,
-        seed=seed,
-        faults=fault,
-        recorder=recorder,
-        meters=meters,
-        trigger=trigger,
-        tone_hz=tone_hz,
-        baud=baud,
-        real_time=real_time,
-        transport="socket" if socket else "auto",
-    )
-    records = load_replay(replay or ())
-    with simulated_rig(chosen, records, max(channels, most_geophones(records.plan)), outlives_its_user=True) as (
-        rig,
-        _,
-    ):
+    records = load_replay(simulator.replay or ())
+    geophones = max(channels, most_geophones(records.plan))
+    with simulated_rig(simulator, geophones, records, outlives_its_user=True) as (rig, _):
         ports = {
             role: getattr(setup, key)
             for role, setup in rig
@@ -62,9 +41,8 @@ def sim(
         }
         if out is not None:
             make_folder(out)
-            write_file(
-                out / "sim-rig.toml", toml_text(rig, defaults=False).encode(), overwrite=True
-            )  # the port is new each time
+            rig_text = toml_text(rig, defaults=False)
+            write_file(out / "sim-rig.toml", rig_text.encode(), overwrite=True)  # the port is new each time
             if records.plan:
                 write_plan(out / "sim-plan.toml", records.plan, overwrite=True)
         with contextlib.suppress(KeyboardInterrupt):

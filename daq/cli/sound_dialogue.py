@@ -13,28 +13,24 @@ from daq.cli.lateral import contact_json
 from daq.cli.opening import open_survey
 from daq.cli.output import OutputClosed, explained_interruptions, print_json, say, tell, warn
 from daq.cli.survey import reading_json
-from daq.interpret import Advice, ContactModel, SoundingModel, invert_sounding, shift_segments, survey_strikes
+from daq.data.wording import figure_text, with_range
+from daq.interpret import Advice, ContactModel, SoundingModel, survey_strikes
 from daq.survey import Reading, Status
-from daq.views.figure import figure_text, with_range
 from daq.views.lateral import ratio_text
 from daq.views.sounding import DIALS, switch_text
 from daq.views.stakes import lead_text, stake_text
+from daq.workflows.inversion import invert, result_of
+from daq.workflows.sounding_plans import ChosenSounding
 from drivers.meters.manual import Dial, Panel
-from planner import ArrayKind, PlanError, SoundingPlan, SoundingStep
+from planner import ArrayKind, PlanError, SoundingStep
 from planner.sounding import step_at
 
 
 def run_sounding(
-    folder: Path,
-    rig: Rig,
-    plan: SoundingPlan,
-    name: str,
-    panel: Panel | None,
-    *,
-    auto: bool,
-    json: bool,
-    shift: bool = False,
+    folder: Path, rig: Rig, chosen: ChosenSounding, panel: Panel | None, *, auto: bool, json: bool, shift: bool = False
 ) -> None:
+    """Read the sounding with the crew at the keyboard, or with `auto` unasked, and print the model."""
+    name, plan = chosen.name, chosen.plan
     with open_survey(folder, write=True) as survey:
         observer = (Reporter if auto else Prompter)(panel, json=json)
         with explained_interruptions("sound", "reading"), current_told_at_exit(observer):
@@ -51,17 +47,17 @@ def run_sounding(
             say(f"\n{name}: {found.text}", "bold")
         warn(*found.warnings)
         return
-    model, segments = observer.model, None
+    model = result_of(curve, observer.model) if observer.model else None
     if shift and model:
-        curve, segments = shift_segments(curve, layers=plan.layers)
-        model = invert_sounding(curve, layers=plan.layers, fixed=plan.fixed)
+        (model,) = invert(curve, layers=plan.layers, fixed=plan.fixed, shift_segments=True)
+        curve = model.sounding
     if json:
         more = {"advice": _advice_json(observer.advice)} | ({"strike": asdict(strike)} if strike else {})
-        print_json({"event": "model", **sounding_json(curve, model, segments), **more})
+        print_json({"event": "model", **sounding_json(curve, model), **more})
     elif model:
-        print_model(curve, model, segments)
+        print_model(model)
         say("\n".join(filter(None, [ratios, strike.text if strike else ""])))
-    warn(*(curve.warnings + model.warnings if model else ["There is no accepted reading, and so no model."]))
+    warn(*(model.warnings if model else ["There is no accepted reading, and so no model."]))
 
 
 @contextmanager
@@ -75,6 +71,7 @@ def current_told_at_exit(observer: SoundingObserver) -> Iterator[None]:
 
 
 def tell_current(state: CurrentState, indent: str = "") -> None:
+    """In red if it may be dangerous, and in green only if the source has confirmed that it is off."""
     style = "bold white on red" if state.is_dangerous else "green" if state is CurrentState.OFF else "yellow"
     tell(f"{indent}{state.text}{' Ctrl-C stops it.' if state is CurrentState.ON else ''}", style)
 
@@ -147,7 +144,7 @@ class Reporter(SoundingObserver):
         layers = (
             f"{figure_text(rho)} Ωm{base}" for rho, base in zip(model.resistivity_ohm_m, [*bases, ""], strict=True)
         )
-        tell(f"  {'; '.join(layers)}. Seen to {figure_text(model.depth_seen_m)} m.")
+        tell(f"  {'; '.join(layers)}. Depth of investigation {figure_text(model.depth_seen_m)} m.")
 
     def switch_source(self, amps: float, limit_v: float) -> None:
         (self._panel or SoundingObserver()).switch_source(amps, limit_v)
@@ -189,7 +186,7 @@ class Prompter(Reporter):
 
     def electrodes_clear(self, step: SoundingStep, *, simulated: bool) -> bool:
         self._stake_out(step)
-        return self._all_clear("  Stakes in, and everyone clear of them?", "not yet", simulated=simulated)
+        return self._all_clear("  Electrodes in, and everyone clear of them?", "not yet", simulated=simulated)
 
     def _all_clear(self, question: str, otherwise: str, *, simulated: bool) -> bool:
         # A script may feed in a field book's readings for a source that no program can switch on.

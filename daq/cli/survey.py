@@ -100,7 +100,7 @@ def export(
     json: Json = False,
 ) -> None:
     """Write a survey's data for other programs."""
-    from daq.export import export_survey, export_warnings
+    from daq.workflows.export import export_survey, export_warnings
 
     with open_survey(survey) as opened:
         paths = export_survey(opened, format_name, out, each_blow=each_blow, overwrite=force)

@@ -28,10 +28,10 @@ def timebreak(
     json: Json = False,
 ) -> None:
     """Time the shot break in a sound recording."""
-    from daq.formats.wav import read_wav
+    from daq.formats.records.wav import read_wav
     from daq.timing import TriggerKind
     from daq.timing.search import search
-    from daq.timing.tone_band import ToneBand
+    from daq.timing.tone.band import ToneBand
 
     band, recording = ToneBand(tone_hz), read_wav(file)
     count = len(recording.channels)

@@ -38,7 +38,7 @@ def tone(
     json: options.Json = False,
 ) -> None:
     """Play the tone for the shooter's radio."""
-    from daq.timing.tone_band import ToneBand
+    from daq.timing.tone.band import ToneBand
 
     whole_hz = round(ToneBand(tone_hz).nominal_hz)
     if math.isnan(level + (seconds or 0)):

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from daq.console.plots import DASH, Plot
-from daq.record import ShotRecord
+from daq.data.record import ShotRecord
 from daq.views import wiggles
 from daq.views.figure import BLUE, RED, Span
 from daq.views.wiggles import Display

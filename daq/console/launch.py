@@ -17,6 +17,7 @@ def has_display() -> bool:
 
 
 def why_no_window() -> str | None:
+    """What would keep the window from opening, if anything."""
     if not has_display() and not os.environ.get("QT_QPA_PLATFORM"):
         return (
             "There is no display for the console. Run it on a desktop, or use shoot, sound and report in this terminal."

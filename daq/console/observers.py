@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from daq.acquire import ShotObserver, ShotProgress, SoundingObserver, SoundingProgress, SourceMayBeOn, Step, Verdict
 from daq.acquire.stopping import check_stop
 from daq.console.workspace import Workspace
+from daq.data.record import ShotRecord
 from daq.interpret import Advice, ContactModel, SoundingModel
-from daq.record import ShotRecord
 from daq.survey import Blow, RawSample, Reading, Status
 from daq.timing import TriggerState
 from daq.views.stakes import lead_text
@@ -34,9 +34,11 @@ class Question:
         self._answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def answer(self, value: object) -> None:
+        """From the window."""
         self._answers.put(value)
 
     def wait(self, stop: threading.Event) -> Any:
+        """On the acquisition thread, until it is answered or stopped."""
         while True:
             try:
                 return self._answers.get(timeout=_POLL_S)

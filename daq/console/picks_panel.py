@@ -11,13 +11,13 @@ from daq.console.gather import GatherPlot
 from daq.console.plots import FigurePlot
 from daq.console.widgets import Action
 from daq.console.workspace import Workspace
-from daq.interpret import FirstBreaks, RefractionModel, TravelTimes, refract, survey_travel_times
-from daq.interpret.blow_checks import stack_advice
-from daq.interpret.survey_picks import shot_picks
-from daq.record import ShotRecord
+from daq.data.record import ShotRecord
+from daq.interpret import FirstBreaks, RefractionModel
 from daq.survey import Blow, Survey, SurveyShot
 from daq.views import refraction
 from daq.views.wiggles import FILTERS_HZ, Display
+from daq.workflows.refraction import RefractionResult, refract
+from daq.workflows.survey_picks import advice_on_stack, survey_picks
 
 _GAIN_STEP = 1.6
 _ZOOM_STEP = 0.6
@@ -94,8 +94,9 @@ class PicksPanel:
         if shot_id is not None:
             self._workspace.analyse(lambda: _load(survey, shot_id), lambda stack: self._show_stack(stack, edits))
         # While a key repeats, only the last edit needs a new fit.
+        layers, method = self._workspace.layers, self._workspace.method
         self._workspace.analyse(
-            lambda: _fit(survey, self._workspace) if edits == self._edits else None, self._show_model
+            lambda: refract(survey, layers=layers, method=method) if edits == self._edits else None, self._show_model
         )
 
     def advise(self, blow: Blow) -> None:
@@ -103,12 +104,10 @@ class PicksPanel:
         survey = self._workspace.survey
         assert survey is not None
 
-        def tell(stack: _Stack) -> None:
-            if stack.record and stack.picks:
-                advice = stack_advice(stack.record, stack.picks.time_s)
-                self._workspace.message.emit(f"Blow {blow.id} is accepted. {advice}", False)
+        def tell(advice: str) -> None:
+            self._workspace.message.emit(f"Blow {blow.id} is accepted. {advice}", False)
 
-        self._workspace.analyse(lambda: _load(survey, blow.shot_id), tell)
+        self._workspace.analyse(lambda: advice_on_stack(survey, blow.shot_id), tell)
 
     def _show_stack(self, stack: _Stack, edits: int) -> None:
         if stack.shot.id == self.shot_id and edits == self._edits:
@@ -122,15 +121,17 @@ class PicksPanel:
                 title, stack.record, stack.picks.time_s if stack.picks else None, frozenset(stack.user_picks_s), later
             )
 
-    def _show_model(self, fitted: tuple[TravelTimes, RefractionModel] | None) -> None:
+    def _show_model(self, fitted: RefractionResult | None) -> None:
         if fitted is not None:
-            times, self.model = fitted
-            self.curves.draw(refraction.travel_times(times, self.model))
+            self.model = fitted
+            self.curves.draw(refraction.travel_times(fitted.picks, fitted))
             section = refraction.section(self.model)
             if not self.model.interfaces:
                 section.title = "No depth yet"
             elif self.model.warnings:
                 section.title = "Provisional depth: see Report"
+            else:
+                section.title = "Depth and 90 % range"
             self.section.draw(section)
             self.modelled()
 
@@ -189,9 +190,5 @@ class PicksPanel:
 
 def _load(survey: Survey, shot_id: int) -> _Stack:
     stack = survey.stack(shot_id, skip_damaged=True)
-    return _Stack(survey.shot(shot_id), stack, shot_picks(survey, shot_id), survey.user_picks(shot_id))
-
-
-def _fit(survey: Survey, chosen: Workspace) -> tuple[TravelTimes, RefractionModel]:
-    times = survey_travel_times(survey, skip_damaged=True)
-    return times, refract(times, layers=chosen.layers, method=chosen.method)
+    picks = survey_picks(survey).by_shot.get(shot_id) if stack else None  # a blow may be accepted in between
+    return _Stack(survey.shot(shot_id), stack, picks, survey.user_picks(shot_id))

@@ -15,6 +15,7 @@ from daq.formats import read_plan, read_sounding_plan
 from daq.formats.text import read_text
 from daq.formats.toml_files import MAX_TOML_BYTES
 from daq.views import refraction
+from daq.views.cables import stake_out_rows
 from daq.views.stakes import STAKE_HEADINGS, stake_rows
 from planner import (
     ArrayKind,
@@ -119,7 +120,7 @@ class PlanPage(Page):
     def _stake_out(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
         if self._which.isChecked() and self.sounding_plan:
             return STAKE_HEADINGS, stake_rows(self.sounding_plan)
-        return _SPREAD_HEADINGS, refraction.stake_out_rows(self.spread_plan) if self.spread_plan else []
+        return _SPREAD_HEADINGS, stake_out_rows(self.spread_plan) if self.spread_plan else []
 
     def _fill_table(self) -> None:
         headings, rows = self._stake_out()
@@ -131,7 +132,7 @@ class PlanPage(Page):
         self._workspace.spread_plan, self._workspace.sounding_plan = plan or self.spread_plan, self.sounding_plan
         self._workspace.planned.emit()
         rig = self._workspace.rig
-        self._workspace.go_to.emit("Sound" if rig and not rig.recorder and rig.source else "Shoot")
+        self._workspace.go_to.emit("Sounding" if rig and not rig.recorder and rig.source else "Shoot")
 
     def _load(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "Open a plan", filter="Plans (*.toml)")[0]:
@@ -140,7 +141,7 @@ class PlanPage(Page):
             else:
                 self.sounding_plan = read_sounding_plan(name)
                 self._use()
-                self._workspace.go_to.emit("Sound")
+                self._workspace.go_to.emit("Sounding")
 
     def _print(self) -> None:
         printer = QPrinter()

@@ -9,7 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from daq.views.figure import Area, Figure, Line, Mark, Points, ticks
+from daq.views.figure import Area, Figure, Line, Mark, Points
+from daq.views.ticks import ticks
 
 DASH = QPainterPath()
 DASH.addRect(-0.5, -0.1, 1, 0.2)

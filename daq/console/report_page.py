@@ -10,11 +10,13 @@ from daq.console.plots import FigurePlot
 from daq.console.widgets import Action, Page, Table, column, label, row
 from daq.console.workspace import Workspace
 from daq.errors import InputError
-from daq.interpret import RefractionModel, refract, survey_travel_times
 from daq.interpret.refraction.interpret import METHODS
+from daq.interpret.refraction.method_names import method_title
+from daq.interpret.refraction.model import RefractionModel
 from daq.report import write_report
 from daq.survey import Survey
 from daq.views import log, refraction
+from daq.workflows.refraction import refract
 
 _SHOWN_ROWS = 500
 _SHOWN_DAMAGE = 3  # the report lists it all
@@ -50,7 +52,7 @@ class ReportPage(Page):
 
     def _next_method(self) -> None:
         self._workspace.method = _METHODS[_METHODS.index(self._workspace.method) + 1]
-        self.method.relabel(f"Method: {self._workspace.method or 'automatic'}")
+        self.method.relabel(f"Method: {method_title(self._workspace.method or 'automatic')}")
         self._refresh()
 
     def _next_layers(self) -> None:
@@ -65,7 +67,14 @@ class ReportPage(Page):
 
     def _show(self, found: tuple[RefractionModel, list[tuple[str, str, str]]]) -> None:
         damage = self._survey().damage
-        self.results.setText("\n".join([_results(found[0]), *(f"Warning: {text}" for text in damage[:_SHOWN_DAMAGE])]))
+        self.results.setText(
+            "\n".join(
+                [
+                    str(found[0]) if self._survey().blows() else "",
+                    *(f"Warning: {text}" for text in damage[:_SHOWN_DAMAGE]),
+                ]
+            )
+        )
         self.section.draw(refraction.section(found[0]))
         self.table.fill(log.HEADINGS, found[1])
         self.table.scrollToBottom()
@@ -94,14 +103,4 @@ class ReportPage(Page):
 def _model(survey: Survey, chosen: Workspace) -> RefractionModel:
     if not survey.blows():
         return RefractionModel()
-    return refract(survey_travel_times(survey, skip_damaged=True), layers=chosen.layers, method=chosen.method)
-
-
-def _results(model: RefractionModel) -> str:
-    layers = [
-        f"Refraction layer {n}: {velocity}{depth and ', depth '}{depth}"
-        for n, velocity, depth in refraction.layer_rows(model)
-    ]
-    return "\n".join(
-        [*layers, *([model.advice.text] if model.advice else []), *(f"Warning: {text}" for text in model.warnings)]
-    )
+    return refract(survey, layers=chosen.layers, method=chosen.method)

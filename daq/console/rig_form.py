@@ -6,15 +6,20 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from daq.acquire import Rig
+from daq.acquire.rig.registry import BY_HAND, METERS, RECORDERS, SOURCES, Driver, RecorderDriver
 from daq.console.widgets import boxed, choice, column, form, label, number, row
 from daq.formats.toml_files import checked
-from daq.timing.tone_band import MAX_TONE_HZ, MIN_TONE_HZ, USUAL_TONE_HZ
+from daq.timing.tone.band import MAX_TONE_HZ, MIN_TONE_HZ, USUAL_TONE_HZ
 from drivers.audio import audio_devices
 from drivers.errors import PortUnavailable
-from drivers.link import serial_ports
+from drivers.serial_link import serial_ports
 
-_METERS = (("Keysight 34401A", "keysight34401a"), ("Keithley 2000", "keithley2000"), ("Read by eye", "manual"))
 _BAUDS = (115_200, 230_400, 460_800, 921_600, 2_000_000)
+
+
+def _driver_choice(none: str, drivers: Mapping[str, Driver | RecorderDriver], by_hand: str = "") -> QComboBox:
+    options = [(none, None), *((driver.title, name) for name, driver in drivers.items())]
+    return choice([*options, (by_hand, BY_HAND)] if by_hand else options)
 
 
 def _port_choice() -> QComboBox:
@@ -45,9 +50,7 @@ def _relist(box: QComboBox, choices: Mapping[str, str]) -> None:
 class RigForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.recorder = choice(
-            (("None", None), ("open24", "open24"), ("DATAQ DI-4108s", "dataq"), ("Audio interface", "audio"))
-        )
+        self.recorder = _driver_choice("None", RECORDERS)
         self.baud = choice((f"{baud} baud", baud) for baud in _BAUDS)
         self.gain = choice(
             [("The recorder's usual", None), *((f"{gain} dB", gain) for gain in (0, 6, 12, 14, 20, 24, 26, 34, 36))]
@@ -63,18 +66,11 @@ class RigForm(QWidget):
         self.delay = number(-0.01, -0.01, 500, "ms", step=0.01, decimals=2, at_low="not calibrated")
         self.scatter = number(0, 0, 500, "ms", step=0.01, decimals=2)
         self.tone = number(USUAL_TONE_HZ, MIN_TONE_HZ, MAX_TONE_HZ, "Hz", step=50, decimals=0)
-        self.source = choice(
-            (
-                ("None", None),
-                ("Bridge", "bridge"),
-                ("Keithley 2400 or 2410", "keithley2400"),
-                ("Korad with relays", "korad"),
-                ("4point light", "lippmann"),
-                ("Switched by hand", "manual"),
-            )
-        )
+        self.source = _driver_choice("None", SOURCES, by_hand="Switched by hand")
         self.limit = number(50, 1, 1100, "V", step=10, decimals=0)
-        self.voltmeter, self.ammeter = (choice((("The source's own", None), *_METERS)) for _ in range(2))
+        self.voltmeter, self.ammeter = (
+            _driver_choice("The source's own", METERS, by_hand="Read by eye") for _ in range(2)
+        )
         self.ports = {role: _port_choice() for role in ("recorder", "source", "voltmeter", "ammeter")}
         self.relay_port, self.sound_card = _port_choice(), choice(())
         self._base: dict[str, Any] = {}
@@ -89,7 +85,7 @@ class RigForm(QWidget):
         def with_port(role: str) -> QWidget:
             driver: QComboBox = getattr(self, role)
             driver.currentIndexChanged.connect(
-                lambda: self.ports[role].setEnabled(driver.currentData() not in (None, "manual"))
+                lambda: self.ports[role].setEnabled(driver.currentData() not in (None, BY_HAND))
             )
             self.ports[role].setEnabled(False)
             return boxed(row((driver, 1), (self.ports[role], 1)))

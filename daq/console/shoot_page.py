@@ -6,7 +6,6 @@ from collections.abc import Callable
 from PySide6.QtCore import QTimer
 
 from daq.acquire import ShotProgress, Step, Stopped, shoot, with_advised_shot
-from daq.acquire.time_zero import may_be_mistimed
 from daq.console import widgets
 from daq.console.file_import import open_files
 from daq.console.observers import Question, ShotRelay
@@ -16,12 +15,14 @@ from daq.console.sounds import Sounds
 from daq.console.widgets import Action, Lamp, Page, boxed, column, label, row
 from daq.console.workspace import Workspace
 from daq.console.zero_dialog import ZeroDialog
+from daq.data.record import ShotRecord
 from daq.interpret import pick_first_breaks
-from daq.record import ShotRecord
 from daq.survey import Blow, Status
 from daq.timing import TriggerKind, TriggerState
-from daq.views import break_trace, refraction
+from daq.views import break_trace
+from daq.views.cables import cable_text
 from daq.views.figure import Figure
+from daq.workflows.time_zero import may_be_mistimed
 
 
 class ShootPage(Page):
@@ -218,7 +219,7 @@ class ShootPage(Page):
         advice = model.advice.text if model and model.advice else ""
         self.detail.setText(f"{advice} Check the picks before you pull up the cable.".strip())
         other = ("C", "Add that shot", add_shot) if longer else ("C", "Carry on", self._start)
-        self._offer("Go to Sound", lambda: workspace.go_to.emit("Sound"), other)
+        self._offer("Go to Sounding", lambda: workspace.go_to.emit("Sounding"), other)
 
     def _act(self, action: Callable[[], object]) -> None:
         """While a run is going, each offer can be taken only once."""
@@ -265,7 +266,7 @@ class ShootPage(Page):
             self._light("NO TONE", widgets.AMBER, "no tone")
 
     def _prompt_cable(self, progress: ShotProgress) -> None:
-        cable = refraction.cable_text(progress.shot.receiver_x_m, progress.shot.receiver_y_m)
+        cable = cable_text(progress.shot.receiver_x_m, progress.shot.receiver_y_m)
         moved = self._progress is not None and self._progress.shot.receiver_x_m != progress.shot.receiver_x_m
         if progress.shot.receiver_y_m:
             cable = "Off the line, as in the stake-out table"

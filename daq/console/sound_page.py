@@ -1,4 +1,4 @@
-"""The Sound page: where the stakes go, whether the current is on, and the model so far."""
+"""The Sounding page: where the electrodes go, whether the current is on, and the model so far."""
 
 import math
 from collections.abc import Callable
@@ -8,27 +8,28 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLineEdit
 
 from daq.acquire import CurrentState, Stopped, Verdict, sound
-from daq.acquire.sounding import is_same_line
 from daq.console import widgets
 from daq.console.observers import Question, SoundingRelay
 from daq.console.plots import FigurePlot
 from daq.console.sounds import Sounds
 from daq.console.widgets import CURRENT_LAMPS, Action, Lamp, Page, Table, boxed, column, label, row
 from daq.console.workspace import Workspace
+from daq.data.wording import with_range
 from daq.errors import InputError
-from daq.interpret import Advice, ContactModel, SoundingModel, advise, invert_sounding, survey_strikes
-from daq.interpret.stations import survey_contact
-from daq.survey import Reading, Status, Survey, SurveySounding
+from daq.interpret import Advice, ContactModel, SoundingModel, survey_strikes
+from daq.interpret.resistivity.model import fit_summary
+from daq.survey import Reading, Status, SurveySounding
 from daq.views import lateral
 from daq.views import sounding as views
-from daq.views.figure import Figure, figure_text, with_range
+from daq.views.figure import Figure
 from daq.views.sounding import DIALS, switch_text
 from daq.views.stakes import short_title, stakes
+from daq.workflows.assessment import Assessment, assess_sounding
+from daq.workflows.sounding_plans import DEFAULT_DEPTH_M, default_plan, is_same_line, unused_name
 from drivers.meters.manual import Dial
-from planner import SoundingStep, design_sounding
+from planner import SoundingStep
 from planner.sounding import step_at
 
-_DEFAULT_DEPTH_M = 20
 # A key or click that comes sooner than this after the question was meant for something else.
 _READ_THE_QUESTION_MS = 400
 
@@ -40,7 +41,7 @@ class SoundPage(Page):
     def __init__(self, workspace: Workspace, sounds: Sounds) -> None:
         super().__init__()
         self._workspace, self._sounds = workspace, sounds
-        self.name = "S1"
+        self.name = unused_name(())
         self.model: SoundingModel | None = None
         self._relay: SoundingRelay | None = None
         self._readings: list[Reading] = []
@@ -101,9 +102,12 @@ class SoundPage(Page):
             self.detail.setText("Finish, or read another spacing.")
             self._offer(("Return", "Finish", lambda: question.answer(True)))
         else:
-            self.task.setText(f"Sounding {self.name}: {'read' if self._leads else 'move the stakes to'} {step.title}.")
+            self.task.setText(
+                f"Sounding {self.name}: {'read' if self._leads else 'move the electrodes to'} {step.title}."
+            )
             widen = bool(self._readings and (step.mn2_m or 0) > (self._readings[-1].step.mn2_m or math.inf))
-            self.detail.setText(self._leads or "Widen MN now. " * widen + "Distances are from the tape's zero.")
+            distances = "Distances are from the tape's zero."
+            self.detail.setText(self._leads or (f"Widen MN now. {distances}" if widen else distances))
             self._leads = ""
             # Not Enter, which a crew presses by habit.
             self._offer(("Y", "All clear: current on", lambda: question.answer(True)))
@@ -126,7 +130,7 @@ class SoundPage(Page):
 
     def ask_verdict(self, reading: Reading, question: Question) -> None:
         self.task.setText(f"Reading {reading.id} at {reading.step.title} is doubtful.")
-        self.detail.setText("Leave the stakes in, and mend the cause.")
+        self.detail.setText("Leave the electrodes in, and mend the cause.")
         self._offer(
             ("Return", "Repeat it", lambda: question.answer(Verdict.REPEAT)),
             ("L", "Leave it out", lambda: question.answer(Verdict.EXCLUDE)),
@@ -143,10 +147,7 @@ class SoundPage(Page):
                 f"{with_range(*pair)} m" for pair in zip(model.depth_m, model.depth_range_m, strict=True)
             )
             found = f"Interfaces at {depths}." if depths else "No interface."
-            self.summary.setText(
-                f"{found} Seen to {figure_text(model.depth_seen_m)} m, misfit {model.rms_percent:.1f} "
-                f"%.\nAdvice: {advice.text}{self._strike_text()}"
-            )
+            self.summary.setText(f"{found} {fit_summary(model)}\nAdvice: {advice.text}{self._strike_text()}")
         self._load_readings()
 
     def show_contact(self, model: ContactModel) -> None:
@@ -191,7 +192,7 @@ class SoundPage(Page):
     def _opened(self) -> None:
         if not self._workspace.busy:
             soundings = self._workspace.survey.soundings() if self._workspace.survey else []
-            self._show_sounding(soundings[-1].name if soundings else "S1")
+            self._show_sounding(soundings[-1].name if soundings else unused_name(()))
 
     def _entry(self) -> SurveySounding | None:
         soundings = self._workspace.survey.soundings() if self._workspace.survey else []
@@ -210,23 +211,23 @@ class SoundPage(Page):
 
     def _remodel(self) -> None:
         survey, entry = self._workspace.survey, self._entry()
-        if survey and entry and entry.plan.array.is_walk:
-            self._workspace.analyse(
-                lambda: survey_contact(survey, entry),
-                lambda found: self.show_contact(found) if entry.name == self.name else None,
-            )
-        elif survey and entry:
-            self._workspace.analyse(
-                lambda: _model(survey, entry),
-                lambda found: self.show_model(*found) if entry.name == self.name else None,
-            )
+        if survey and entry:
+            self._workspace.analyse(lambda: assess_sounding(survey, entry), partial(self._show_assessed, entry.name))
+
+    def _show_assessed(self, name: str, found: Assessment) -> None:
+        if name != self.name:  # the crew has turned to another since
+            return
+        if found.contact:
+            self.show_contact(found.contact)
+        else:
+            self.show_model(found.model, found.advice)
 
     def _rest(self) -> None:
         if self._relay is not None:
             return
         self._light()
         plan = self._workspace.sounding_plan
-        depth_m = plan.target_depth_m if plan else _DEFAULT_DEPTH_M
+        depth_m = plan.target_depth_m if plan else DEFAULT_DEPTH_M
         self.detail.setText(f"It looks for an interface near {depth_m:g} m; Plan changes that." if depth_m else "")
         if self._workspace.survey is None:
             self.task.setText("Open a survey first.")
@@ -240,9 +241,7 @@ class SoundPage(Page):
     def _start(self) -> None:
         workspace, survey, name = self._workspace, self._workspace.survey, self.name
         assert survey is not None
-        plan = workspace.sounding_plan = workspace.sounding_plan or design_sounding(
-            _DEFAULT_DEPTH_M, follow_advice=True
-        )
+        plan = workspace.sounding_plan = workspace.sounding_plan or default_plan()
         if (entry := self._entry()) and self._readings and not is_same_line(entry.plan, plan):
             self._new()
             name = self.name
@@ -358,7 +357,7 @@ class SoundPage(Page):
 
     def _new(self) -> None:
         names = {entry.name for entry in self._workspace.survey.soundings()} if self._workspace.survey else set()
-        self._show_sounding(next(name for n in range(1, len(names) + 2) if (name := f"S{n}") not in names))
+        self._show_sounding(unused_name(names))
 
     def _other(self) -> None:
         names = [entry.name for entry in self._workspace.survey.soundings()] if self._workspace.survey else []
@@ -394,11 +393,3 @@ class SoundPage(Page):
             samples = self._relay.samples.copy()
             self._samples_drawn = len(samples)
             self.wave.draw(views.waveform(samples))
-
-
-def _model(survey: Survey, entry: SurveySounding) -> tuple[SoundingModel | None, Advice | None]:
-    curve = survey.curve(entry.id)
-    if not curve.ab2_m:
-        return None, None
-    model = invert_sounding(curve, layers=entry.plan.layers, fixed=entry.plan.fixed)
-    return model, advise(curve, model, entry.plan)

@@ -69,7 +69,7 @@ class StartPage(Page):
         )
         workspace.use(survey, rig)
         self._folder_changed(recall_rig=False)
-        workspace.go_to.emit("Shoot" if survey.shots() else "Sound" if survey.soundings() else "Plan")
+        workspace.go_to.emit("Shoot" if survey.shots() else "Sounding" if survey.soundings() else "Plan")
 
     def _path(self) -> Path:
         return Path(self.folder.text().strip().strip('"') or _unused_folder()).expanduser()

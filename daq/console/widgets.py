@@ -75,8 +75,9 @@ class Action(QPushButton):
 
 
 def key_name(event: QKeyEvent) -> str:
+    """A key as the pages name it, such as "Ctrl+Z"."""
     key = Qt.Key.Key_Return if event.key() == Qt.Key.Key_Enter else event.key()
-    control = "Ctrl+" * bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+    control = "Ctrl+" if event.modifiers() & Qt.KeyboardModifier.ControlModifier else ""
     return control + QKeySequence(key).toString()
 
 
@@ -90,6 +91,7 @@ class Page(QWidget):
 
 
 def timer(parent: QWidget, interval_ms: int, tick: Callable[[], object]) -> QTimer:
+    """A repeating timer, not yet started."""
     made = QTimer(parent, interval=interval_ms)
     made.timeout.connect(tick)
     return made

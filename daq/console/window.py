@@ -37,7 +37,7 @@ class Console(QWidget):
             "Start": self.start,
             "Plan": self.plan,
             "Shoot": self.shoot,
-            "Sound": self.sound,
+            "Sounding": self.sound,
             "Report": self.report,
         }
         self._stack, self._tabs = QStackedWidget(), {}
@@ -132,7 +132,9 @@ class Console(QWidget):
 
     def _show_heading(self) -> None:
         survey, rig = self.workspace.survey, self.workspace.rig
-        name = f"{survey.folder.resolve().name}{' (simulated)' * (rig is None or rig.simulated)}" if survey else ""
+        name = survey.folder.resolve().name if survey else ""
+        if survey and (rig is None or rig.simulated):
+            name += " (simulated)"
         if self._current.is_dangerous:
             alarm, _ = CURRENT_LAMPS[self._current]
             self.heading.setText(f"{alarm}: Esc stops" if self._current is CurrentState.ON else alarm)

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from daq.acquire import Rig, Stopped
-from daq.acquire.safety import Safety
+from daq.acquire.resistivity.safety import Safety
 from daq.errors import InputError, StorageError
 from daq.survey import Survey
 from drivers import InstrumentError
@@ -31,6 +31,7 @@ _HUNG_S = 2.0
 
 
 def explain(error: BaseException) -> str:
+    """An error as the crew should read it."""
     if isinstance(error, InputError | PlanError | StorageError | InstrumentError | OSError):
         return str(error)
     logging.getLogger("shotbreak").error("Unexpected fault", exc_info=error)
@@ -133,6 +134,7 @@ class Workspace(QObject):
         self.busy_changed.emit()
 
     def stop(self) -> None:
+        """Ask the running acquisition to end."""
         if self.busy:
             self._stop()
 

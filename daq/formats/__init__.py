@@ -1,14 +1,19 @@
-"""Files in and out, one module per format."""
+"""Files in and out."""
 
-from daq.formats.field_tables import read_walk
-from daq.formats.pick_files import read_picks, write_picks
-from daq.formats.records import read_records
-from daq.formats.seg2 import read_seg2, write_seg2
-from daq.formats.segy import write_segy
-from daq.formats.sounding_files import read_soundings
-from daq.formats.toml_files import read_ground, read_plan, read_sounding_plan, write_plan
-from daq.record import ShotRecord
-from daq.sounding import Sounding, Walk
+from typing import TYPE_CHECKING
+
+from daq.lazy import load_on_use
+
+if TYPE_CHECKING:
+    from daq.data.record import ShotRecord
+    from daq.data.sounding import Sounding, Walk
+    from daq.formats.picks.files import read_picks, write_picks
+    from daq.formats.records.files import read_records
+    from daq.formats.records.seg2 import read_seg2, write_seg2
+    from daq.formats.records.segy import write_segy
+    from daq.formats.soundings.field_tables import read_walk
+    from daq.formats.soundings.files import read_soundings
+    from daq.formats.toml_files import read_ground, read_plan, read_sounding_plan, write_plan
 
 __all__ = [
     "ShotRecord",
@@ -27,3 +32,4 @@ __all__ = [
     "write_seg2",
     "write_segy",
 ]
+__getattr__, __dir__ = load_on_use(__name__)

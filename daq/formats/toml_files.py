@@ -32,18 +32,22 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_ground(path: StrPath) -> Ground:
+    """Read and check a ground file, whose keys end in their units."""
     return read_toml(path, Ground, "ground")
 
 
 def read_plan(path: StrPath) -> SpreadPlan:
+    """Read and check the plan of a spread, with positions in metres and times in seconds."""
     return read_toml(path, SpreadPlan, "spread plan")
 
 
 def read_sounding_plan(path: StrPath) -> SoundingPlan:
+    """Read and check the plan of a sounding, with spacings in metres."""
     return read_toml(path, SoundingPlan, "sounding plan")
 
 
 def write_plan(path: StrPath, plan: SpreadPlan | SoundingPlan, *, overwrite: bool = False) -> None:
+    """Save a plan as TOML. A different file of that name is replaced only with `overwrite`."""
     write_file(Path(path), toml_text(plan).encode(), overwrite=overwrite)
 
 

@@ -1,27 +1,49 @@
 """From records to picks, and from picks and readings to layers and depths."""
 
-from daq.interpret.contact import ContactModel, locate_contact
-from daq.interpret.pick.gather import pick_first_breaks
-from daq.interpret.refraction.horizons import datum_statics_s, smooth_on_guide
-from daq.interpret.refraction.interpret import refract
-from daq.interpret.refraction.model import Interface, RefractionModel
-from daq.interpret.sounding.advice import Advice, advise
-from daq.interpret.sounding.classical import hummel_resistivity_ohm_m, match_master_curves, racom_ratio, tagg
-from daq.interpret.sounding.invert import SoundingModel, invert_sounding
-from daq.interpret.sounding.segments import shift_segments
-from daq.interpret.stations import Station, survey_stations, survey_strikes
-from daq.interpret.survey_picks import survey_travel_times
-from daq.survey.entries import FirstBreaks
-from daq.travel_times import TravelTimes
+from typing import TYPE_CHECKING
+
+from daq.lazy import load_on_use
+
+if TYPE_CHECKING:
+    from daq.data.first_breaks import FirstBreaks
+    from daq.data.travel_times import TravelTimes
+    from daq.interpret.picking.record import pick_first_breaks
+    from daq.interpret.refraction.horizons import datum_statics_s, smooth_on_guide
+    from daq.interpret.refraction.interpret import refract
+    from daq.interpret.refraction.model import Branch, DepthPoint, Interface, RefractionModel, RefractorStep, ShotAdvice
+    from daq.interpret.resistivity.advice import Advice, advise
+    from daq.interpret.resistivity.classical import (
+        Crossing,
+        MasterMatch,
+        hummel_resistivity_ohm_m,
+        match_master_curves,
+        racom_ratio,
+        tagg,
+    )
+    from daq.interpret.resistivity.contact import ContactModel, locate_contact
+    from daq.interpret.resistivity.invert import invert_sounding
+    from daq.interpret.resistivity.model import SoundingModel
+    from daq.interpret.resistivity.segments import Segment, shift_segments
+    from daq.interpret.resistivity.sideways import Strike
+    from daq.workflows.stations import Station, survey_stations, survey_strikes
+    from daq.workflows.survey_picks import survey_travel_times
 
 __all__ = [
     "Advice",
+    "Branch",
     "ContactModel",
+    "Crossing",
+    "DepthPoint",
     "FirstBreaks",
     "Interface",
+    "MasterMatch",
     "RefractionModel",
+    "RefractorStep",
+    "Segment",
+    "ShotAdvice",
     "SoundingModel",
     "Station",
+    "Strike",
     "TravelTimes",
     "advise",
     "datum_statics_s",
@@ -39,3 +61,4 @@ __all__ = [
     "survey_travel_times",
     "tagg",
 ]
+__getattr__, __dir__ = load_on_use(__name__)

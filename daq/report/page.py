@@ -6,19 +6,21 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from daq.data.wording import figure_text
 from daq.files import StrPath, write_file
-from daq.interpret import advise, invert_sounding, survey_stations, survey_strikes, survey_travel_times
-from daq.interpret.refraction.interpret import METHODS, refract_by_each
-from daq.interpret.stations import survey_contact
-from daq.interpret.survey_picks import shot_picks
+from daq.interpret import survey_stations, survey_strikes
+from daq.interpret.refraction.interpret import METHODS
+from daq.interpret.refraction.model import layer_rows
 from daq.report.svg import figure_svg
 from daq.survey import Status, Survey, SurveySounding
 from daq.text import plain_text
 from daq.views import lateral, log, refraction, sounding
 from daq.views.classical import CHECK_HEADINGS, cross_checks
-from daq.views.figure import figure_text
 from daq.views.stakes import stake_cells
 from daq.views.wiggles import gather_figure
+from daq.workflows.assessment import assess_sounding
+from daq.workflows.refraction import refract_by_methods, travel_times_of
+from daq.workflows.survey_picks import survey_picks
 
 _SIGNATURE = b'<meta name="generator" content="shotbreak'
 _SEISMIC_TABLES = ("recorder", "shot_break", "shot_display")
@@ -27,7 +29,10 @@ _SEISMIC_TABLES = ("recorder", "shot_break", "shot_display")
 def write_report(
     survey: Survey, path: StrPath, *, layers: int | None = None, method: str | None = None, overwrite: bool = False
 ) -> None:
-    """An earlier report is replaced; any other file only with `overwrite`. The rest is as for `refract`."""
+    """Write the field report as one HTML file. `layers` and `method` are those of `refract`.
+
+    An earlier report is replaced, and any other file only with `overwrite`.
+    """
     templates = Environment(loader=PackageLoader("daq.report", "."), autoescape=True, undefined=StrictUndefined)
     templates.filters |= {"svg": figure_svg, "figure": figure_text, "stakes": stake_cells}
     runs, warnings = survey.runs(), list[str]()
@@ -35,7 +40,7 @@ def write_report(
         name=survey.folder.resolve().name,
         version=version("shotbreak"),
         days=sorted({run.started_utc[:10] for run in runs}),
-        simulated=any(run.simulated for run in survey._runs_with_data()),
+        simulated=any(run.simulated for run in survey.runs_with_data()),
         seismic=_seismic(survey, warnings, layers, method),
         soundings=[_sounding(survey, entry, warnings) for entry in survey.soundings()],
         stations=_stations(survey),
@@ -58,38 +63,39 @@ def _seismic(survey: Survey, warnings: list[str], layers: int | None, method: st
     shots, gathers = survey.shots(), []
     if not survey.blows():
         return None
+    picked = survey_picks(survey).by_shot
     for shot in shots:
-        stack, picks = survey.stack(shot.id, skip_damaged=True), shot_picks(survey, shot.id)
-        if stack is None or picks is None:
-            warnings.append(f"{shot.title} has no accepted blow.")
+        if shot.id in picked and (stack := survey.stack(shot.id, skip_damaged=True)):
+            gathers.append(gather_figure(f"{shot.title}, stack of {stack.stack}", stack, picked[shot.id].time_s))
         else:
-            gathers.append(gather_figure(f"{shot.title}, stack of {stack.stack}", stack, picks.time_s))
-    times = survey_travel_times(survey, skip_damaged=True)
-    model, *others = refract_by_each(times, [method, *METHODS], layers=layers)
+            warnings.append(f"{shot.title} has no accepted blow.")
+    model, *others = refract_by_methods(travel_times_of(survey), [method, *METHODS], layers=layers)
+    figures = [refraction.travel_times(model.picks, model)]
+    if model.interfaces:
+        figures.append(refraction.section(model))
     warnings += [*model.warnings, *([model.advice.text] if model.advice and not model.advice.complete else [])]
     return {
         "model": model,
         "notes": refraction.model_notes(model),
         "methods": (refraction.METHOD_HEADINGS, refraction.method_rows(others)) if model.interfaces else None,
         "branches": (refraction.BRANCH_HEADINGS, refraction.branch_rows(model)),
-        "layers": refraction.layer_rows(model),
+        "layers": layer_rows(model),
         "layout": refraction.layout(shots),
         "cables": 12 if any(shot.receiver_y_m for shot in shots) else len({shot.receiver_x_m for shot in shots}),
-        "figures": [refraction.travel_times(times, model), *[refraction.section(model)] * bool(model.interfaces)],
+        "figures": figures,
         "gathers": gathers,
     }
 
 
 def _sounding(survey: Survey, entry: SurveySounding, warnings: list[str]) -> dict[str, Any]:
-    curve, readings = survey.curve(entry.id), survey.readings(entry.id)
-    if entry.plan.array.is_walk:
-        walk, found = survey.walk(entry.id), survey_contact(survey, entry)
+    assessed, readings = assess_sounding(survey, entry), survey.readings(entry.id)
+    if found := assessed.contact:
+        walk = survey.walk(entry.id)
         warnings += [f"Walk {entry.name}: {text}" for text in found.warnings]
-        figures = [lateral.walk_curve(walk, found), lateral.contact_ground(walk, found)] * bool(walk.x_m)
+        figures = [lateral.walk_curve(walk, found), lateral.contact_ground(walk, found)] if walk.x_m else []
         return {"entry": entry, "model": None, "contact": found, "figures": figures, "readings": readings}
-    model = invert_sounding(curve, layers=entry.plan.layers, fixed=entry.plan.fixed) if curve.ab2_m else None
-    advice = advise(curve, model, entry.plan) if model else None
-    problems = [*curve.warnings, *(model.warnings if model else ["It has no accepted reading."])]
+    curve, model, advice = assessed.curve, assessed.model, assessed.advice
+    problems = list(model.warnings) if model else [*curve.warnings, "It has no accepted reading."]
     if advice and advice.step:
         problems.append(f"More readings would help. {advice.text}")
     warnings += [f"Sounding {entry.name}: {text}" for text in problems]
@@ -121,7 +127,9 @@ def _log_warnings(survey: Survey) -> list[str]:
     for kind, items in (("blow", survey.blows()), ("reading", survey.readings())):
         for item in items:
             texts = [flag.text for flag in item.flags] if item.status is Status.ACCEPTED else []
-            for text in texts + ["Never accepted or rejected, and so left out."] * (item.status is Status.PENDING):
+            if item.status is Status.PENDING:
+                texts.append("Never accepted or rejected, and so left out.")
+            for text in texts:
                 found.setdefault(text, []).append(f"{kind} {item.id}")
     warnings = [f"{', '.join(names).capitalize()}: {text}" for text, names in found.items()]
     return warnings + [
@@ -136,7 +144,7 @@ def _settings(survey: Survey) -> list[tuple[str, str, list[tuple[str, str]]]]:
     """Runs with the same instruments and settings are listed once."""
     read_back = {blow.run_id: blow.settings for blow in survey.blows()}
     groups: dict[tuple[str, tuple[tuple[str, str], ...]], list[str]] = {}
-    for run in survey._runs_with_data():
+    for run in survey.runs_with_data():
         tables = {name: table for name, table in run.rig.items() if (name in _SEISMIC_TABLES) == (run.id in read_back)}
         tables["read back from the recorder"] = read_back.get(run.id)
         rows = tuple(

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from daq.formats.seg2 import seg2_bytes
-from daq.record import ShotRecord
-from daq.survey.entries import IMPORTED, RETIMED_FROM, Flag, Measurement, SurveyShot
+from daq.data.flag import Flag
+from daq.data.record import ShotRecord
+from daq.formats.records.seg2 import seg2_bytes
+from daq.survey.entries import IMPORTED, RETIMED_FROM, Measurement, SurveyShot
 
 FOLDER_NAME = "blows"
 _INDEX = "INDEX "
@@ -38,6 +39,7 @@ class _Index:
 
 
 def file_name(blow_id: int) -> str:
+    """A blow's file, relative to the survey's folder."""
     return f"{FOLDER_NAME}/{blow_id:05}.sg2"
 
 
@@ -49,6 +51,7 @@ def blow_files(survey_folder: Path) -> dict[int, str]:
 
 
 def blow_bytes(blow_id: int, shot: SurveyShot, measured: Measurement, *, simulated: bool) -> bytes:
+    """SEG-2, with enough in its notes to list the blow again if the database is lost."""
     index = {
         "shot_id": shot.id,
         **{name: getattr(shot, name) for name in ("spread", "name", "pretrigger_s", "record_length_s")},

@@ -1,19 +1,16 @@
 """What every method's data share: the folder, its lock, runs and the observer's log."""
 
-import json
-import shutil
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from filelock import FileLock, Timeout
 from pydantic import TypeAdapter
 
-from daq.errors import InputError, StorageError
+from daq.errors import InputError
 from daq.files import StrPath, make_folder, writing
 from daq.survey.blow_files import blow_files
 from daq.survey.database import Database, is_blank
@@ -25,10 +22,10 @@ Entry = TypeVar("Entry")
 DATABASE_NAME = "survey.sqlite"
 _ADAPTERS: dict[type[Any], TypeAdapter[Any]] = {}
 _PROSE = ("text", "detail")  # the columns that may have several lines
-_SPARE_BYTES = 1 << 20  # for the database and its journal
 
 
 def now_utc() -> str:
+    """As the survey stores it."""
     return datetime.now(UTC).isoformat(timespec="milliseconds")
 
 
@@ -53,6 +50,7 @@ class SurveyCore:
             self._resources = resources.pop_all()
 
     def close(self) -> None:
+        """Close the database, and let another program write."""
         self._resources.close()
 
     def __enter__(self) -> Self:
@@ -68,6 +66,11 @@ class SurveyCore:
             row["rig"] = self._json_field(row["rig"], dict[str, Any], f"The rig of run {row['id']}") or {}
         return self._entries(Run, "Run", rows)
 
+    def runs_with_data(self) -> list[Run]:
+        """The runs that saved a blow or a reading."""
+        used = {row["run_id"] for row in self._db.query("SELECT run_id FROM blows UNION SELECT run_id FROM readings")}
+        return [run for run in self.runs() if run.id in used]
+
     def events(self) -> list[Event]:
         """The lines of the observer's log, in order."""
         return self._entries(Event, "Note", self._db.query("SELECT * FROM events ORDER BY id"))
@@ -75,8 +78,6 @@ class SurveyCore:
     def note(self, text: str) -> None:
         """Add a line to the observer's log."""
         self._db.insert("events", utc=now_utc(), text=text)
-
-    # The rest serves daq.acquire and daq.interpret, and is not public.
 
     def _report_damage(self, text: str) -> None:
         if text not in self.damage:
@@ -105,46 +106,6 @@ class SurveyCore:
                 self._report_damage(f"{name} is damaged in {self.folder / DATABASE_NAME}, and is left out.")
         return entries
 
-    def _add_run(self, instrument: str, simulated: bool, **columns: Any) -> int:
-        return self._db.insert(
-            "runs",
-            started_utc=now_utc(),
-            instrument=instrument,
-            simulated=simulated,
-            software=version("shotbreak"),
-            **columns,
-        )
-
-    def _add_finished_run(self, instrument: str, simulated: bool, detail: str) -> int:
-        return self._add_run(instrument, simulated, rig="{}", ended_utc=now_utc(), outcome="finished", detail=detail)
-
-    @contextmanager
-    def _running(self, instrument: str, rig: dict[str, Any], simulated: bool) -> Iterator[int]:
-        """A run whose ending is recorded, whatever it is."""
-        if not self.writable:
-            raise InputError(f"{self.folder} is open for reading only. Open it with write=True.")
-        if any(run.simulated != simulated for run in self._runs_with_data()):
-            held, added = ("real", "simulated") if simulated else ("simulated", "real")
-            raise InputError(
-                f"{self.folder} holds {held} data, and {added} data must not mix with them. Use another folder."
-            )
-        run_id = self._add_run(instrument, simulated, rig=json.dumps(_plain_tables(rig), default=str))
-        outcome, detail = "finished", ""
-        try:
-            yield run_id
-        except BaseException as error:
-            outcome, detail = "failed" if isinstance(error, Exception) else "interrupted", str(error)
-            raise
-        finally:
-            with suppress(StorageError):  # on a full disk, the first error says more
-                self._db.query(
-                    "UPDATE runs SET ended_utc = ?, outcome = ?, detail = ? WHERE id = ?",
-                    now_utc(),
-                    outcome,
-                    detail,
-                    run_id,
-                )
-
     def _row(self, table: str, row_id: int) -> dict[str, Any]:
         rows = self._db.query(f"SELECT * FROM {table} WHERE id = ?", row_id) if 0 < row_id < 1 << 62 else []
         if not rows:
@@ -158,19 +119,6 @@ class SurveyCore:
             self.note(f"{table[:-1].capitalize()} {row_id} was changed from {row['status']} to {status}.")
         return row
 
-    def _runs_with_data(self) -> list[Run]:
-        used = {row["run_id"] for row in self._db.query("SELECT run_id FROM blows UNION SELECT run_id FROM readings")}
-        return [run for run in self.runs() if run.id in used]
-
-    def _require_space(self, size_bytes: int) -> None:
-        with writing(self.folder):
-            free_bytes = shutil.disk_usage(self.folder).free
-        if free_bytes < size_bytes + _SPARE_BYTES:
-            raise StorageError(
-                f"The disk is full: {free_bytes >> 10} KiB is free under {self.folder}, too little for the next "
-                "record. Everything saved so far is intact. Free some space and try again."
-            )
-
 
 def _adapter(kind: type[Entry]) -> TypeAdapter[Entry]:
     if kind not in _ADAPTERS:  # making one takes milliseconds
@@ -178,14 +126,9 @@ def _adapter(kind: type[Entry]) -> TypeAdapter[Entry]:
     return _ADAPTERS[kind]
 
 
-def _plain_tables(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _plain_tables(item) for key, item in value.items()}
-    return plain_text(value) if isinstance(value, str) else value
-
-
 @contextmanager
 def sole_writer(folder: Path) -> Iterator[None]:
+    """Holds the lock that keeps a second program from writing to the survey."""
     lock = FileLock(folder / ".lock", timeout=0, thread_local=False)
     with writing(folder):
         try:
@@ -209,6 +152,7 @@ def is_survey(folder: Path) -> bool:
 
 
 def require_survey(folder: Path) -> None:
+    """Refuse a folder that holds none."""
     if not is_survey(folder):
         raise InputError(f"{folder} is not a survey: it has no {DATABASE_NAME}. Check the folder's name.")
 

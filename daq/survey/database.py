@@ -107,10 +107,12 @@ class Database:
             raise
 
     def query(self, sql: str, *values: object) -> list[dict[str, Any]]:
+        """All the rows at once, so that no cursor outlives the lock."""
         with self._explained():
             return [dict(row) for row in self._connection.execute(sql, _storable(values))]
 
     def insert(self, table: str, *, replacing: bool = False, **columns: object) -> int:
+        """Returns the new row's number."""
         verb = "REPLACE" if replacing else "INSERT"
         sql = f"{verb} INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
         with self._explained():

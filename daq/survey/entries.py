@@ -4,10 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from daq.record import ShotRecord
+from daq.data.flag import Flag
+from daq.data.record import ShotRecord
 from planner import SoundingPlan, SoundingStep
 
 IMPORTED = "imported"
@@ -17,18 +15,12 @@ RETIMED_FROM = "retimed_from"
 
 
 class Status(StrEnum):
+    """Whether a blow or a reading counts."""
+
     PENDING = "pending"
     """Saved, but not yet judged. Only accepted blows are stacked, and only accepted readings inverted."""
     ACCEPTED = "accepted"
     REJECTED = "rejected"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Flag:
-    code: str
-    text: str
-    doubtful: bool = False
-    """Whether it casts doubt on the whole blow or reading, which is then rejected unless the crew insists."""
 
 
 FLAGS_LOST = Flag(code="damaged", text="Its flags were lost from the database.", doubtful=True)
@@ -36,6 +28,8 @@ FLAGS_LOST = Flag(code="damaged", text="Its flags were lost from the database.",
 
 @dataclass(frozen=True, kw_only=True)
 class SurveyShot:
+    """A shot point and its spread, with positions in metres and times in seconds."""
+
     id: int
     spread: str
     name: str
@@ -52,13 +46,16 @@ class SurveyShot:
 
     @property
     def title(self) -> str:
+        """The shot as the crew knows it, with its number and position."""
         names = ", ".join(filter(None, (self.spread, self.name)))
-        across = f", y = {self.source_y_m:g} m" * bool(self.source_y_m)
+        across = f", y = {self.source_y_m:g} m" if self.source_y_m else ""
         return f"Shot {self.id}{f' ({names})' if names else ''} at x = {self.source_x_m:g} m{across}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Blow:
+    """One saved record: its file, its status, its flags, and the error of its time zero in seconds."""
+
     id: int
     shot_id: int
     run_id: int
@@ -76,6 +73,7 @@ class Blow:
 
     @property
     def doubtful(self) -> bool:
+        """Whether any flag speaks against using it."""
         return any(flag.doubtful for flag in self.flags)
 
     @property
@@ -116,6 +114,8 @@ class Measurement:
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
+    """One use of the instruments, or one import, and how it ended."""
+
     id: int
     started_utc: str
     ended_utc: str | None
@@ -130,22 +130,16 @@ class Run:
 
 @dataclass(frozen=True, kw_only=True)
 class Event:
+    """A line of the observer's log."""
+
     utc: str
     text: str
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class FirstBreaks:
-    """One value per channel; NaN where there is no pick."""
-
-    time_s: NDArray[np.float64]
-    error_s: NDArray[np.float64]
-    later_phase: NDArray[np.bool_]
-    """Where the onset drowned, and the time is a later phase's less its lag."""
-
-
 @dataclass(frozen=True, kw_only=True)
 class SurveySounding:
+    """A named sounding or walk, with the plan that it last followed."""
+
     id: int
     name: str
     plan: SoundingPlan
@@ -153,6 +147,8 @@ class SurveySounding:
 
 @dataclass(frozen=True, kw_only=True)
 class RawSample:
+    """One value from a meter, in volts or amperes, as it came."""
+
     cycle: int
     """From 1; the contact check is 0."""
     polarity: int
@@ -183,11 +179,14 @@ class MeasuredReading:
 
     @property
     def doubtful(self) -> bool:
+        """Whether any flag speaks against using it."""
         return any(flag.doubtful for flag in self.flags)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading(MeasuredReading):
+    """A saved resistivity reading. Each field ends in its unit."""
+
     id: int
     sounding_id: int
     run_id: int

@@ -9,11 +9,13 @@ from pathlib import Path
 
 from daq.errors import InputError
 from daq.files import StrPath, read_bytes, sync_folder, writing
-from daq.formats.seg2 import MAX_RECORD_BYTES, parse_seg2
+from daq.formats.records.seg2 import MAX_RECORD_BYTES, parse_seg2
 from daq.survey.blow_files import DescribedBlow, blow_files, described
+from daq.survey.blow_writer import BlowWriter
 from daq.survey.core import DATABASE_NAME, sole_writer, survey_folder
 from daq.survey.database import Database, is_intact, text_of
 from daq.survey.entries import Status
+from daq.survey.runs import add_finished_run
 from daq.survey.store import Survey
 
 # Each after those that it refers to.
@@ -111,10 +113,10 @@ def _list_blow_files(survey: Survey, done: Recovery) -> None:
         if blow is None:
             done.warnings.append(f"{name} was not written by a survey. Add it with: shotbreak import")
         elif blow_id in listed:
-            survey._restore_shot(replace(blow.shot, id=listed[blow_id].shot_id))
+            BlowWriter(survey).restore_shot(replace(blow.shot, id=listed[blow_id].shot_id))
         else:
             run = blow.measured.record.instrument, blow.simulated
-            run_ids[run] = run_ids.get(run) or survey._add_finished_run(*run, "Recovered from the blow files.")
+            run_ids[run] = run_ids.get(run) or add_finished_run(survey, *run, "Recovered from the blow files.")
             status = _list_again(survey, blow_id, blow, run_ids[run], hashlib.sha256(data).hexdigest())
             (done.accepted_ids if status is Status.ACCEPTED else done.rejected_ids).append(blow_id)
         shot_ids = {shot.id for shot in survey.shots()}
@@ -128,11 +130,11 @@ def _list_again(survey: Survey, blow_id: int, blow: DescribedBlow, run_id: int, 
     shots = {shot.id: shot for shot in survey.shots()}
     place = blow.shot.source_x_m, blow.shot.receiver_x_m, blow.shot.title
     if (known := shots.get(blow.shot.id)) is None:
-        shot = survey._restore_shot(blow.shot)
+        shot = BlowWriter(survey).restore_shot(blow.shot)
     elif (known.source_x_m, known.receiver_x_m, known.title) == place:
         shot = known
     else:  # its number was given to another shot after the crash that left this file unlisted
-        shot = survey._restore_shot(replace(blow.shot, id=max(shots) + 1))
+        shot = BlowWriter(survey).restore_shot(replace(blow.shot, id=max(shots) + 1))
     status = Status.REJECTED if blow.measured.doubtful else Status.ACCEPTED
-    survey._list_blow(blow_id, shot.id, run_id, blow.measured, sha256, status)
+    BlowWriter(survey).list_blow(blow_id, shot.id, run_id, blow.measured, sha256, status)
     return status

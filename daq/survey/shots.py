@@ -1,30 +1,29 @@
 """The seismic part of a survey: shots, their blows and their picks."""
 
 import hashlib
-import itertools
-import json
 import math
-from collections import defaultdict
-from dataclasses import asdict, replace
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
+from daq.data.flag import Flag
+from daq.data.record import ShotRecord
 from daq.errors import InputError
-from daq.files import make_folder, read_bytes, write_file
-from daq.formats.seg2 import MAX_RECORD_BYTES, parse_seg2
-from daq.record import ShotRecord
-from daq.survey.blow_files import FOLDER_NAME, blow_bytes, blow_files, file_name
-from daq.survey.core import SurveyCore, now_utc
-from daq.survey.entries import FLAGS_LOST, IMPORTED, Blow, FirstBreaks, Flag, Measurement, Status, SurveyShot
-from daq.text import plain_text
+from daq.files import read_bytes
+from daq.formats.records.seg2 import MAX_RECORD_BYTES, parse_seg2
+from daq.survey.blow_files import blow_files, file_name
+from daq.survey.core import SurveyCore
+from daq.survey.entries import FLAGS_LOST, IMPORTED, Blow, Status, SurveyShot
 from planner import SpreadPlan
 
-_SHOT_LISTS = "receiver_x_m", "receiver_y_m", "receiver_z_m"
+SHOT_LISTS = "receiver_x_m", "receiver_y_m", "receiver_z_m"
 
 
 class ShotStore(SurveyCore):
+    """Reads them, and takes the crew's verdicts and picks. daq.survey.blow_writer adds to them."""
+
     def plan(self) -> SpreadPlan | None:
         """The plan that was last followed."""
         rows = self._db.query("SELECT plan FROM plans WHERE kind = 'spread' ORDER BY id DESC LIMIT 1")
@@ -78,11 +77,11 @@ class ShotStore(SurveyCore):
 
         A blow whose file is missing or changed is an error, or with `skip_damaged` is left out and reported.
         """
-        blows = self._whole_blows(shot_id) if skip_damaged else self._accepted_blows(shot_id)
+        blows = self.accepted_blows(shot_id, skip_damaged=skip_damaged)
         if not blows:
             return None
         shot = self.shot(shot_id)
-        first, *others = map(self._planned_record, blows)
+        first, *others = map(self.planned_record, blows)
         total = sum((other.traces_v for other in others), first.traces_v)
         notes = [shot.title, f"BLOWS {' '.join(str(blow.id) for blow in blows)}"]
         notes += dict.fromkeys(f"FLAG {flag.text}" for blow in blows for flag in blow.flags)
@@ -120,38 +119,24 @@ class ShotStore(SurveyCore):
             if time_s is not None:
                 self._db.insert("picks", shot_id=shot_id, channel=channel, time_s=time_s, origin="user")
 
-    # The rest serves daq.acquire and daq.interpret, and is not public.
-
-    def _blow_count(self) -> int:
-        return int(self._db.query("SELECT count(*) AS count FROM blows")[0]["count"])
-
-    def _pending_blows(self) -> list[Blow]:
-        """Those that can still be shown and judged."""
+    def pending_blows(self) -> list[Blow]:
+        """The blows that an interruption left unjudged, as far as they can still be shown."""
         pending = self._blows_of(self._db.query("SELECT * FROM blows WHERE status = 'pending' ORDER BY id"))
         return [
-            blow for blow in pending if self._is_whole(blow.id) and self._shots_of([self._row("shots", blow.shot_id)])
+            blow for blow in pending if self.is_whole(blow.id) and self._shots_of([self._row("shots", blow.shot_id)])
         ]
 
-    def _accepted_blows(self, shot_id: int) -> list[Blow]:
-        return [blow for blow in self.blows(shot_id) if blow.status is Status.ACCEPTED]
+    def accepted_blows(self, shot_id: int, *, skip_damaged: bool = False) -> list[Blow]:
+        """The blows in a shot's stack; with `skip_damaged`, only those whose files are as they were saved."""
+        accepted = [blow for blow in self.blows(shot_id) if blow.status is Status.ACCEPTED]
+        return [blow for blow in accepted if self.is_whole(blow.id)] if skip_damaged else accepted
 
-    def _whole_blows(self, shot_id: int) -> list[Blow]:
-        """The accepted blows whose files are as they were saved."""
-        return [blow for blow in self._accepted_blows(shot_id) if self._is_whole(blow.id)]
-
-    def _last_accepted(self, shot_id: int) -> ShotRecord | None:
-        for blow in reversed(self._accepted_blows(shot_id)):
-            if self._is_whole(blow.id):
-                return self._planned_record(blow)
-        return None
-
-    def _planned_record(self, blow: Blow) -> ShotRecord:
+    def planned_record(self, blow: Blow) -> ShotRecord:
+        """As `record`, less what was kept at either end because its time zero was in doubt."""
         return _as_planned(self.record(blow.id), self.shot(blow.shot_id))
 
-    def _accepted_ids(self, shot_id: int) -> list[int]:
-        return [blow.id for blow in self._accepted_blows(shot_id)]
-
-    def _is_whole(self, blow_id: int) -> bool:
+    def is_whole(self, blow_id: int) -> bool:
+        """Whether a blow's file is as it was saved. If not, that is reported as damage."""
         try:
             self._checked_bytes(self._row("blows", blow_id))
         except InputError as error:
@@ -171,7 +156,7 @@ class ShotStore(SurveyCore):
     def _check_blow_files(self) -> None:
         listed = [blow.id for blow in self.blows()]
         for blow_id in listed:
-            self._is_whole(blow_id)
+            self.is_whole(blow_id)
         if unlisted := [name for blow_id, name in blow_files(self.folder).items() if blow_id not in listed]:
             self._report_damage(
                 f"The log does not list {', '.join(unlisted[:3])}{' and more' if unlisted[3:] else ''}. A whole blow "
@@ -182,7 +167,7 @@ class ShotStore(SurveyCore):
         whole = []
         for row in rows:
             what = f"The geophones' positions in shot {row['id']}, which shotbreak recover may rebuild,"
-            lists = {name: self._json_field(row[name], tuple[float, ...], what) for name in _SHOT_LISTS}
+            lists = {name: self._json_field(row[name], tuple[float, ...], what) for name in SHOT_LISTS}
             if None not in lists.values():
                 whole.append(row | {name: values or None for name, values in lists.items()})
         return self._entries(SurveyShot, "Shot", whole)
@@ -196,121 +181,8 @@ class ShotStore(SurveyCore):
             )
         return self._entries(Blow, "Blow", rows)
 
-    def _automatic_picks(self, shot_id: int) -> FirstBreaks | None:
-        rows = self._db.query("SELECT * FROM picks WHERE shot_id = ? AND origin = 'auto' ORDER BY channel", shot_id)
-        if not rows or not all(isinstance(row[key], float | None) for row in rows for key in ("time_s", "error_s")):
-            return None
-        time_s, error_s = np.array([(row["time_s"], row["error_s"]) for row in rows], dtype=float).T
-        return FirstBreaks(time_s=time_s, error_s=error_s, later_phase=np.array([bool(r["later_phase"]) for r in rows]))
-
-    def _save_picks(self, shot_id: int, picks: FirstBreaks, stacked_ids: list[int], own: dict[int, float]) -> None:
-        with self._db.transaction():
-            same_own = str(own) == str(self.user_picks(shot_id))  # as text, since NaN is not equal to itself
-            if stacked_ids != self._accepted_ids(shot_id) or not same_own or self._automatic_picks(shot_id):
-                return  # another thread changed the stack, or picked it, meanwhile
-            self._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", shot_id)  # damaged ones
-            for channel, (time_s, error_s) in enumerate(zip(picks.time_s, picks.error_s, strict=True), 1):
-                # SQLite stores NaN as NULL.
-                values = {"time_s": time_s, "error_s": error_s, "later_phase": bool(picks.later_phase[channel - 1])}
-                self._db.insert("picks", shot_id=shot_id, channel=channel, origin="auto", **values)
-
-    def _add_shot(self, shot: SurveyShot) -> SurveyShot:
-        return self._restore_shot(replace(shot, id=self._next_id("shots")))
-
-    def _restore_shot(self, shot: SurveyShot) -> SurveyShot:
-        """Under its own number, in place of any damaged row."""
-        lists = {name: json.dumps(getattr(shot, name) or ()) for name in _SHOT_LISTS}
-        self._db.insert("shots", replacing=True, **asdict(shot) | lists)
-        return shot
-
-    def _next_id(self, table: str) -> int:
-        return int(self._db.query(f"SELECT coalesce(max(id), 0) + 1 AS id FROM {table}")[0]["id"])
-
-    def _follow(self, plan: SpreadPlan) -> list[tuple[SurveyShot, int]]:
-        """Each planned shot with its wanted blows. One that the survey already has is carried on."""
-        known = defaultdict(list)
-        for shot in self.shots():
-            known[replace(shot, id=0)].append(shot)
-        planned = []
-        with self._db.transaction():
-            if plan != self.plan():
-                self._db.insert("plans", utc=now_utc(), kind="spread", plan=plan.model_dump_json(by_alias=True))
-            for spread in plan.spreads:
-                for wanted in spread.shots:
-                    shot = SurveyShot(
-                        id=0,
-                        spread=plain_text(spread.name),
-                        name=plain_text(wanted.name),
-                        source_x_m=wanted.x_m,
-                        receiver_x_m=spread.geophones_x_m,
-                        source_y_m=wanted.y_m,
-                        receiver_y_m=spread.geophones_y_m or None,
-                        sample_interval_s=spread.sample_interval_s,
-                        record_length_s=spread.record_length_s,
-                        pretrigger_s=spread.pretrigger_s,
-                    )
-                    planned.append((known[shot].pop(0) if known[shot] else self._add_shot(shot), wanted.blows))
-        return planned
-
-    def _add_blow(self, shot: SurveyShot, run_id: int, measured: Measurement, status: Status = Status.PENDING) -> Blow:
-        """A shot with the number 0 is new, and is listed together with its blow or not at all.
-
-        The file goes first: a crash between the two leaves a whole record that the log does not list.
-        """
-        is_new_shot, unlisted = not shot.id, []
-        shot = replace(shot, id=shot.id or self._next_id("shots"))
-        simulated = any(row["simulated"] for row in self._db.query("SELECT simulated FROM runs WHERE id = ?", run_id))
-        make_folder(self.folder / FOLDER_NAME)
-        for blow_id in itertools.count(self._next_id("blows")):
-            path, data = self.folder / file_name(blow_id), blow_bytes(blow_id, shot, measured, simulated=simulated)
-            if not path.exists() or (path.is_file() and path.read_bytes() == data):  # as an import that is run again
-                break
-            unlisted.append(file_name(blow_id))
-        write_file(path, data)
-        with self._db.transaction():
-            for name in unlisted:
-                self.note(f"{name} was written just before an interruption. It is kept, but is in no stack.")
-            if is_new_shot:
-                self._restore_shot(shot)
-            self._list_blow(blow_id, shot.id, run_id, measured, hashlib.sha256(data).hexdigest(), status)
-        return self.blow(blow_id)
-
-    def _list_blow(
-        self, blow_id: int, shot_id: int, run_id: int, measured: Measurement, sha256: str, status: Status
-    ) -> None:
-        recorded = measured.record.recorded or datetime.now(UTC)
-        with self._db.transaction():
-            self._db.insert(
-                "blows",
-                replacing=True,
-                id=blow_id,
-                shot_id=shot_id,
-                run_id=run_id,
-                recorded_utc=recorded.isoformat(timespec="milliseconds"),
-                file=file_name(blow_id),
-                sha256=sha256,
-                status=Status.PENDING.value,
-                break_error_s=measured.break_error_s,
-                tone_hz=measured.tone_hz,
-                trigger_delay_s=measured.trigger_delay_s,
-                settings=json.dumps(measured.settings),
-                flags=json.dumps([asdict(flag) for flag in measured.flags]),
-            )
-            if (trace := measured.break_trace) is not None:
-                self._db.insert(
-                    "break_traces",
-                    replacing=True,
-                    blow_id=blow_id,
-                    first_sample_s=trace.first_sample_s,
-                    sample_interval_s=trace.sample_interval_s,
-                    volts=trace.traces_v.astype("<f4").tobytes(),
-                )
-            if status is not Status.PENDING:
-                self.set_blow_status(blow_id, status)
-
 
 def _as_planned(record: ShotRecord, shot: SurveyShot) -> ShotRecord:
-    """Without what was kept at either end because its time zero was in doubt."""
     interval_s = record.sample_interval_s
     before, after = round(shot.pretrigger_s / interval_s), round(shot.record_length_s / interval_s)
     if record.traces_v.shape[1] <= before + after + (shot.spread == IMPORTED):  # which may start between two samples

@@ -1,20 +1,21 @@
 """The resistivity part of a survey: soundings, their readings and every raw sample."""
 
-import json
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from typing import Any
 
-from daq.sounding import Sounding, Walk
-from daq.survey.core import SurveyCore, now_utc
-from daq.survey.entries import FLAGS_LOST, Flag, MeasuredReading, RawSample, Reading, Status, SurveySounding
+from daq.data.flag import Flag
+from daq.data.sounding import Sounding, Walk
+from daq.survey.core import SurveyCore
+from daq.survey.entries import FLAGS_LOST, MeasuredReading, RawSample, Reading, Status, SurveySounding
 from daq.text import plain_text
 from planner import ArrayKind, SoundingPlan, SoundingStep
 from planner.parts import A_HALF, B_HALF
 
 
 class SoundingStore(SurveyCore):
+    """Reads them, and takes the crew's verdicts. daq.survey.reading_writer adds to them."""
+
     def soundings(self) -> list[SurveySounding]:
         """Every sounding and walk, in order."""
         rows = self._db.query("SELECT * FROM soundings ORDER BY id")
@@ -47,20 +48,19 @@ class SoundingStore(SurveyCore):
         """The accepted readings of a walk across a contact."""
         taken = [r for r in self.readings(sounding_id) if r.status is Status.ACCEPTED and r.step.x_m is not None]
         usable = [reading for reading in taken if reading.rho_a_ohm_m > 0]
+        left_out = "Accepted readings that are not above zero are left out."
         return Walk(
             name=self._name_of(sounding_id),
             x_m=tuple(reading.step.x_m or 0 for reading in usable),
             electrodes=tuple(reading.step.electrodes for reading in usable),
             resistance_ohm=tuple(reading.resistance_ohm for reading in usable),
-            warnings=("Accepted readings that are not above zero are left out.",) * (len(usable) < len(taken)),
+            warnings=(left_out,) if len(usable) < len(taken) else (),
         )
 
     def set_reading_status(self, reading_id: int, status: Status) -> None:
         """Put a reading into its sounding's model or leave it out. Nothing is deleted."""
         with self._db.transaction():
             self._change_status("readings", reading_id, status)
-
-    # The rest serves daq.acquire, and is not public.
 
     def _name_of(self, sounding_id: int) -> str:
         return plain_text(str(self._row("soundings", sounding_id)["name"]))
@@ -72,41 +72,14 @@ class SoundingStore(SurveyCore):
             row["flags"] = (FLAGS_LOST,) if flags is None else flags
         return self._entries(Reading, "Reading", rows)
 
-    def _follow_sounding(self, name: str, plan: SoundingPlan) -> SurveySounding:
-        plan_json = plan.model_dump_json(by_alias=True)
-        for row in self._db.query("SELECT id FROM soundings ORDER BY id"):
-            if self._name_of(row["id"]) == name:
-                self._db.query("UPDATE soundings SET plan = ? WHERE id = ?", plan_json, row["id"])
-                return SurveySounding(id=row["id"], name=name, plan=plan)
-        return SurveySounding(id=self._db.insert("soundings", name=name, plan=plan_json), name=name, plan=plan)
-
-    def _add_reading(
-        self, sounding_id: int, run_id: int, measured: MeasuredReading, samples: Sequence[RawSample]
-    ) -> Reading:
-        columns = asdict(measured)
-        columns["step"] = measured.step.model_dump_json()
-        columns["electrodes"] = json.dumps(asdict(measured.step.electrodes))
-        columns["flags"] = json.dumps(columns["flags"])
-        with self._db.transaction():
-            reading_id = self._db.insert(
-                "readings",
-                sounding_id=sounding_id,
-                run_id=run_id,
-                recorded_utc=now_utc(),
-                status=Status.PENDING.value,
-                **columns,
-            )
-            for sample in samples:
-                self._db.insert("samples", reading_id=reading_id, **asdict(sample))
-        return self._readings_of([self._row("readings", reading_id)])[0]
-
 
 def curve_of(name: str, readings: Sequence[MeasuredReading]) -> Sounding:
     """Lee's halves only repeat their whole, and a walk is no sounding."""
-    unequal = tuple(flag.text for reading in readings for flag in reading.flags if flag.code == "lee-unequal")[-1:]
+    warnings = tuple(flag.text for reading in readings for flag in reading.flags if flag.code == "lee-unequal")[-1:]
     readings = [r for r in readings if r.step.x_m is None and r.step.part not in (A_HALF, B_HALF)]
     usable = [reading for reading in readings if reading.rho_a_ohm_m >= 1e-6]
-    left_out = len(readings) - len(usable)
+    if left_out := len(readings) - len(usable):
+        warnings += (f"{left_out} accepted readings are not above zero, and are left out.",)
     return Sounding(
         name=name,
         ab2_m=tuple(reading.step.half_spans_m[0] for reading in usable),
@@ -114,7 +87,7 @@ def curve_of(name: str, readings: Sequence[MeasuredReading]) -> Sounding:
         rho_a_ohm_m=tuple(reading.rho_a_ohm_m for reading in usable),
         error_ohm_m=tuple(reading.error_ohm_m for reading in usable),
         electrodes=tuple(r.step.electrodes for r in usable) if any(r.step.layout for r in usable) else None,
-        warnings=unequal + (f"{left_out} accepted readings are not above zero, and are left out.",) * bool(left_out),
+        warnings=warnings,
     )
 
 

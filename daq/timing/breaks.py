@@ -30,6 +30,8 @@ class TriggerKind(StrEnum):
 
 
 class TriggerState(StrEnum):
+    """Whether a blow could be timed now."""
+
     WAITING = "waiting"
     """No tone yet, or still measuring a wired trigger's noise. A blow now would be missed."""
     READY = "ready"
@@ -39,6 +41,8 @@ class TriggerState(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Break:
+    """A shot break that was found, with its time and error in seconds."""
+
     time_s: float
     """From the first sample."""
     error_s: float

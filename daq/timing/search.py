@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from daq.errors import InputError
 from daq.timing.breaks import Break, Samples, TriggerKind, Watcher
 from daq.timing.edge import EdgeWatcher
-from daq.timing.tone_band import USUAL_TONE_HZ, ToneBand
-from daq.timing.tone_start import ToneStartWatcher
-from daq.timing.tone_watch import ToneWatcher
+from daq.timing.tone.band import USUAL_TONE_HZ, ToneBand
+from daq.timing.tone.start import ToneStartWatcher
+from daq.timing.tone.watch import ToneWatcher
 
 # A recording shows what came next, so it can wait out a longer fade than a crew would.
 _TONE_HOLD_S = 5.0

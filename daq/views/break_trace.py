@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from daq.interpret.near_geophones import near_onset
-from daq.record import ShotRecord
+from daq.data.record import ShotRecord
+from daq.interpret.picking.near_geophones import near_onset
 from daq.views import figure as style
 from daq.views.figure import Figure, Line, Text
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from daq.data.sounding import Sounding
+from daq.data.wording import figure_text
 from daq.errors import InputError
 from daq.interpret import match_master_curves, tagg
-from daq.interpret.sounding.classical import SCALED_AB2, Crossing, MasterMatch
-from daq.sounding import Sounding
+from daq.interpret.resistivity.classical import SCALED_AB2, Crossing, MasterMatch
 from daq.views import figure as style
-from daq.views.figure import Figure, Line, Points, figure_text
+from daq.views.figure import Figure, Line, Points
 
 CHECK_HEADINGS = ("Cross-check", "Depths (m)", "Resistivities (Ωm)", "Misfit (%)")
 

@@ -1,6 +1,5 @@
 """A plot, described without any drawing library."""
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -108,28 +107,3 @@ def _span(arrays: list[np.ndarray], given: Span | None, log: bool) -> Span:
     if log and not given:  # so that a flat curve looks flat
         margin = max(margin, (0.7 - (high - low)) / 2)
     return (low - margin, high + margin) if high + margin > low else (low - 1, high + 1)
-
-
-def ticks(span: Span, log: bool, most: int) -> list[tuple[float, str]]:
-    """At most about `most` round values, as positions on the axis and their text."""
-    low, high = span
-    if log:
-        for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
-            values = [step * 10.0**power for power in range(math.floor(low), math.ceil(high) + 1) for step in steps]
-            inside = [(math.log10(value), f"{value:g}") for value in values if low <= math.log10(value) <= high]
-            if len(inside) <= most:
-                break
-        return inside[:: max(1, math.ceil(len(inside) / most))]
-    power = 10.0 ** math.floor(math.log10((high - low) / most))
-    step = next(power * size for size in (1, 2, 5, 10, 20) if (high - low) / (power * size) <= most)
-    return [(n * step, f"{n * step:.10g}") for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
-
-
-def figure_text(value: float) -> str:
-    """Three significant figures, without an exponent for everyday sizes."""
-    return f"{float(f'{value:.3g}'):g}"
-
-
-def with_range(value: float, bounds: Span) -> str:
-    fixed = bounds[1] - bounds[0] < 1e-9 * value
-    return f"{figure_text(value)} ({'fixed' if fixed else ' to '.join(map(figure_text, bounds))})"

@@ -4,16 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from daq.data.sounding import Walk
+from daq.data.wording import RANGE_IN_ERRORS, figure_text
 from daq.interpret import ContactModel, Station
-from daq.interpret.sounding.sideways import part_ratios
-from daq.interpret.stations import along_section_m
-from daq.sounding import Walk
+from daq.interpret.resistivity.sideways import part_ratios
 from daq.survey import Reading, Status
 from daq.views import figure as style
-from daq.views.figure import Area, Figure, Line, Points, Text, figure_text
+from daq.views.figure import Area, Figure, Line, Points, Text
+from daq.workflows.stations import along_section_m
 from planner import ArrayKind
 
-STATION_HEADINGS = ("Station", "x (m)", "y (m)", "Surface (m)", "Interface heights (m), 90 %", "Resistivities (Ωm)")
+STATION_HEADINGS = ("Station", "x (m)", "y (m)", "Surface (m)", "Interface elevations (m), 90 %", "Resistivities (Ωm)")
 
 
 def walk_curve(walk: Walk, model: ContactModel) -> Figure:
@@ -33,13 +34,14 @@ def walk_curve(walk: Walk, model: ContactModel) -> Figure:
 
 
 def contact_ground(walk: Walk, model: ContactModel) -> Figure:
-    figure = Figure(title="Ground, and the contact ± 2 errors", x_label="Position (m)", y_label="Ωm", log_y=True)
+    figure = Figure(title="Ground, and the contact's 90 % range", x_label="Position (m)", y_label="Ωm", log_y=True)
     if rho := model.resistivity_ohm_m:
         at_m = [] if model.contact_x_m is None else [model.contact_x_m]
         ends_m = [min(*walk.x_m, *at_m), *at_m, max(*walk.x_m, *at_m)]
         figure.y_span = low, high = min(rho) / 2, max(rho) * 2
         for x_m in at_m:
-            left_m, right_m = x_m - 2 * (model.error_m or 0), x_m + 2 * (model.error_m or 0)
+            reach_m = RANGE_IN_ERRORS * (model.error_m or 0)
+            left_m, right_m = x_m - reach_m, x_m + reach_m
             figure.marks.append(Area([left_m, right_m, right_m, left_m], [low, low, high, high], style.BAND))
         figure.marks.append(Line(np.repeat(ends_m, 2)[1:-1], np.repeat(rho, 2), width=3))
     return figure
@@ -54,7 +56,7 @@ def ratio_text(array: ArrayKind, readings: Sequence[Reading]) -> str:
 def station_rows(stations: Sequence[Station]) -> list[tuple[str, ...]]:
     return [
         (
-            s.name + " (contact)" * s.is_contact,
+            f"{s.name} (contact)" if s.is_contact else s.name,
             *(f"{value:.1f}" for value in (s.x_m, s.y_m, s.surface_m)),
             "; ".join(
                 f"{z_m:.1f} ({low:.1f} to {high:.1f})"
@@ -68,7 +70,9 @@ def station_rows(stations: Sequence[Station]) -> list[tuple[str, ...]]:
 
 def station_section(stations: list[Station]) -> Figure:
     """Interfaces are joined only between soundings that have the usual number of them."""
-    figure = Figure(title="Interface heights, with 90 % ranges", x_label="Along the section (m)", y_label="Height (m)")
+    figure = Figure(
+        title="Interface elevations, with 90 % ranges", x_label="Along the section (m)", y_label="Elevation (m)"
+    )
     placed = sorted(zip(along_section_m(stations), stations, strict=True), key=lambda pair: pair[0])
     soundings = [(x_m, station) for x_m, station in placed if not station.is_contact]
     counts = [len(station.interface_heights_m) for _, station in soundings]

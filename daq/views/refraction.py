@@ -1,15 +1,18 @@
 """Figures and tables of refraction plans and results."""
 
 from collections.abc import Sequence
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 
 import numpy as np
 
-from daq.interpret import RefractionModel, TravelTimes
+from daq.data.travel_times import TravelTimes
+from daq.data.wording import RANGE_IN_ERRORS
+from daq.interpret.refraction.method_names import method_title
+from daq.interpret.refraction.model import RefractionModel
 from daq.survey import SurveyShot
 from daq.views import figure as style
 from daq.views.figure import Area, Figure, Line, Points, Text
-from planner import Ground, SpreadDesign, SpreadPlan, critical_offset, crossover_offset
+from planner import Ground, SpreadDesign, critical_offset, crossover_offset
 from planner.spread import arrival_times
 
 
@@ -50,27 +53,6 @@ def offset_chart(depth_m: float, ratio: float) -> Figure:
     return figure
 
 
-def stake_out_rows(plan: SpreadPlan) -> list[tuple[str, str, str]]:
-    """What stands where, in the order of walking along each spread."""
-    rows = []
-    for spread in plan.spreads:
-        places = zip_longest(spread.geophones_x_m, spread.geophones_y_m, fillvalue=0.0)
-        things = [(y_m, x_m, f"Geophone {channel}") for channel, (x_m, y_m) in enumerate(places, 1)]
-        things += [(shot.y_m, shot.x_m, f"SHOT {shot.name}".strip()) for shot in spread.shots]
-        rows += [(spread.name, what, f"{x_m:g}" + f", y = {y_m:g}" * bool(y_m)) for y_m, x_m, what in sorted(things)]
-    return rows
-
-
-def cable_text(x_m: Sequence[float], y_m: Sequence[float] | None = None) -> str:
-    if y_m:
-        places = "; ".join(f"{x:g}, {y:g}" for x, y in zip(x_m, y_m, strict=True))
-        return f"{len(x_m)} geophones off the line, channel 1 first, at x, y = {places} m"
-    steps_m = np.diff(x_m)
-    if len(x_m) > 2 and np.allclose(steps_m, steps_m[0]):
-        return f"{len(x_m)} geophones {abs(steps_m[0]):g} m apart, channel 1 at {x_m[0]:g} m, the last at {x_m[-1]:g} m"
-    return f"{len(x_m)} geophones, channel 1 first, at {', '.join(f'{x:g}' for x in x_m)} m"
-
-
 def layout(shots: Sequence[SurveyShot]) -> Figure:
     """A row for each place of the cable, or a map if any is off the line."""
     if any(shot.receiver_y_m or shot.source_y_m for shot in shots):
@@ -106,14 +88,14 @@ def travel_times(picks: TravelTimes, model: RefractionModel) -> Figure:
 
 def section(model: RefractionModel) -> Figure:
     """Depths count from the highest geophone, where the surface is not level."""
-    title = f"Depth ± 2 errors, by {model.method}" if model.interfaces else "Depth"
+    title = f"Depth and 90 % range, by {method_title(model.method or '')}" if model.interfaces else "Depth"
     figure = Figure(title=title, x_label="Position (m)", y_label="Depth (m)", y_down=True)
     if not model.interfaces:
         return figure
     x_m = np.array(model.interfaces[0].x_m)
     surface_m = max(model.surface_m) - np.array(model.surface_m) if model.surface_m else 0 * x_m
     if surface_m.any():
-        figure.y_label = f"Below height {max(model.surface_m):.1f} (m)"
+        figure.y_label = f"Below elevation {max(model.surface_m):.1f} (m)"
     there_and_back_m, deepest = np.concatenate([x_m, x_m[::-1]]), model.interfaces[-1]
     floor_m = 1.45 * max(surface_m + deepest.depth_m + np.minimum(deepest.error_m, deepest.depth_m)) + 0.1
     levels_m = [surface_m, *(surface_m + top.depth_m for top in model.interfaces), 0 * x_m + floor_m]
@@ -123,7 +105,7 @@ def section(model: RefractionModel) -> Figure:
             Area(there_and_back_m, np.concatenate([top_m, base_m[::-1]]), style.LAYER_COLOURS[layer % 5])
         )
     for top, level_m in zip(model.interfaces, levels_m[1:], strict=False):
-        band_m = np.clip(level_m + np.outer([-2, 2], top.error_m), surface_m, floor_m)
+        band_m = np.clip(level_m + np.outer([-RANGE_IN_ERRORS, RANGE_IN_ERRORS], top.error_m), surface_m, floor_m)
         figure.marks += [Area(there_and_back_m, np.r_[band_m[0], band_m[1, ::-1]], style.BAND), Line(x_m, level_m)]
     middle = len(x_m) // 2
     for velocity, (top_m, base_m) in zip(model.velocities_m_s, pairwise(levels_m), strict=True):
@@ -146,7 +128,7 @@ def method_rows(models: Sequence[RefractionModel]) -> list[tuple[str, ...]]:
         ]
         note = next((text for text in model.warnings if str(model.method) in text.lower()), "")
         velocities, misfit = (", ".join(f"{v:.0f}" for v in model.velocities_m_s), f"{1e3 * (model.rms_s or 0):.2f}")
-        rows.append((str(model.method), velocities, *([*depths, misfit] if depths else [""] * 4), note))
+        rows.append((method_title(str(model.method)), velocities, *([*depths, misfit] if depths else [""] * 4), note))
     return rows
 
 
@@ -172,25 +154,11 @@ def model_notes(model: RefractionModel) -> list[str]:
     if model.rms_s is None:
         return []
     return [
-        f"By {model.method}; times traced through it miss the picks by {1e3 * model.rms_s:.2f} ms rms. "
-        "± is one standard deviation, if each layer is faster than the last.",
+        f"By {method_title(model.method or '')}; times traced through it miss the picks by "
+        f"{1e3 * model.rms_s:.2f} ms rms. ± is one standard deviation, if each layer is faster than the last.",
         *(
             f"A layer up to {top.hidden_layer_m:.1f} m thick could hide above interface {n}, which would then lie "
             f"up to {top.hidden_deepening_m:.1f} m deeper."
             for n, top in enumerate(model.interfaces, 1)
         ),
     ]
-
-
-def layer_rows(model: RefractionModel) -> list[tuple[str, str, str]]:
-    """Each layer's number, velocity and the depth of its top at both ends of the line."""
-    rows = []
-    for layer, (velocity, error) in enumerate(zip(model.velocities_m_s, model.velocity_errors_m_s, strict=True)):
-        tops = model.interfaces[max(layer - 1, 0) : layer]
-        ends = [
-            f"{top.depth_m[end]:.1f} ± {max(top.error_m[end], 0.1):.1f} m at x = {top.x_m[end]:g} m"
-            for top in tops
-            for end in (0, -1)
-        ]
-        rows.append((str(layer + 1), f"{velocity:.0f} ± {error:.0f} m/s", " to ".join(ends)))
-    return rows

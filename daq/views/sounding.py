@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from daq.interpret import SoundingModel
+from daq.data.sounding import Sounding
+from daq.data.wording import figure_text, with_range
+from daq.interpret.resistivity.model import SoundingModel
 from daq.survey import RawSample, Reading, Status
 from daq.views import figure as style
-from daq.views.figure import Area, Figure, Line, Points, figure_text, with_range
+from daq.views.figure import Area, Figure, Line, Points
 from planner import LayeredResponse, schlumberger
 from planner.parts import A_HALF, B_HALF
 
@@ -85,6 +87,26 @@ def curve(readings: Sequence[Reading], model: SoundingModel | None, chosen_id: i
     return figure
 
 
+def fitted_curve(sounding: Sounding, model: SoundingModel | None) -> Figure:
+    """As `curve`, for readings that need not come from a survey."""
+    ab2_m, mn2_m = np.array(sounding.ab2_m), np.array([half_m or 0 for half_m in sounding.mn2_m])
+    is_wenner = not sounding.electrodes and np.allclose(3 * mn2_m, ab2_m)
+    spacing_m = ab2_m / 1.5 if is_wenner else ab2_m
+    figure = Figure(
+        title=sounding.name or "Readings",
+        x_label="a (m)" if is_wenner else "AB/2 (m)",
+        y_label="Apparent resistivity (Ωm)",
+        log_x=True,
+        log_y=True,
+    )
+    if model:
+        order = np.lexsort((mn2_m, spacing_m))
+        figure.marks.append(Line(spacing_m[order], np.array(model.calculated_ohm_m)[order], style.BLUE))
+        figure.title += f", misfit {model.rms_percent:.1f} %"
+    figure.marks.append(Points(spacing_m, sounding.rho_a_ohm_m, error=sounding.error_ohm_m))
+    return figure
+
+
 def layers(model: SoundingModel | None) -> Figure:
     figure = Figure(
         title="Model and 90 % band", x_label="Resistivity (Ωm)", y_label="Depth (m)", log_x=True, y_down=True
@@ -104,7 +126,9 @@ def layers(model: SoundingModel | None) -> Figure:
         Line(np.repeat(model.resistivity_ohm_m, 2), np.repeat([0, *model.depth_m, floor_m], 2)[1:-1], width=3)
     )
     if model.depth_seen_m < floor_m:
-        figure.marks.append(Line([low.min(), high.max()], [model.depth_seen_m] * 2, style.RED, "Seen to", dashed=True))
+        figure.marks.append(
+            Line([low.min(), high.max()], [model.depth_seen_m] * 2, style.RED, "Depth of investigation", dashed=True)
+        )
     return figure
 
 

@@ -14,7 +14,10 @@ def _places(step: SoundingStep) -> dict[str, Point | None]:
 
 
 def _place_text(point: Point | None) -> str:
-    return "far" if point is None else f"{point[0]:.6g}" + f" ({point[1]:+.6g} aside)" * bool(point[1])
+    if point is None:
+        return "far"
+    along_m, aside_m = point
+    return f"{along_m:.6g} ({aside_m:+.6g} aside)" if aside_m else f"{along_m:.6g}"
 
 
 def stake_text(step: SoundingStep) -> str:
@@ -27,7 +30,7 @@ def stake_text(step: SoundingStep) -> str:
 
 def lead_text(*, by_relays: bool) -> str:
     done = "The relays have switched the leads" if by_relays else "Switch the leads"
-    return f"The stakes stay; set any that is not yet in. {done}."
+    return f"The electrodes stay; set any that is not yet in. {done}."
 
 
 def short_title(step: SoundingStep) -> str:
@@ -50,6 +53,6 @@ def stakes(step: SoundingStep) -> Figure:
         colour = style.RED if name in "AB" else style.BLUE
         figure.marks += [
             Points([place], [-0.45], colour, symbol="t", size=22),
-            Text(place, 0.45, f"{name}  {_place_text(point)}{' m' * bool(point)}", colour),
+            Text(place, 0.45, f"{name}  {_place_text(point)}{' m' if point else ''}", colour),
         ]
     return figure

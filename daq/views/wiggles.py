@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from daq.record import ShotRecord
+from daq.data.record import ShotRecord
 from daq.views.figure import BLACK, RED, Area, Figure, Line, Points, Span
 
 Array = NDArray[np.float64]

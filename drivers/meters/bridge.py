@@ -197,7 +197,7 @@ class BridgeVoltmeter:
             stride_v *= 3
         raise Overload(
             f"The bridge cannot balance: M-N is beyond its {self._max_v:g} V or will not hold still. "
-            "Check that the leads of M and N go to the inner stakes."
+            "Check that the leads of M and N go to the inner electrodes."
         )
 
     def _try(self, volts: float) -> _Trial:

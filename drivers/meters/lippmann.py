@@ -53,7 +53,9 @@ class Lippmann:
     def in_phase_volts(self) -> float:
         reply = self._ask("M")
         if not (found := _VALUES.fullmatch(reply)):
-            raise Overload(f"The 4point light answered {reply[:40]!r} in place of a value. Check every stake and lead.")
+            raise Overload(
+                f"The 4point light answered {reply[:40]!r} in place of a value. Check every electrode and lead."
+            )
         return float(found[1]) / 1000
 
     def _switch_off(self) -> str:

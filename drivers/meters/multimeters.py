@@ -27,7 +27,7 @@ class _Multimeter:
         (value,) = self._scpi.numbers("READ?", 1)
         if abs(value) >= NO_MEASUREMENT:
             meter = "voltmeter" if self._quantity == "VOLT" else "ammeter"
-            raise Overload(f"The {meter} is overloaded. Check that its leads go to the right stakes and terminals.")
+            raise Overload(f"The {meter} is overloaded. Check that its leads go to the right electrodes and terminals.")
         return self._clock.stamp(value)
 
     def check(self) -> None:

@@ -38,7 +38,8 @@ class DataqEmulator:
             line = self._input[:end].decode("latin-1")
             del self._input[: end + 1]
             if (reply := self._obey(line.split())) is not None:
-                self._output += f"{line} {reply}".strip().encode("latin-1") + b"\r" + b"\0" * (not self._unconfirmed)
+                ending = b"\r" if self._unconfirmed else b"\r\0"
+                self._output += f"{line} {reply}".strip().encode("latin-1") + ending
         del self._input[64:]
 
     def advance(self, seconds: float, *, wait_for_host: bool = False) -> bytes:

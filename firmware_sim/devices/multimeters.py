@@ -61,7 +61,7 @@ class Keysight34401AEmulator(_Multimeter):
         super().reset()
         self.remote = False
         self.command_ends = b"\n"
-        self.clear_bytes = b"\x03" * self.unconfirmed.device_clear
+        self.clear_bytes = b"\x03" if self.unconfirmed.device_clear else b""
 
     def restore_defaults(self) -> None:
         super().restore_defaults()

@@ -97,7 +97,9 @@ class ScpiDevice(LineDevice):
                 path = path[1:] if path.startswith(":") else branch + path
                 branch = path[: path.rfind(":") + 1]
             keywords = [_short_form(keyword) for keyword in path.removesuffix("?").split(":")]
-            header = ":".join(word for word in keywords if word not in _OPTIONAL_NODES) + "?" * path.endswith("?")
+            header = ":".join(word for word in keywords if word not in _OPTIONAL_NODES)
+            if path.endswith("?"):
+                header += "?"
             try:
                 replies.append(self._common(header, argument.strip()))
             except ScpiError as error:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.layering import Layering
 from daq.interpret.refraction.line import Line
 from daq.interpret.refraction.model import ShotAdvice
-from daq.travel_times import Array
 
 _MARGIN = 1.25  # on the crossover
 _FARTHEST_SPREADS = 4

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse, spatial
 from scipy.sparse import linalg
 
-from daq.interpret.reciprocity import errors_s
+from daq.data.travel_times import TravelTimes
+from daq.interpret.picking.reciprocity import errors_s
 from daq.interpret.refraction.model import DepthPoint, RefractionModel
-from daq.travel_times import TravelTimes
 from planner import refraction
 
 _SLOPE = 0.15  # by which the refractor may differ between neighbouring stations

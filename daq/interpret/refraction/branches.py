@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.line import Layers, Line, Mask
 from daq.interpret.refraction.model import Branch
-from daq.travel_times import Array
 
 MIN_BRANCH_OFFSETS = 3
 MIN_CONTRAST = 1.15
@@ -83,7 +83,8 @@ class BranchFitter:
         self._offset_m, self._error_s = line.offset_m, line.error_s
         from_centre_m = line.ends_m.mean(axis=0) - line.x_m.mean()
         self._design = np.column_stack([self._offset_m, np.ones_like(from_centre_m), from_centre_m])
-        self._least_turns = 8 if np.any(line.heights_m != line.datum_m) else 3
+        self._is_flat = not np.any(line.heights_m != line.datum_m)
+        self._least_turns = 3 if self._is_flat else 8  # the corrections for elevation take longer to settle
 
     def deeper(self, known: Branches) -> Branches | None:
         """The best fit with one more layer, from splitting each known branch in turn."""
@@ -109,7 +110,7 @@ class BranchFitter:
             heights_s = self._line.height_delays_s(lines[:, 0])
             # The branches stay as given until the heights are allowed for.
             before = layer
-            if turn or self._least_turns == 3:
+            if turn or self._is_flat:
                 layer = np.where(forced < 0, times_s.argmin(axis=1), forced)
             residual_s = time_s - times_s[np.arange(len(layer)), layer]
             trust = trust_in(residual_s / self._error_s)

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, sparse
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.line import thinned
-from daq.travel_times import Array
 
 _MAX_NODES = 64
 _BENDS = (0.05, 0.2, 0.6, 2.0, 6.0)  # from node to node, in pick errors

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.line import Line
 from daq.interpret.refraction.model import RefractorStep
-from daq.travel_times import Array
 from planner import refraction
 
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from daq.data.travel_times import Array, TravelTimes
 from daq.errors import InputError
-from daq.interpret.reciprocity import end_time_warnings
+from daq.interpret.picking.reciprocity import reciprocal_warnings
 from daq.interpret.refraction import findings
 from daq.interpret.refraction.advice import next_shot
 from daq.interpret.refraction.areal import off_line_depths
@@ -20,7 +21,6 @@ from daq.interpret.refraction.methods.shared import Unsupported
 from daq.interpret.refraction.model import Interface, RefractionModel
 from daq.interpret.refraction.sections import CurvedSections, Section, plane_errors, plane_section
 from daq.interpret.refraction.tracing import traced_times_s
-from daq.travel_times import Array, TravelTimes
 from planner.refraction import delays_s_per_m
 
 METHODS = (*PLANE, *CURVED)
@@ -80,13 +80,13 @@ def refract_by_each(
     off_line = usable & ~on_line
     line = Line(picks.where(on_line), shot_depth_m, receiver_depth_m)
     if len(np.unique(line.offset_m)) < 3:
-        where = " on the line y = 0" * bool(off_line.any())
+        where = " on the line y = 0" if off_line.any() else ""
         text = f"There are too few first breaks{where}: a velocity needs three offsets."
-        return [RefractionModel(warnings=(text,))] * len(methods)
+        return [RefractionModel(warnings=(text, *picks.warnings)) for _ in methods]
     layering = find_layering(line, layers, top_velocity_m_s, crossovers_m or {})
     if layering is None or layering.slowness[0] <= 1e-5:
         text = "The first breaks do not come later with distance. Check the picks and the positions."
-        return [RefractionModel(warnings=(text,))] * len(methods)
+        return [RefractionModel(warnings=(text, *picks.warnings)) for _ in methods]
     interpretation = _Interpretation(line, layering, layers, borehole)
     return [_for_all_picks(interpretation.model(method), picks, on_line, off_line) for method in methods]
 
@@ -95,12 +95,13 @@ def _for_all_picks(model: RefractionModel, picks: TravelTimes, on_line: Mask, of
     """From the model of the picks on the line alone."""
     fitted_s = np.full(len(on_line), np.nan)
     fitted_s[on_line] = model.fitted_s or np.nan
-    model = replace(model, fitted_s=tuple(fitted_s.tolist()))
+    points, warnings = model.points, list(model.warnings)
     if model.interfaces and off_line.any():
         points, near = off_line_depths(picks.where(off_line), model)
-        left_out = (f"{near} picks off the line are nearer than the crossover, and give no depth.",) * bool(near)
-        model = replace(model, points=points, warnings=model.warnings + left_out)
-    return model
+        if near:
+            warnings.append(f"{near} picks off the line are nearer than the crossover, and give no depth.")
+    warnings += [text for text in picks.warnings if text not in warnings]
+    return replace(model, fitted_s=tuple(fitted_s.tolist()), points=points, warnings=tuple(warnings))
 
 
 def _check(
@@ -237,7 +238,7 @@ class _Interpretation:
                 "shot and a faster arrival at longer offsets. A slower layer below would never show."
             )
         elif self._wanted and count != self._wanted:
-            yield f"The first breaks show {'only ' * (count < self._wanted)}{count} layers, not {self._wanted}."
+            yield f"The first breaks show {'only ' if count < self._wanted else ''}{count} layers, not {self._wanted}."
         if unreversed := [str(layer + 1) for layer in range(1, count) if not planes.reversed[layer]]:
             yield (
                 f"{'Layers' if unreversed[1:] else 'Layer'} {', '.join(unreversed)}: seen from one side only "
@@ -246,10 +247,10 @@ class _Interpretation:
             )
         if count > 1 and abs(planes.lines[0, 1]) > _NOTABLE_INTERCEPT_S:
             yield (
-                f"The first line misses the origin by {1e3 * planes.lines[0, 1]:.1f} ms, which the depths leave out: "
+                f"The direct-wave intercept is {1e3 * planes.lines[0, 1]:.1f} ms, which the depths leave out: "
                 "a slow top layer, a buried shot or a trigger delay. A short spread would tell."
             )
-        yield from end_time_warnings(self._line.picks)
+        yield from reciprocal_warnings(self._line.picks)
 
     def _limits(self, model: RefractionModel, residual_s: Array) -> Iterator[str]:
         """About the method on this ground."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from daq.data.travel_times import Array
 from daq.errors import InputError
 from daq.interpret.refraction.branches import MIN_BRANCH_OFFSETS, MIN_CONTRAST, Branches, BranchFitter, trust_in
 from daq.interpret.refraction.delays import DelaySolver
 from daq.interpret.refraction.line import Layers, Line
-from daq.travel_times import Array
 
 MAX_LAYERS = 8
 _MOST_CHOSEN = 4

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.interpret.reciprocity import errors_s
-from daq.travel_times import Array, TravelTimes
+from daq.data.travel_times import Array, TravelTimes
+from daq.interpret.picking.reciprocity import errors_s
 
 Mask = NDArray[np.bool_]
 Layers = NDArray[np.intp]

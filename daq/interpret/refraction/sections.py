@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.branches import trust_in
 from daq.interpret.refraction.delays import DelaySolver
 from daq.interpret.refraction.layering import Layering
 from daq.interpret.refraction.line import Line
 from daq.interpret.refraction.methods import CURVED, PLANE
 from daq.interpret.refraction.methods.shared import Curve, Refractor, Unsupported
-from daq.travel_times import Array
 
 _DRAWS = 24
 _UNSEEN_SLOPE = 0.1  # how a refractor may stray where no ray has been

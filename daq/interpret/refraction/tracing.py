@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csgraph
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.line import Line, thinned
 from daq.interpret.refraction.sections import Section
-from daq.travel_times import Array
 
 _EVEN_NODES = 120
 _STATION_NODES = 130

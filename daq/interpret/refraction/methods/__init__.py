@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.methods import (
     barthelmes,
     gardner,
@@ -15,7 +16,6 @@ from daq.interpret.refraction.methods import (
     wyrobek,
 )
 from daq.interpret.refraction.methods.shared import Planes, Profile, Refractor
-from daq.travel_times import Array
 
 PLANE: dict[str, Callable[[Array, Array], Planes]] = {"tuchel": tuchel.planes, "weber": weber.planes}
 CURVED: dict[str, Callable[[Refractor], Profile]] = {

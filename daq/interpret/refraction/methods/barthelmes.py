@@ -1,4 +1,7 @@
-"""Barthelmes: changes of depth between neighbouring geophones, added up from a known depth."""
+"""Continuous profiling (Barthelmes): changes of depth between neighbouring geophones, added up from a known depth.
+
+Δz = (Δt - Δx / v2) v1 / cos i, where i is the critical angle. As given by Rybach (1962).
+"""
 
 import numpy as np
 

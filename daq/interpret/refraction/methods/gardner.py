@@ -1,4 +1,7 @@
-"""Gardner: one delay for each station, moved to where its rays leave the refractor."""
+"""Delay time (Gardner): one delay for each station, moved to where its rays leave the refractor.
+
+t = x / v2 + τ(shot) + τ(geophone), and z = τ v1 / cos i, where i is the critical angle. As given by Rybach (1962).
+"""
 
 from daq.interpret.refraction.methods.shared import Profile, Refractor, averaged
 

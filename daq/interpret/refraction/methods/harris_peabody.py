@@ -1,4 +1,7 @@
-"""Harris and Peabody: a depth from each pick alone, placed midway between shot and geophone."""
+"""Midpoint depth (Harris and Peabody): a depth from each pick alone, placed midway between shot and geophone.
+
+z = tan(i) (t v2 - x) / 2, where i is the critical angle. As given by Rybach (1962).
+"""
 
 import math
 

@@ -1,9 +1,12 @@
-"""Meisser: the apparent velocity of each interval gives the refractor's slope there."""
+"""Apparent velocity (Meisser): the apparent velocity of each interval gives the refractor's slope there.
+
+The rise is Δx tan(i - asin(v1 Δt / Δx)), where i is the critical angle. After Meisser and Martin (1927).
+"""
 
 import numpy as np
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.methods.shared import Profile, Refractor, averaged
-from daq.travel_times import Array
 
 
 def rises_m(steps_m: Array, steps_s: Array, cover_m_s: float, angle_rad: float) -> Array:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.delays import Delays
-from daq.travel_times import Array
 
 
 class Unsupported(Exception):

@@ -1,4 +1,7 @@
-"""Tarrant: a ray with a given delay leaves the refractor on an ellipse with the geophone at one focus."""
+"""Tarrant's ellipses: a ray with a given delay leaves the refractor on an ellipse with the geophone at one focus.
+
+r = v1 τ / (1 - sin i cos φ), with φ from the horizontal towards the shot. As given by Rybach (1962).
+"""
 
 import math
 

@@ -1,9 +1,14 @@
-"""Tuchel: dipping plane layers, exactly, by following both rays down through each known interface."""
+"""Intercept-time (Tuchel): dipping plane layers, exactly, by following both rays down through each known interface.
+
+The rays start at u = asin(v1 p) and d = asin(v1 q) from the vertical, for slopes p and q, and obey Snell's law at each
+interface. Above the refractor, the dip is (d - u) / 2 and its velocity v / sin((u + d) / 2). The intercept is
+Σ h (cos u + cos d) / v over the layers above. As given by Rybach (1962).
+"""
 
 import numpy as np
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.methods.shared import Planes, Unsupported
-from daq.travel_times import Array
 
 
 def planes(forward_s_m: Array, reverse_s_m: Array) -> Planes:

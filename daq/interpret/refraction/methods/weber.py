@@ -1,9 +1,13 @@
-"""Weber: plane layers of small dip, from the sums and differences of opposite slopes."""
+"""Small-dip intercept-time (Weber): plane layers from the sums and differences of opposite slopes p and q.
+
+With s = p + q for each branch, v = 2 / s, and layer k adds h √(s_k² - s_n²) to the intercept of branch n. The wedge
+angles follow from q - p in the same way. As given by Rybach (1962).
+"""
 
 import numpy as np
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.methods.shared import Planes, Unsupported
-from daq.travel_times import Array
 
 
 def planes(forward_s_m: Array, reverse_s_m: Array) -> Planes:

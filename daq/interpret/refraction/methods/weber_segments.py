@@ -1,12 +1,15 @@
-"""Weber's segments: both curves as matching straight pieces, each of which gives a plane."""
+"""Straight segments (Weber): both curves as matching straight pieces, each of which gives a plane.
+
+z = T / R + x (p - q) / R, with R = √((2 / v1)² - (p + q)²), for slopes p and q. As given by Rybach (1962).
+"""
 
 import math
 from itertools import pairwise
 
 import numpy as np
 
+from daq.data.travel_times import Array
 from daq.interpret.refraction.methods.shared import Profile, Refractor, Unsupported
-from daq.travel_times import Array
 
 _STRAIGHT = 0.02  # of the mean delay
 

@@ -1,4 +1,7 @@
-"""Wyrobek: the plus-minus time at each geophone is the radius of a circle that touches the refractor."""
+"""Plus-minus (Wyrobek): the plus time at each geophone gives the radius of a circle that touches the refractor.
+
+τ = (t(forward) + t(reverse) - t(reciprocal)) / 2, and the radius is τ v1 / cos i. As given by Rybach (1962).
+"""
 
 from daq.interpret.refraction.methods.shared import Profile, Refractor, envelope
 

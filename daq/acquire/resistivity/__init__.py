@@ -1,0 +1,1 @@
+"""Takes a resistivity reading, safely."""

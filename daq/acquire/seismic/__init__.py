@@ -1,0 +1,1 @@
+"""Records a blow and times it."""

@@ -1,0 +1,104 @@
+"""Whether a blow's time zero can be trusted, and what else is wrong with it, in words that a crew can act on."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from daq.acquire.rig.setup import ShotBreakSetup
+from daq.data.flag import Flag
+from daq.data.record import ShotRecord
+from daq.interpret.picking.near_geophones import near_onset, zero_by_likeness
+from daq.timing import Break
+
+MAX_BREAK_ERROR_S = 0.000_5
+TIMING_CODES = frozenset({"no-break", "two-breaks", "late-break", "uncertain-break", "no-arrival", "false-zero"})
+"""The flags that setting time zero anew does away with."""
+_MIN_PRETRIGGER_S = 0.01
+_MIN_ARRIVAL_RATIO = 5  # noise alone stays under this, even against a short pre-trigger
+_ONSET_SLACK_S = 0.002
+_UNCALIBRATED_SLACK_S = 0.015  # more than an analogue radio's delay
+_LISTED_RIVALS = 3
+_WAY_OUT = "Set time zero on the break trace or from the near geophones, or repeat the blow."
+
+
+def slack_s(found: Break, setup: ShotBreakSetup) -> float:
+    """By how much the geophones may seem to disagree with a break that is right."""
+    error_s = 3 * np.hypot(found.error_s, setup.scatter_s) if found.is_abrupt else found.error_s
+    return float(_ONSET_SLACK_S + error_s + (_UNCALIBRATED_SLACK_S if setup.is_uncalibrated else 0))
+
+
+def sole_plausible(found: Break, record: ShotRecord, earlier: ShotRecord | None, setup: ShotBreakSetup) -> Break | None:
+    """Of a break and its rivals, the only one that could have moved the geophones when they moved.
+
+    `record` has its time zero by `found`, and `earlier` is an accepted blow of the same shot.
+    """
+    if (onset := near_onset(record)) is None:
+        return None
+    earliest_s, latest_s = onset.earliest_zero_s, onset.plain_s
+    if earlier and (matched := zero_by_likeness(record, earlier)):
+        earliest_s = latest_s = matched[0]
+    plausible = [
+        candidate
+        for candidate in (found, *found.rivals)
+        if earliest_s - slack_s(candidate, setup)
+        < candidate.time_s - found.time_s
+        < latest_s + slack_s(candidate, setup)
+    ]
+    return plausible[0] if len(plausible) == 1 and plausible[0].is_abrupt else None
+
+
+def unsettled_flag(found: Break) -> Flag:
+    """For a break that is not certain, and that the geophones did not settle."""
+    if found.is_abrupt:
+        nearest = sorted((rival.time_s - found.time_s for rival in found.rivals), key=abs)[:_LISTED_RIVALS]
+        others = ", ".join(f"{1e3 * apart_s:+.1f}" for apart_s in sorted(nearest))
+        text = (
+            f"The tone stopped more than once, and the geophones cannot tell which was the shot. Time zero is the "
+            f"likeliest; it also stopped at {others} ms. {_WAY_OUT}"
+        )
+        return Flag(code="two-breaks", text=text, doubtful=True)
+    cause = "The tone came or went with no sharp edge" if found.tone_hz else "A blow came with no shot break"
+    return Flag(code="no-break", text=f"{cause}, so time zero is unknown. {_WAY_OUT}", doubtful=True)
+
+
+def late_break_flag(early_by_s: float) -> Flag:
+    text = f"The nearest geophones moved {1e3 * early_by_s:.0f} ms or more before time zero, so it is false. {_WAY_OUT}"
+    return Flag(code="late-break", text=text, doubtful=True)
+
+
+def uncertain_break_flag(error_s: float, setup: ShotBreakSetup) -> Flag:
+    advice = "Improve the shot-break signal, and repeat the blow."
+    if setup.scatter_s > MAX_BREAK_ERROR_S:
+        advice = "This radio's delay varies too much. Use an analogue radio or a wire."
+    return Flag(
+        code="uncertain-break", text=f"Time zero is uncertain by {1e3 * error_s:.1f} ms. {advice}", doubtful=True
+    )
+
+
+def gap_flag(gaps_s: Sequence[tuple[float, float]]) -> Flag:
+    """For samples that the recorder lost."""
+    start_s, end_s = min(start for start, _ in gaps_s), max(end for _, end in gaps_s)
+    text = f"Samples are missing between {1e3 * start_s:.1f} and {1e3 * end_s:.1f} ms and read as zero."
+    return Flag(code="gap", text=f"{text} Check the recorder's cable, and repeat the blow.", doubtful=True)
+
+
+NO_ARRIVAL = Flag(
+    code="no-arrival",
+    text="No geophone moved after the break, so it may be false. Check the spread cable, and repeat the blow.",
+    doubtful=True,
+)
+UNCALIBRATED = Flag(
+    code="uncalibrated",
+    text="The radio's delay is not calibrated, so arrivals appear early by it. Set delay_s in the rig file.",
+)
+
+
+def shows_no_arrival(record: ShotRecord) -> bool:
+    """Whether the record holds nothing but noise."""
+    if record.first_sample_s > -_MIN_PRETRIGGER_S:
+        return False
+    traces = record.traces_v - np.median(record.traces_v, axis=1, keepdims=True)
+    before = record.time_s < 0
+    noise = np.sqrt(np.mean(traces[:, before] ** 2, axis=1))
+    signal = np.sqrt(np.mean(traces[:, ~before] ** 2, axis=1))
+    return not np.any(signal > _MIN_ARRIVAL_RATIO * np.maximum(noise, np.median(noise)))

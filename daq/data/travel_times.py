@@ -1,0 +1,62 @@
+"""First-break times with their positions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.data.wording import counted, with_warnings
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class TravelTimes:
+    """First breaks with their positions, one entry per pick. Positions are in metres and times in seconds."""
+
+    source_x_m: Array
+    receiver_x_m: Array
+    time_s: Array
+    error_s: Array | None = None
+    source_y_m: Array | None = None
+    receiver_y_m: Array | None = None
+    """Across the line."""
+    source_z_m: Array | None = None
+    receiver_z_m: Array | None = None
+    """Elevations, positive upwards."""
+    warnings: tuple[str, ...] = ()
+    """What the picking doubted or did, each naming its file or shot."""
+
+    def where(self, chosen: NDArray[np.bool_]) -> "TravelTimes":
+        """Only the chosen picks."""
+        columns = {name: values for name, values in vars(self).items() if name != "warnings" and values is not None}
+        kept = {name: np.asarray(values, dtype=float)[chosen] for name, values in columns.items()}
+        return TravelTimes(**kept, warnings=self.warnings)
+
+    def __repr__(self) -> str:
+        times_ms = 1e3 * np.asarray(self.time_s)[np.isfinite(self.time_s)]
+        summary = "No first breaks."
+        if len(times_ms):
+            summary = (
+                f"{counted(len(times_ms), 'first break')} of {times_ms.min():.1f} to {times_ms.max():.1f} ms from "
+                f"{counted(len(np.unique(self.source_x_m)), 'shot')}, at geophones from {np.min(self.receiver_x_m):g} "
+                f"to {np.max(self.receiver_x_m):g} m."
+            )
+        return with_warnings([summary], self.warnings)
+
+    @property
+    def ends_xy_m(self) -> Array:
+        """The sources and the receivers, each as rows of x and y."""
+        ends = (self.source_x_m, self.source_y_m), (self.receiver_x_m, self.receiver_y_m)
+        return np.array([np.column_stack([x, np.zeros(len(x)) if y is None else np.nan_to_num(y)]) for x, y in ends])
+
+    @property
+    def distance_m(self) -> Array:
+        """From each source to its receiver, in metres on the map."""
+        return np.asarray(np.linalg.norm(np.subtract(*self.ends_xy_m), axis=1))
+
+    @property
+    def on_line(self) -> NDArray[np.bool_]:
+        """Both ends at y = 0, or at the one y that all picks share."""
+        y_m = self.ends_xy_m[:, :, 1]
+        return np.asarray(np.all(y_m == 0, axis=0) | np.all(y_m == y_m[:1, :1]))

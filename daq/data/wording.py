@@ -1,0 +1,27 @@
+"""How numbers and counts are written wherever people read them."""
+
+from collections.abc import Sequence
+
+RANGE_IN_ERRORS = 1.645
+"""A 90 % range reaches this many standard deviations each way."""
+
+
+def figure_text(value: float) -> str:
+    """Three significant figures, without an exponent for everyday sizes."""
+    return f"{float(f'{value:.3g}'):g}"
+
+
+def with_range(value: float, bounds: tuple[float, float]) -> str:
+    """As "7.1 (6.8 to 7.5)"."""
+    is_fixed = bounds[1] - bounds[0] < 1e-9 * value
+    return f"{figure_text(value)} ({'fixed' if is_fixed else ' to '.join(map(figure_text, bounds))})"
+
+
+def counted(count: int, noun: str) -> str:
+    """As "1 shot" or "5 shots"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def with_warnings(lines: Sequence[str], warnings: Sequence[str]) -> str:
+    """The lines of a printed result, which never goes without its warnings."""
+    return "\n".join([*lines, *(f"Warning: {text}" for text in warnings)])

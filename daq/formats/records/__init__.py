@@ -1,0 +1,1 @@
+"""Shot records, and where their shots and geophones were."""

@@ -1,0 +1,120 @@
+"""Cuts a sounding out of the many four-electrode readings of a profile."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from daq.data.sounding import Sounding
+from daq.errors import InputError
+from planner import Electrodes, PlanError
+from planner.arrays import Point
+
+_SYMMETRY = 0.02
+_ENOUGH = 3
+_OFF_CENTRE = 0.35  # of a reading's AB/2
+
+
+@dataclass(frozen=True)
+class Quadrupole:
+    electrodes: Electrodes
+    rho_a_ohm_m: float
+    relative_error: float = 0.0
+
+    @cached_property
+    def _along_m(self) -> list[float]:
+        """Of the electrodes that are on the line."""
+        layout = self.electrodes
+        return [point[0] for point in (layout.a, layout.b, layout.m, layout.n) if point and point[1] == layout.a[1]]
+
+    @cached_property
+    def centre_m(self) -> float:
+        return (min(self._along_m) + max(self._along_m)) / 2
+
+    @cached_property
+    def half_spans_m(self) -> tuple[float, float] | None:
+        """AB/2 and MN/2, if it is a Wenner or a Schlumberger reading."""
+        if len(self._along_m) < 4:
+            return None
+        a, b, m, n = self._along_m
+        ab2_m, mn2_m = abs(b - a) / 2, abs(n - m) / 2
+        return (ab2_m, mn2_m) if abs(a + b - m - n) / 2 <= _SYMMETRY * ab2_m and mn2_m < ab2_m else None
+
+    @cached_property
+    def shape(self) -> tuple[str, ...]:
+        lengths_m = self.half_spans_m or sorted(distance_m for _, distance_m in self.electrodes.distances_m())
+        return tuple(f"{length_m:.2g}" for length_m in lengths_m)
+
+
+def quadrupole(
+    place: str, points: Sequence[Point | None], *, rho_a_ohm_m: float = 0, resistance_ohm: float = 0, error: float = 0
+) -> Quadrupole:
+    """From A, B, M and N. Meters differ in the sign of a resistance, so only its size counts."""
+    a, b, m, n = points
+    (a, b), (m, n) = ((first, second) if first else (second, first) for first, second in ((a, b), (m, n)))
+    try:
+        if a is None or m is None:
+            raise PlanError("Both of A and B, or of M and N, are remote.")
+        layout = Electrodes(a, b, m, n)
+    except PlanError as problem:
+        raise InputError(f"{place}: {problem}") from None
+    return Quadrupole(layout, rho_a_ohm_m or abs(layout.geometric_factor_m * resistance_ohm), abs(error))
+
+
+def cut_sounding(name: str, place: str, readings: Sequence[Quadrupole], midpoint_m: float | None) -> Sounding:
+    """For each layout, the reading nearest the midpoint. Wenner and Schlumberger ones are preferred."""
+    usable = [reading for reading in readings if reading.rho_a_ohm_m > 0]
+    if not usable:
+        raise InputError(f"{place} holds no readings with a resistivity above zero.")
+    symmetric = [reading for reading in usable if reading.half_spans_m]
+    if is_symmetric := len(symmetric) == len(usable) or len({reading.shape for reading in symmetric}) >= _ENOUGH:
+        usable = symmetric
+    low_m, high_m = min(r.centre_m for r in usable), max(r.centre_m for r in usable)
+    warnings: tuple[str, ...] = ()
+    if len({reading.shape for reading in usable}) < 0.7 * len(usable) and high_m - low_m > _SYMMETRY * max(
+        r.electrodes.reach_m for r in usable
+    ):
+        at_m = _fullest_m(usable, (low_m + high_m) / 2) if midpoint_m is None else midpoint_m
+        if not low_m <= at_m <= high_m:
+            raise InputError(f"{place} has midpoints from {low_m:g} to {high_m:g} m, and none at {at_m:g} m.")
+        usable = _centred_on(usable, at_m)
+        warnings = (f"This is a profile. Its sounding is cut at {at_m:g} m; --midpoint takes {low_m:g} to {high_m:g}.",)
+    elif midpoint_m is not None:
+        warnings = ("This is one sounding and no profile, so --midpoint does nothing.",)
+    spans_m = [(r.half_spans_m if is_symmetric else None) or (r.electrodes.reach_m, None) for r in usable]
+    errors = tuple(reading.relative_error * reading.rho_a_ohm_m for reading in usable)
+    return Sounding(
+        name=name,
+        ab2_m=tuple(ab2_m for ab2_m, _ in spans_m),
+        mn2_m=tuple(mn2_m for _, mn2_m in spans_m),
+        electrodes=None if is_symmetric else tuple(reading.electrodes for reading in usable),
+        rho_a_ohm_m=tuple(reading.rho_a_ohm_m for reading in usable),
+        error_ohm_m=errors if any(errors) else None,
+        warnings=warnings,
+    )
+
+
+def _centred_on(readings: Sequence[Quadrupole], at_m: float) -> list[Quadrupole]:
+    in_order = sorted(readings, key=lambda reading: round(abs(reading.centre_m - at_m), 3))
+    nearest = {reading.shape: reading for reading in reversed(in_order)}
+    least_m = abs(in_order[0].centre_m - at_m)
+    near = [r for r in nearest.values() if abs(r.centre_m - at_m) <= least_m + _OFF_CENTRE * r.electrodes.reach_m]
+    return sorted(near, key=lambda reading: reading.half_spans_m or (reading.electrodes.reach_m,))
+
+
+def _fullest_m(readings: Sequence[Quadrupole], middle_m: float) -> float:
+    """The middle, unless dead electrodes have left far fewer readings there than elsewhere."""
+    centres_m = sorted({reading.centre_m for reading in readings})
+    places_m = sorted([middle_m, *centres_m[:: 1 + len(centres_m) // 20]], key=lambda x_m: abs(x_m - middle_m))
+    counts = [len(_centred_on(readings, x_m)) for x_m in places_m]
+    return middle_m if counts[0] >= 0.7 * max(counts) else places_m[counts.index(max(counts))]
+
+
+def along_tape_m(points: Sequence[Sequence[float]]) -> list[float]:
+    """Each electrode's distance along the tape, which follows the slope."""
+    order = sorted(range(len(points)), key=lambda index: list(points[index]))
+    along_m = [points[order[0]][0]] * len(points)
+    for before, index in pairwise(order):
+        along_m[index] = along_m[before] + math.dist(points[before], points[index])
+    return along_m

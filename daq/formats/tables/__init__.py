@@ -1,0 +1,1 @@
+"""What every typed table shares, in and out."""

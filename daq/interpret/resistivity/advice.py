@@ -1,0 +1,117 @@
+"""Which spacing narrows the target depth most, or that the sounding is complete."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.data.sounding import Sounding
+from daq.interpret.resistivity.model import SoundingModel
+from planner import ArrayKind, LayeredResponse, SoundingPlan, SoundingStep
+from planner.sounding import REACH_IN_DEPTHS, round_spacings, step_at
+
+_MIN_READINGS = 5
+_MAX_READINGS = 40
+_MIN_GAIN = 0.03
+_SAME_STAKES = 1.05  # reading again so close repeats the same flaws of the ground
+_DEPTHS_TO_SEE_IT = 2.5
+_STRIDE = 2.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class Advice:
+    """Which spacing to read next, or that the sounding is complete."""
+
+    step: SoundingStep | None
+    """None when the sounding is complete."""
+    best_step: SoundingStep | None
+    """What would help most, if the crew wants another reading all the same."""
+    text: str
+    target: int | None
+    """The interface that it is about, from 0 at the top."""
+
+
+def advise(sounding: Sounding, model: SoundingModel, plan: SoundingPlan, *, avoid_m: Sequence[float] = ()) -> Advice:
+    """Which spacing would best narrow the target's depth.
+
+    The target is the interface nearest the plan's depth, or else the deepest. `avoid_m` are spacings in metres that
+    were already tried.
+    """
+    target = _target(model, plan)
+    if plan.array is ArrayKind.GENERAL:
+        return Advice(step=None, best_step=None, text="This array follows the positions in its plan.", target=target)
+    per_spacing = step_at(1, plan.array).half_spans_m[0]
+    done_m = np.array(sounding.ab2_m) / per_spacing
+    depth_m = max(plan.target_depth_m or 0, 0 if target is None else min(model.depth_m[target], done_m.max()))
+    reach_m = plan.max_spacing_m or max(done_m.max(), 1.5 / per_spacing * REACH_IN_DEPTHS * 1.5 * depth_m)
+    if plan.max_spacing_m is None and len(done_m) < _MIN_READINGS:
+        reach_m = max(reach_m, _STRIDE * done_m.max())
+    candidates_m = [
+        spacing_m
+        for spacing_m in round_spacings(done_m.min() / _STRIDE, min(reach_m, _STRIDE * done_m.max()))
+        if np.abs(np.log(spacing_m / np.append(done_m, avoid_m))).min() > math.log(_SAME_STAKES)
+    ]
+
+    steps = [step_at(spacing_m, plan.array, None, plan.remote_m) for spacing_m in candidates_m]
+    gains = np.zeros(len(steps)) if target is None or not steps else _expected_gains(sounding, model, target, steps)
+
+    def next_at(spacing_m: float, why: str) -> Advice:
+        step = step_at(spacing_m, plan.array, None, plan.remote_m)
+        return Advice(step=step, best_step=step, text=f"Next, {step.title}: {why}.", target=target)
+
+    def complete(why: str) -> Advice:
+        return Advice(
+            step=None,
+            best_step=steps[gains.argmax()] if steps else None,
+            text=f"The sounding is complete: {why}.",
+            target=target,
+        )
+
+    too_shallow = done_m.max() < _DEPTHS_TO_SEE_IT * depth_m
+    if len(done_m) < _MAX_READINGS and candidates_m:
+        if (too_shallow or len(done_m) < _MIN_READINGS) and candidates_m[-1] > done_m.max():
+            return next_at(candidates_m[-1], "the readings do not yet reach deep enough")
+        if len(done_m) < max(_MIN_READINGS, 2 * len(model.resistivity_ohm_m) + 1):
+            gaps = [np.abs(np.log(spacing_m / done_m)).min() for spacing_m in candidates_m if spacing_m > done_m.min()]
+            if gaps and max(gaps) > math.log(1.5):
+                return next_at(
+                    candidates_m[len(candidates_m) - len(gaps) + int(np.argmax(gaps))], "it fills the widest gap"
+                )
+    short = ", though the spacings stop short of what that depth needs" if too_shallow else ""
+    if target is None:
+        return complete(f"it shows no interface down to {model.depth_seen_m:.3g} m{short}")
+    low_m, high_m = model.depth_range_m[target]
+    known = f"interface {target + 1} lies at {low_m:.3g} to {high_m:.3g} m"
+    if len(done_m) > 2 * len(model.resistivity_ohm_m) and high_m - low_m <= 2 * plan.precision * model.depth_m[target]:
+        return complete(known + short)
+    worthwhile = bool(steps) and (gains.max() >= _MIN_GAIN or len(done_m) <= 2 * len(model.resistivity_ohm_m))
+    if worthwhile and len(done_m) < _MAX_READINGS:
+        return next_at(
+            candidates_m[int(gains.argmax())], f"{known}, and this should narrow that by {100 * gains.max():.0f} %"
+        )
+    return complete(
+        f"{known}, and no further spacing would narrow that much{short}. A borehole or a known resistivity would"
+    )
+
+
+def _target(model: SoundingModel, plan: SoundingPlan) -> int | None:
+    if not model.depth_m:
+        return None
+    if plan.target_depth_m is None:
+        return len(model.depth_m) - 1
+    return int(np.abs(np.log(np.array(model.depth_m) / plan.target_depth_m)).argmin())
+
+
+def _expected_gains(sounding: Sounding, model: SoundingModel, target: int, steps: list[SoundingStep]) -> np.ndarray:
+    """A reading narrows the depth as far as, among the equivalent models, it goes with the depth."""
+    thickness_m = model.equivalent_thickness_m
+    response = LayeredResponse([step.electrodes for step in steps])
+    foreseen = np.log(np.maximum(response.rho_a(thickness_m, model.equivalent_resistivity_ohm_m), 1e-300))
+    foreseen -= foreseen.mean(axis=0)
+    depth = np.log(thickness_m[:, : target + 1].sum(axis=1))
+    depth -= depth.mean()
+    own_error = np.median(np.divide(sounding.error_ohm_m or 0, sounding.rho_a_ohm_m))
+    noise = own_error**2 + (model.scatter_percent / 100) ** 2
+    explained = (depth @ foreseen / len(depth)) ** 2 / (depth.var() + 1e-30) / (foreseen.var(axis=0) + noise)
+    return np.asarray(1 - np.sqrt(1 - np.minimum(explained, 1)))

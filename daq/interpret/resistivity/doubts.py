@@ -1,0 +1,75 @@
+"""Whether any layered ground could give a new reading, judged while its stakes are still in."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from daq.data.flag import Flag
+from daq.interpret.resistivity.invert import problem_of
+from daq.interpret.resistivity.search import global_fit
+from daq.interpret.resistivity.solver import Space, predict
+from daq.survey.entries import MeasuredReading
+from daq.survey.soundings import curve_of
+from planner.parts import A_HALF, B_HALF
+
+_TOLERANCE = 0.1  # for ground that is not quite layered
+_ENOUGH_READINGS = 5
+_FLEXIBLE_LAYERS = 5
+_CAUSES = "Check the tape, and look for a wet or bare lead, a fence or a pipe."
+
+
+def layered_ground_flags(earlier: Sequence[MeasuredReading], new: MeasuredReading) -> list[Flag]:
+    if new.rho_a_ohm_m < 1e-6:
+        text = "The resistivity is not above zero. The leads of M and N, or of A and B, are probably swapped."
+        return [Flag(code="negative", text=text, doubtful=True)]
+    if new.step.x_m is not None or new.step.part in (A_HALF, B_HALF):  # these look for what is not layered
+        return []
+    earlier = [r for r in earlier if r.rho_a_ohm_m >= 1e-6 and r.step.part not in (A_HALF, B_HALF)]
+    if other := _too_steep_against(earlier, new):
+        text = (
+            f"No layered ground gives both this and {other.rho_a_ohm_m:.4g} Ωm at {other.step.title}: the curve "
+            f"would rise faster than the spacing. {_CAUSES}"
+        )
+    elif miss := _unfittable(earlier, new):
+        text = f"No layered ground fits this with the other readings; it is {100 * miss:.0f} % off the best. {_CAUSES}"
+    else:
+        return []
+    return [Flag(code="not-layered", text=text, doubtful=True)]
+
+
+def _relative_error(reading: MeasuredReading) -> float:
+    return reading.error_ohm_m / reading.rho_a_ohm_m
+
+
+def _too_steep_against(earlier: Sequence[MeasuredReading], new: MeasuredReading) -> MeasuredReading | None:
+    """Even over an insulator, apparent resistivity grows only in proportion to the spacing."""
+    # A change of MN shifts a Schlumberger curve, so only readings of one segment compare.
+    alike = [reading for reading in earlier if reading.step.mn2_m == new.step.mn2_m]
+    alike = [] if new.step.layout else alike  # the rule is proved for the symmetric arrays only
+    shorter = [reading for reading in alike if reading.step.spacing_m <= new.step.spacing_m]
+    longer = [reading for reading in alike if reading.step.spacing_m >= new.step.spacing_m]
+    for side, others in ((1, shorter), (-1, longer)):
+        if others:
+            other = min(reversed(others), key=lambda reading: abs(reading.step.spacing_m - new.step.spacing_m))
+            excess = side * math.log(new.rho_a_ohm_m / other.rho_a_ohm_m * other.step.spacing_m / new.step.spacing_m)
+            if excess > _TOLERANCE + 3 * math.hypot(_relative_error(new), _relative_error(other)):
+                return other
+    return None
+
+
+def _unfittable(earlier: Sequence[MeasuredReading], new: MeasuredReading) -> float:
+    """How far a flexible model misses the new reading, if that is far more than it missed the others."""
+    if len(earlier) < _ENOUGH_READINGS:
+        return 0
+    miss = abs(_residuals([*earlier, new])[-1])
+    if miss < max(0.7 * _TOLERANCE, 4 * _relative_error(new)):
+        return 0
+    return miss if miss > 4 * np.sqrt(np.mean(_residuals(earlier) ** 2)) else 0
+
+
+def _residuals(readings: Sequence[MeasuredReading]) -> np.ndarray:
+    problem = problem_of(curve_of("", readings))
+    space = Space.around(problem.ab2_m, problem.data, _FLEXIBLE_LAYERS, {})
+    models, _ = global_fit(problem.response, space, problem.ab2_m, problem.data, problem.weight(0.03))
+    return np.asarray(problem.data - predict(problem.response, space, models[0]))

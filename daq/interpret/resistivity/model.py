@@ -1,0 +1,50 @@
+"""What the inversion of a sounding gives."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.data.wording import counted, figure_text, with_range, with_warnings
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SoundingModel:
+    """Layers from the top, in metres and Ωm; the last has no thickness.
+
+    Each range holds the truth with 90 % probability.
+    """
+
+    thickness_m: tuple[float, ...]
+    resistivity_ohm_m: tuple[float, ...]
+    depth_m: tuple[float, ...]
+    depth_range_m: tuple[Range, ...]
+    thickness_range_m: tuple[Range, ...]
+    resistivity_range_ohm_m: tuple[Range, ...]
+    calculated_ohm_m: tuple[float, ...]
+    rms_percent: float
+    scatter_percent: float
+    """How far readings stray from a layered ground, beyond their own errors."""
+    depth_seen_m: float
+    """The depth of investigation, at most AB/4. Ground of a threefold contrast below it would not show."""
+    warnings: tuple[str, ...]
+    equivalent_thickness_m: NDArray[np.float64] = field(repr=False, compare=False)
+    """The models that the ranges come from, a row each."""
+    equivalent_resistivity_ohm_m: NDArray[np.float64] = field(repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        lines = [f"{fit_summary(self)} Brackets hold 90 % ranges."]
+        for layer, resistivity in enumerate(map(with_range, self.resistivity_ohm_m, self.resistivity_range_ohm_m)):
+            lines.append(f"Layer {layer + 1}: {resistivity} Ωm")
+            if layer < len(self.depth_m):
+                lines[-1] += f", down to {with_range(self.depth_m[layer], self.depth_range_m[layer])} m"
+        return with_warnings(lines, self.warnings)
+
+
+def fit_summary(model: SoundingModel) -> str:
+    return (
+        f"{counted(len(model.calculated_ohm_m), 'reading')}, misfit {model.rms_percent:.1f} %, "
+        f"depth of investigation {figure_text(model.depth_seen_m)} m."
+    )

@@ -1,0 +1,157 @@
+"""How well the readings pin a layered model down.
+
+A reading's variance is its own stated error plus a scatter common to all, which stands for misplaced
+stakes and ground that is not quite layered. The scatter is not known, so the data weigh it too.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from daq.interpret.resistivity.search import global_fit
+from daq.interpret.resistivity.solver import Array, Space, descend, linearise, predict
+from planner import LayeredResponse
+
+_SCATTERS = np.geomspace(1e-4, 2, 50)
+_USUAL_SCATTER, _SCATTER_LOG_WIDTH = 0.015, 1.5
+_FIRST_SCATTER = 0.03
+_AS_GOOD = 1.02  # of the lowest misfit
+_ENSEMBLE = 200
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fit:
+    """One number of layers."""
+
+    space: Space
+    best: Array
+    """The least extreme of the models that fit as well as any."""
+    modes: Array
+    mode_cost: Array
+    log_evidence: float
+    scatter_odds: Array
+
+    @property
+    def scatter(self) -> float:
+        return float(np.exp(self.scatter_odds @ np.log(_SCATTERS)))
+
+
+class _WithDepths(LayeredResponse):
+    """The response, followed by the depths of these interfaces, counted from 1."""
+
+    def __init__(self, readings: LayeredResponse, interfaces: list[int]) -> None:
+        self._readings, self._interfaces = readings, np.array(interfaces)
+
+    def _above_m(self, thickness_m: ArrayLike) -> Array:
+        thickness = np.asarray(thickness_m, dtype=float)
+        return np.asarray(thickness[..., None] * (np.arange(thickness.shape[-1])[:, None] < self._interfaces))
+
+    def rho_a(self, thickness_m: ArrayLike, resistivity_ohm_m: ArrayLike) -> Array:
+        depths_m = self._above_m(thickness_m).sum(axis=-2)
+        return np.concatenate([self._readings.rho_a(thickness_m, resistivity_ohm_m), depths_m], axis=-1)
+
+    def rho_a_and_jacobian(self, thickness_m: ArrayLike, resistivity_ohm_m: ArrayLike) -> tuple[Array, Array]:
+        rho_a, jacobian = self._readings.rho_a_and_jacobian(thickness_m, resistivity_ohm_m)
+        above_m = self._above_m(thickness_m)
+        shares = np.zeros((*jacobian.shape[:-1], len(self._interfaces)))
+        shares[..., : above_m.shape[-2], :] = above_m / above_m.sum(axis=-2, keepdims=True)
+        return np.concatenate([rho_a, above_m.sum(axis=-2)], axis=-1), np.concatenate([jacobian, shares], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    response: LayeredResponse
+    ab2_m: Array
+    data: Array
+    """Logs of the apparent resistivities."""
+    error: Array
+    bare: "Problem | None" = None
+    """The readings alone, if known depths follow them in the data."""
+
+    def with_depths(self, depths_m: Mapping[int, tuple[float, float]]) -> "Problem":
+        """Each known depth, with its error, counts as one more reading."""
+        value_m, error_m = np.array(list(depths_m.values())).T
+        data, error = np.r_[self.data, np.log(value_m)], np.r_[self.error, error_m / value_m]
+        return Problem(_WithDepths(self.response, list(depths_m)), self.ab2_m, data, error, self)
+
+    def weight(self, scatter: Array | float) -> Array:
+        return np.asarray(1 / np.hypot(self.error, np.asarray(scatter)[..., None]))
+
+    def fit(self, space: Space) -> Fit:
+        response, data = self.response, self.data
+        bare = self.bare or self
+        minima, _ = global_fit(bare.response, space, self.ab2_m, bare.data, bare.weight(_FIRST_SCATTER))
+        if self.bare:
+            minima, cost = descend(response, space, minima, data, self.weight(_FIRST_SCATTER), steps=40)
+            minima = minima[np.argsort(cost)]
+        scatter = self._likeliest(self._log_evidence(space, minima[0]))
+        modes, mode_cost = descend(
+            response,
+            space,
+            minima,
+            data,
+            self.weight(scatter),
+            steps=30,
+            prior_weight=1 / space.prior_width,
+            enough=0.01,
+        )
+        evidence = self._log_evidence(space, modes[mode_cost.argmin()])
+        odds = np.exp(evidence - evidence.max())
+        return Fit(
+            space=space,
+            best=self._least_extreme(space, minima[0], modes[mode_cost.argmin()], self._likeliest(evidence)),
+            modes=modes,
+            mode_cost=mode_cost,
+            log_evidence=float(evidence.max() + np.log(odds.sum())),
+            scatter_odds=odds / odds.sum(),
+        )
+
+    def ensemble(self, fit: Fit) -> Array:
+        """Equivalent models, each fitted to the data and the prior after both were shaken by their errors."""
+        rng, space = np.random.default_rng(0), fit.space
+
+        def shake(size: int) -> Array:
+            half = rng.standard_normal((_ENSEMBLE // 2, size))
+            return np.concatenate([half, -half])
+
+        weight = self.weight(rng.choice(_SCATTERS, _ENSEMBLE, p=fit.scatter_odds))
+        odds = np.exp((fit.mode_cost.min() - fit.mode_cost) / 2)
+        models, _ = descend(
+            self.response,
+            space,
+            rng.choice(fit.modes, _ENSEMBLE, p=odds / odds.sum()),
+            self.data + shake(len(self.data)) / weight,
+            weight,
+            steps=25,
+            prior_mean=space.prior_mean + space.free * space.prior_width * shake(len(space.low)),
+            prior_weight=1 / space.prior_width,
+            enough=0.01,
+        )
+        return models
+
+    @staticmethod
+    def _likeliest(log_evidence: Array) -> float:
+        return float(_SCATTERS[log_evidence.argmax()])
+
+    def _log_evidence(self, space: Space, model: Array) -> Array:
+        """The probability of the data for each scatter, with the response linearised about `model`."""
+        predicted, jacobian = linearise(self.response, space, model)
+        weight = self.weight(_SCATTERS)
+        scaled = jacobian[space.free] * space.prior_width[space.free, None] * weight[:, None]
+        from_prior = (self.data - predicted + (model - space.prior_mean) @ jacobian) * weight
+        normal = scaled @ scaled.transpose(0, 2, 1) + np.eye(scaled.shape[1])
+        shift = np.linalg.solve(normal, scaled @ from_prior[..., None])
+        misfit = np.sum((from_prior - np.sum(scaled * shift, axis=1)) ** 2, axis=1) + np.sum(shift**2, axis=(1, 2))
+        unusual = (np.log(_SCATTERS / _USUAL_SCATTER) / _SCATTER_LOG_WIDTH) ** 2
+        return np.asarray(np.log(weight).sum(axis=1) - (misfit + np.linalg.slogdet(normal)[1] + unusual) / 2)
+
+    def _least_extreme(self, space: Space, lowest: Array, likeliest: Array, scatter: float) -> Array:
+        """Plain least squares runs down an equivalence to absurdly thin layers, for no gain in fit."""
+        pulls = np.array([1, 0.3, 0.3, 0.1, 0.1, 0.03, 0])[:, None] / space.prior_width
+        starts = np.array([likeliest, likeliest, lowest, likeliest, lowest, lowest, lowest])
+        weight = self.weight(scatter)
+        models, _ = descend(self.response, space, starts, self.data, weight, steps=25, prior_weight=pulls)
+        misfit = np.sum(((self.data - predict(self.response, space, models)) * weight) ** 2, axis=1)
+        return np.asarray(models[np.argmax(misfit <= _AS_GOOD**2 * misfit.min() + 1e-3)])

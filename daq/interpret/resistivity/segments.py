@@ -1,0 +1,94 @@
+"""The segments of a Schlumberger sounding: when to widen MN, and how to join them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from daq.data.flag import Flag
+from daq.data.sounding import Sounding
+from daq.interpret.resistivity.invert import invert_sounding
+from daq.survey.entries import MeasuredReading
+from planner import SoundingStep
+
+_WEAK_V = 0.001
+_ROOM_TO_WIDEN = 10  # AB over MN
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segment:
+    """The readings at one MN/2 in metres, and the factor by which they were shifted."""
+
+    mn2_m: float
+    factor: float
+    overlaps: int
+    """Spacings shared with the segment before."""
+
+
+def weak_signal_flags(reading: MeasuredReading) -> list[Flag]:
+    step, signal_v = reading.step, abs(reading.resistance_ohm * reading.current_a)
+    if step.mn2_m is None or signal_v >= _WEAK_V or step.spacing_m < _ROOM_TO_WIDEN * step.mn2_m:
+        return []
+    text = (
+        f"The signal is down to {1e3 * signal_v:.2g} mV. Widen MN/2 to {4 * step.mn2_m:g} m, and read this "
+        "spacing again."
+    )
+    return [Flag(code="widen-mn", text=text)]
+
+
+def missing_overlap(steps: Sequence[SoundingStep]) -> SoundingStep | None:
+    """After MN was changed: the same AB with the MN before, unless the two already share a spacing."""
+    if len(steps) < 2 or (new_m := steps[-1].mn2_m) is None or (old_m := steps[-2].mn2_m) is None:
+        return None
+    new, old = ({step.spacing_m for step in steps if step.mn2_m == mn2_m} for mn2_m in (new_m, old_m))
+    return (
+        None if new & old or old_m >= steps[-1].spacing_m else SoundingStep(spacing_m=steps[-1].spacing_m, mn2_m=old_m)
+    )
+
+
+def shift_segments(sounding: Sounding, *, layers: int | None = None) -> tuple[Sounding, tuple[Segment, ...]]:
+    """Scale each MN's readings to meet the one before. Most of the readings' level stays as it was.
+
+    Part of a jump is the true effect of a wider MN, so that part is taken from the model and left in.
+    """
+    widths_m = sorted({mn2_m for mn2_m in sounding.mn2_m if mn2_m})
+    ab2_m, mn2_m = np.array(sounding.ab2_m), np.array(sounding.mn2_m, dtype=float)
+    segment, excess = np.searchsorted(widths_m, mn2_m), np.log(sounding.rho_a_ohm_m)
+    shared = [np.intersect1d(ab2_m[segment == n - 1], ab2_m[segment == n]) for n in range(len(widths_m))]
+    if np.isnan(mn2_m).any() or not any(map(len, shared)):
+        text = "No spacing was read with two MN, so nothing is shifted."
+        return replace(sounding, warnings=(*sounding.warnings, text)), ()
+    for turn in range(3):
+        jumps = [
+            sum(
+                excess[(ab2_m == x) & (segment == n - 1)].mean() - excess[(ab2_m == x) & (segment == n)].mean()
+                for x in both
+            )
+            / max(len(both), 1)
+            for n, both in enumerate(shared)
+        ]
+        shifts = np.cumsum(jumps)
+        factors = np.exp(shifts - np.percentile(shifts[segment], 50, method="lower"))
+        shifted = replace(
+            sounding,
+            rho_a_ohm_m=tuple((sounding.rho_a_ohm_m * factors[segment]).tolist()),
+            error_ohm_m=sounding.error_ohm_m and tuple((sounding.error_ohm_m * factors[segment]).tolist()),
+        )
+        if turn < 2:
+            excess = np.log(np.divide(sounding.rho_a_ohm_m, invert_sounding(shifted, layers=layers).calculated_ohm_m))
+    segments = tuple(
+        Segment(mn2_m=width_m, factor=factor, overlaps=len(both))
+        for width_m, factor, both in zip(widths_m, factors.tolist(), shared, strict=True)
+    )
+    notes = [
+        f"MN/2 = {s.mn2_m:g} m has no overlap, and moves with the segment before."
+        for s in segments[1:]
+        if not s.overlaps
+    ]
+    notes += [
+        f"MN/2 = {s.mn2_m:g} m is shifted by a factor of {s.factor:.2f}. So much suggests uneven ground."
+        for s in segments
+        if abs(math.log(s.factor)) > 0.4
+    ]
+    return replace(shifted, warnings=(*shifted.warnings, *notes)), segments

@@ -1,0 +1,43 @@
+"""What a survey's sounding says so far, and what to read next."""
+
+from dataclasses import dataclass
+
+from daq.data.sounding import Sounding
+from daq.interpret.resistivity.advice import Advice, advise
+from daq.interpret.resistivity.contact import ContactModel, locate_contact
+from daq.interpret.resistivity.invert import invert_sounding
+from daq.survey import Survey, SurveySounding
+from daq.workflows.inversion import SoundingResult, result_of
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """A walk has a contact; a sounding has a model and advice, once it has an accepted reading."""
+
+    curve: Sounding
+    model: SoundingResult | None = None
+    advice: Advice | None = None
+    contact: ContactModel | None = None
+
+
+def assess_sounding(survey: Survey, entry: SurveySounding) -> Assessment:
+    """By the layers and fixed values in its plan. No spacing that was already tried is advised again."""
+    curve, plan = survey.curve(entry.id), entry.plan
+    if plan.array.is_walk:
+        return Assessment(curve, contact=survey_contact(survey, entry))
+    if not curve.ab2_m:
+        return Assessment(curve)
+    model = invert_sounding(curve, layers=plan.layers, fixed=plan.fixed)
+    tried_m = [reading.step.spacing_m for reading in survey.readings(entry.id)]
+    return Assessment(curve, result_of(curve, model), advise(curve, model, plan, avoid_m=tried_m))
+
+
+def survey_contact(
+    survey: Survey, entry: SurveySounding, slope_deg: float | None = None, height_m: float | None = None
+) -> ContactModel:
+    """With the slope and the elevation in the walk's plan, unless others are given."""
+    return locate_contact(
+        survey.walk(entry.id),
+        slope_deg=entry.plan.slope_deg if slope_deg is None else slope_deg,
+        height_m=entry.plan.height_m if height_m is None else height_m,
+    )

@@ -1,0 +1,154 @@
+"""From resistivity readings, wherever they are, to layers and depths."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from daq.data.sounding import Sounding
+from daq.errors import InputError
+from daq.files import StrPath
+from daq.formats.soundings.files import read_soundings
+from daq.formats.tables.grid import Decimal
+from daq.interpret.refraction.model import Interface
+from daq.interpret.resistivity import segments as joining
+from daq.interpret.resistivity.invert import invert_sounding
+from daq.interpret.resistivity.model import SoundingModel
+from daq.survey import Survey
+from daq.workflows.sources import survey_if_any
+from planner import ArrayKind, SoundingPlan
+
+KnownDepths = Mapping[int, tuple[float, float]]
+"""A depth and its error in metres, by interface from 1."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SoundingResult(SoundingModel):
+    """A sounding's model together with the readings that it was fitted to. Its `warnings` include theirs."""
+
+    sounding: Sounding
+    segments: tuple[joining.Segment, ...] | None = None
+    """The factors by which the readings were shifted, if that was asked for."""
+
+    @property
+    def name(self) -> str:
+        """The sounding's name."""
+        return self.sounding.name
+
+    def __repr__(self) -> str:
+        return f"{self.name}: {super().__repr__()}" if self.name else super().__repr__()
+
+
+@dataclass(frozen=True)
+class _Job:
+    curve: Sounding
+    layers: int | None
+    fixed: Mapping[str, float]
+    known_depths_m: KnownDepths = field(default_factory=dict)
+
+
+def invert(
+    source: Sounding | Survey | StrPath,
+    *,
+    layers: int | None = None,
+    fixed: Mapping[str, float] | None = None,
+    name: str | None = None,
+    known_depths_m: KnownDepths | None = None,
+    seismic_interface: int | None = None,
+    shift_segments: bool = False,
+    array: ArrayKind | str | None = None,
+    columns: Sequence[str] | None = None,
+    unit: str | None = None,
+    decimal: Decimal | None = None,
+    midpoint_m: float | None = None,
+    spacing_m: float | None = None,
+) -> list[SoundingResult]:
+    """Layers in metres and Ωm for each sounding in a table or a survey, as `shotbreak invert` finds them.
+
+    `layers` counts the half-space, and by default the data choose it. `fixed` holds known values, as {"rho3": 75}.
+    `name` picks one sounding. `known_depths_m` holds a depth and its error by interface from 1. In a survey,
+    `seismic_interface` ties that interface to the deepest refractor. The rest settle what a table leaves open.
+    """
+    if isinstance(source, Sounding):
+        jobs = [_Job(source, layers, fixed or {})]
+    else:
+        with survey_if_any(source) as survey:
+            if survey:
+                jobs = _survey_jobs(survey, layers, fixed or {}, seismic_interface)
+                seismic_interface = None
+            else:
+                assert not isinstance(source, Survey)
+                curves = read_soundings(
+                    source,
+                    array=_array_kind(array),
+                    columns=columns,
+                    unit=unit,
+                    decimal=decimal,
+                    midpoint_m=midpoint_m,
+                    spacing_m=spacing_m,
+                )
+                jobs = [_Job(curve, layers, fixed or {}) for curve in curves]
+    if seismic_interface is not None:
+        raise InputError("--seismic needs a survey with both methods. For a file, give --known-depth.")
+    if name is not None and name not in (names := [job.curve.name for job in jobs]):
+        raise InputError(f"There is no sounding '{name}'. Choose from: {', '.join(names)}.")
+    return [_result(job, known_depths_m or {}, shift_segments) for job in jobs if name in (None, job.curve.name)]
+
+
+def _array_kind(array: ArrayKind | str | None) -> ArrayKind | None:
+    try:
+        return None if array is None else ArrayKind(array.lower())
+    except ValueError:
+        raise InputError(f"There is no array '{array}'. A table's is wenner or schlumberger.") from None
+
+
+def _result(job: _Job, known_depths_m: KnownDepths, shift_segments: bool) -> SoundingResult:
+    curve, segments = joining.shift_segments(job.curve, layers=job.layers) if shift_segments else (job.curve, None)
+    known = {**job.known_depths_m, **known_depths_m}
+    model = invert_sounding(curve, layers=job.layers, fixed=job.fixed, known_depths_m=known)
+    return result_of(curve, model, segments)
+
+
+def result_of(
+    curve: Sounding, model: SoundingModel, segments: tuple[joining.Segment, ...] | None = None
+) -> SoundingResult:
+    """Join a model to its readings."""
+    if isinstance(model, SoundingResult):
+        return model
+    warned = replace(model, warnings=curve.warnings + model.warnings)
+    return SoundingResult(**vars(warned), sounding=curve, segments=segments)
+
+
+def _survey_jobs(
+    survey: Survey, layers: int | None, fixed: Mapping[str, float], seismic_interface: int | None
+) -> list[_Job]:
+    refractor, jobs = None if seismic_interface is None else _deepest_refractor(survey), []
+    for entry in survey.soundings():
+        if (curve := survey.curve(entry.id)).ab2_m:
+            # What the crew settled on site holds unless it is overruled here.
+            job = _Job(curve, layers, fixed) if layers or fixed else _Job(curve, entry.plan.layers, entry.plan.fixed)
+            jobs.append(job if refractor is None else _tied(job, entry.plan, refractor, seismic_interface or 0))
+    if not jobs:
+        raise InputError(f"{survey.folder} holds no accepted readings. See: shotbreak log {survey.folder}")
+    return jobs
+
+
+def _deepest_refractor(survey: Survey) -> Interface:
+    from daq.workflows.refraction import refract  # the picker is slow to load, and seldom needed here
+
+    model = refract(survey)
+    if not model.interfaces:
+        raise InputError(f"{survey.folder} gives no seismic depth. {' '.join(model.warnings)}")
+    return model.interfaces[-1]
+
+
+def _tied(job: _Job, plan: SoundingPlan, refractor: Interface, interface: int) -> _Job:
+    """A sounding takes the refractor's depth if it stands no farther from the seismic line than that depth."""
+    x_m = min(max(plan.x_m, refractor.x_m[0]), refractor.x_m[-1])
+    depth_m, error_m = (
+        float(np.interp(x_m, refractor.x_m, values)) for values in (refractor.depth_m, refractor.error_m)
+    )
+    if np.hypot(plan.x_m - x_m, plan.y_m) <= depth_m:
+        return replace(job, known_depths_m={interface: (depth_m, error_m)})
+    too_far = "It is too far from the seismic line to take its depth."
+    return replace(job, curve=replace(job.curve, warnings=(*job.curve.warnings, too_far)))

@@ -1,0 +1,122 @@
+"""From record files to first breaks."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from daq.data.first_breaks import FirstBreaks
+from daq.data.flag import Flag
+from daq.data.travel_times import TravelTimes
+from daq.errors import InputError
+from daq.files import StrPath
+from daq.formats.picks.files import read_picks
+from daq.formats.records.gathers import HOW_TO_PLACE, Overrides, expand, gathers, require_positions
+from daq.formats.records.geometry import Gather, Geometry
+from daq.formats.tables.grid import Decimal
+from daq.interpret.picking.blow_checks import checked, clipped_flags, flat_topped
+from daq.interpret.picking.line import LineShot, line_times, picks_of, reconciled
+from daq.interpret.picking.record import pick_record
+
+
+@dataclass(frozen=True)
+class PickedGather:
+    gather: Gather
+    picks: FirstBreaks
+    flags: tuple[Flag, ...]
+    false_zero_s: float | None
+
+    def warnings(self, *, of_clipping: bool) -> list[str]:
+        """Of the file, its positions and its traces. Clipping does first breaks no harm."""
+        texts = list(self.gather.record.warnings)
+        if self.gather.record.offset_m is None:
+            texts.append(HOW_TO_PLACE)
+        return texts + [flag.text for flag in self.flags if of_clipping or flag.code != "clipped"]
+
+
+@dataclass(frozen=True)
+class PickedLine:
+    shots: list[PickedGather]
+    times: TravelTimes
+    """An entry for every trace, with NaN where there is no pick."""
+
+
+def pick_records(
+    files: StrPath | Iterable[StrPath],
+    *,
+    geometry: StrPath | None = None,
+    first_sample_s: float | None = None,
+    first_x_m: float | None = None,
+    spacing_m: float | None = None,
+    sources_x_m: Sequence[float] = (),
+    user_picks: TravelTimes | StrPath | None = None,
+    correct_zero: bool = False,
+    decimal: Decimal | None = None,
+) -> TravelTimes:
+    """The first breaks of SEG-2, SEG-Y or SU records, as `shotbreak pick` finds them. Read their `warnings`.
+
+    `files` may hold wildcards. Positions come from the headers, unless `geometry` names a table of file, channel,
+    source_x_m and receiver_x_m; or `first_x_m`, `spacing_m` and `sources_x_m` give an even spread and each file's shot,
+    in metres. `first_sample_s` is the time of the first sample in seconds, negative for a pre-trigger. `user_picks`
+    are kept, and guide their neighbours. `correct_zero` takes off a false time zero. `decimal` is "point" or "comma".
+    """
+    given = Overrides(
+        geometry=None if geometry is None else Geometry(geometry, decimal),
+        first_sample_s=first_sample_s,
+        first_x_m=first_x_m,
+        spacing_m=spacing_m,
+        sources_x_m=list(sources_x_m),
+    )
+    found, warnings = read_gathers([files] if isinstance(files, str | os.PathLike) else files, given)
+    for gather in found:
+        require_positions(gather)
+    if user_picks is not None and not isinstance(user_picks, TravelTimes):
+        user_picks = read_picks(user_picks, decimal=decimal)
+    times = pick_line(found, user_picks, correct_zero=correct_zero, warnings=warnings).times
+    return times.where(np.isfinite(times.time_s))
+
+
+def read_gathers(files: Iterable[StrPath], given: Overrides) -> tuple[list[Gather], list[str]]:
+    """The shots in the files, and a warning for each file that the geometry table leaves out."""
+    if not (paths := expand([Path(file) for file in files])):
+        raise InputError("No record files were given.")
+    by_file = dict(gathers(paths, given))
+    if not any(by_file.values()):
+        raise InputError("The geometry table lists none of these files. Check the names in its column 'file'.")
+    left_out = [path.name for path, shots in by_file.items() if not shots]
+    warnings = [f"{name} is not in the geometry table, and is left out." for name in left_out]
+    return [gather for shots in by_file.values() for gather in shots], warnings
+
+
+def pick_line(
+    found: Sequence[Gather], own: TravelTimes | None = None, *, correct_zero: bool = False, warnings: Sequence[str] = ()
+) -> PickedLine:
+    """Pick and check each shot, and then reconcile them. `own` are the user's picks."""
+
+    def pick_again(gather: Gather, hints: Mapping[int, float]) -> FirstBreaks:
+        return pick_record(gather.record, picks_of(gather.record, own), hints, correct_zero=correct_zero).picks
+
+    alone = [pick_gather(gather, own, correct_zero=correct_zero) for gather in found]
+    line = [LineShot(s.gather.record, s.picks, partial(pick_again, s.gather), s.gather.channels) for s in alone]
+    shots = []
+    for shot, picks in zip(alone, reconciled(line), strict=True):
+        repicked = () if picks is shot.picks else (Flag(code="repicked", text=picks.warnings[-1]),)
+        shots.append(PickedGather(shot.gather, picks, shot.flags + repicked, shot.false_zero_s))
+    texts = [*warnings, *(f"{shot.gather.file}: {text}" for shot in shots for text in shot.warnings(of_clipping=False))]
+    if own is not None and not any(picks_of(gather.record, own) for gather in found):
+        texts.append("None of the picks that were given is at these shots' and geophones' positions.")
+    return PickedLine(shots, line_times([(shot.gather.record, shot.picks) for shot in shots], texts))
+
+
+def pick_gather(gather: Gather, own: TravelTimes | None = None, *, correct_zero: bool = False) -> PickedGather:
+    """One shot by itself, with the checks of a live blow."""
+    record = gather.record
+    picked = pick_record(record, picks_of(record, own), correct_zero=correct_zero)
+    # The picks' own warning of a false zero also says what was done about it.
+    flags = [flag for flag in checked(record, picked.examined, channels=gather.channels) if flag.code != "false-zero"]
+    flags += [Flag(code="false-zero", text=text, doubtful=True) for text in picked.picks.warnings]
+    flags += clipped_flags(flat_topped(record), gather.channels)
+    return PickedGather(gather, picked.picks, tuple(flags), picked.false_zero_s)
