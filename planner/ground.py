@@ -40,17 +40,30 @@ class Layer(Table):
     name: str = ""
     thickness_m: float | None = Field(None, gt=0, le=MAX_DEPTH_M)
     velocity_m_s: float | None = Field(None, ge=30, le=10_000)
+    """At the layer's top."""
     resistivity_ohm_m: float | None = Field(None, ge=1e-3, le=1e8)
     dip_deg: float = Field(0, ge=-45, le=45)
     """Dip of the base, positive when it rises towards +x."""
     base_relief_m: Profile = ()
     """[x, height] points added to the base, joined by straight lines and level beyond the ends."""
+    follows_surface: bool = False
+    """Whether the base rises and falls with the topography."""
+    gradient_m_s_per_m: float = Field(0, ge=0, le=2000)
+    """By how much the velocity rises with each metre below the layer's top."""
+    velocity_factor: Profile = ()
+    """[x, factor] points by which the velocity changes along the line, joined as the relief is."""
 
     @model_validator(mode="after")
     def _require_a_property(self) -> Self:
         if self.velocity_m_s is None and self.resistivity_ohm_m is None:
             raise ValueError("give velocity_m_s, resistivity_ohm_m or both")
+        if not all(0.1 <= factor <= 10 for _, factor in self.velocity_factor):
+            raise ValueError("each velocity_factor lies between 0.1 and 10: 1.2 means a fifth faster")
         return self
+
+    def factor_at(self, x_m: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The velocity's factor at these positions in metres."""
+        return _along(self.velocity_factor, x_m) if self.velocity_factor else np.ones_like(x_m)
 
 
 class Noise(Table):
@@ -86,10 +99,11 @@ class Contact(Table):
 class Ground(Table):
     """Layers from the top; the last is the half-space."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 1
+    """2 as soon as a layer has a gradient, a velocity factor or a base that follows the surface."""
     layers: tuple[Layer, ...] = Field(alias="layer", min_length=1, max_length=MAX_LAYERS)
     topography_m: Profile = ()
-    """[x, height] points of the surface. The interfaces do not follow it."""
+    """[x, height] points of the surface. An interface follows it only with `follows_surface`."""
     contact: Contact | None = None
     noise: Noise = Noise()
 
@@ -101,19 +115,29 @@ class Ground(Table):
         for number, layer in enumerate(upper, 1):
             if layer.thickness_m is None:
                 raise ValueError(f"layer {number} needs thickness_m; only the last layer has none")
-        if last.thickness_m is not None or last.dip_deg or last.base_relief_m:
+        if last.thickness_m is not None or last.dip_deg or last.base_relief_m or last.follows_surface:
             raise ValueError(
-                "the last layer has no base, so it takes no thickness_m, dip_deg or base_relief_m; "
+                "the last layer has no base, so it takes no thickness_m, dip_deg, base_relief_m or follows_surface; "
                 "put them on the layer above, or add a layer below"
             )
+        if any(layer.gradient_m_s_per_m or layer.velocity_factor or layer.follows_surface for layer in self.layers):
+            object.__setattr__(self, "format_version", 2)
         return self
 
     def velocities_m_s(self) -> list[float]:
-        """Each layer's velocity in m/s, from the top. A layer without one is an error."""
+        """The velocity in m/s at each layer's top, from the surface down. A layer without one is an error."""
         for number, layer in enumerate(self.layers, 1):
             if layer.velocity_m_s is None:
                 raise PlanError(f"Layer {number} has no velocity_m_s. Seismic work needs one in every layer.")
         return [layer.velocity_m_s for layer in self.layers if layer.velocity_m_s]
+
+    def mean_velocities_m_s(self) -> list[float]:
+        """Each layer's thickness at x = 0 over its vertical time, in m/s. The last layer's is that at its top."""
+        velocities = self.velocities_m_s()
+        for number, thickness_m in enumerate(self.thicknesses_m(0)[:, 0].tolist()):
+            if gain_m_s := self.layers[number].gradient_m_s_per_m * thickness_m:
+                velocities[number] = gain_m_s / math.log1p(gain_m_s / velocities[number])
+        return velocities
 
     def resistivities_ohm_m(self) -> list[float]:
         """Each layer's resistivity in Ωm, from the top. A layer without one is an error."""
@@ -129,11 +153,11 @@ class Ground(Table):
         """
         x = np.atleast_1d(np.asarray(x_m, dtype=float))
         rows = [_along(self.topography_m, x)]
-        level_m = float(_along(self.topography_m, np.zeros(1))[0])
+        level_m = origin_m = float(_along(self.topography_m, np.zeros(1))[0])
         for layer in self.layers[:-1]:
             level_m -= layer.thickness_m or 0
             base = level_m + x * math.tan(math.radians(layer.dip_deg)) + _along(layer.base_relief_m, x)
-            rows.append(np.minimum(base, rows[-1]))
+            rows.append(np.minimum(base + layer.follows_surface * (rows[0] - origin_m), rows[-1]))
         return np.array(rows)
 
     def thicknesses_m(self, x_m: ArrayLike) -> NDArray[np.float64]:

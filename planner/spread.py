@@ -15,6 +15,10 @@ from planner.plan import MAX_CHANNELS, MAX_RECORD_S, Shot, Spread, SpreadPlan
 MIN_REFRACTED = 6
 MIN_DIRECT = 3
 DEFAULT_COVER_M_S = 500.0
+USUAL_RISE = 1.5  # of a soil's velocity from its top to its base
+HAMMER_REACH_M = 130  # of a stacked sledgehammer on a quiet site
+_GEOPHONES_PER_SHOT = 8
+_SLICES = (np.arange(8) + 0.5) / 8  # of a layer, to sum its delay
 # Spacings that are easy to read off a tape.
 _SPACINGS_M = [round(step * 10.0**power, 2) for power in range(-1, 4) for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)]
 _INTERVALS_S = (0.001, 0.000_5, 0.000_25, 0.000_125, 0.000_062_5)
@@ -38,6 +42,8 @@ class SpreadDesign:
     refracted_geophones: int
     """How many see the target first from the worse end shot, in the worst ground, with the margin."""
     warnings: tuple[str, ...]
+    cover_m_s: float = DEFAULT_COVER_M_S
+    """The slowest velocity at the surface that the plan assumes."""
 
 
 def two_layer_grounds(depth_m: Range, ratio: Range, *, cover_m_s: float | None = None) -> list[Ground]:
@@ -71,14 +77,18 @@ def design_spread(
     target_layer: int | None = None,
     blows: int = 3,
     short_spread: bool = True,
+    rise: float = USUAL_RISE,
 ) -> SpreadDesign:
     """Plan a spread that starts at x = 0.
 
     `spacing_m` fixes the spacing; `max_spacing_m` only caps it, as a cable's take-outs do. `margin` is
     the share by which the true crossover may exceed the expected one. The target is by default the
-    deepest layer that gives a first arrival.
+    deepest layer that gives a first arrival. The far shots allow for a cover whose velocity grows by the
+    factor `rise` from its top to its base.
     """
     _check_request(grounds, channels, spacing_m, max_spacing_m, margin, blows)
+    if not 1 <= rise <= 10:
+        raise PlanError(f"The rise is {rise:g}. Give a factor from 1 to 10: 1.5 means half as fast again at the base.")
     crossovers = _worst_crossovers(grounds)
     target = _choose_target(grounds[0], crossovers, target_layer)
     cover = _Coverage(grounds, target, margin, channels)
@@ -90,16 +100,21 @@ def design_spread(
     forward, reverse = _end_shots(geophones, spacing_m)
     shots = {
         "forward": forward,
-        "centre": (channels // 2 - 0.5) * spacing_m,
+        **_interior_shots(channels, spacing_m, _first_crossover_m(grounds)),
         "reverse": reverse,
-        "far reverse": cover.far_shot(reverse, spacing_m, +1),
-        "far forward": cover.far_shot(forward, spacing_m, -1),
+        "far reverse": cover.far_shot(reverse, spacing_m, +1, rise),
+        "far forward": cover.far_shot(forward, spacing_m, -1, rise),
     }
     spreads = [_spread("main", geophones, shots, blows, grounds)]
     if short_spread and spacing_m >= 0.5:
         spreads.append(_short_spread(geophones, spacing_m, blows, grounds))
 
     warnings = _ground_warnings(grounds, crossovers, geophones) + cover.warnings(spacing_m, ideal_m)
+    if (longest_m := max(shots["far reverse"], geophones[-1] - shots["far forward"])) > HAMMER_REACH_M:
+        warnings.append(
+            f"The offsets run to {longest_m:.0f} m, and a sledgehammer seldom carries past {HAMMER_REACH_M} m. "
+            "Bring a weight drop or charges for the far shots."
+        )
     return SpreadDesign(
         plan=SpreadPlan(notes=tuple(warnings), spreads=tuple(spreads)),
         target_layer=target + 1,
@@ -109,6 +124,7 @@ def design_spread(
         spacing_m=spacing_m,
         refracted_geophones=cover.refracted(spacing_m),
         warnings=tuple(warnings),
+        cover_m_s=min(ground.velocities_m_s()[0] for ground in grounds),
     )
 
 
@@ -136,7 +152,29 @@ def _check_request(
 
 
 def _flat(ground: Ground) -> tuple[list[float], list[float]]:
-    return ground.thicknesses_m(0)[:, 0].tolist(), ground.velocities_m_s()
+    return ground.thicknesses_m(0)[:, 0].tolist(), ground.mean_velocities_m_s()
+
+
+def _stiffened(ground: Ground, rise: float, x_m: Sequence[float]) -> Ground:
+    """With a gradient in its cover, unless it has its own. At these places it stays slower than the layer beneath."""
+    (cover, *below), (top_m_s, next_m_s, *_) = ground.layers, ground.velocities_m_s()
+    gain_m_s = max(min((rise - 1) * top_m_s, (next_m_s - top_m_s) / 3), 0)
+    gradient = cover.gradient_m_s_per_m or gain_m_s / max(ground.thicknesses_m(x_m)[0].max(), 0.01)
+    return ground.model_copy(update={"layers": (cover.model_copy(update={"gradient_m_s_per_m": gradient}), *below)})
+
+
+def _first_crossover_m(grounds: Sequence[Ground]) -> float:
+    return min(min(filter(None, refraction.crossover_offsets(*_flat(ground)))) for ground in grounds)
+
+
+def _interior_shots(channels: int, spacing_m: float, crossover_m: float) -> dict[str, float]:
+    """A crossover apart, so that the direct wave crosses all the cover both ways, and one of them at the centre."""
+    wanted, most = math.ceil(channels * spacing_m / crossover_m) - 1, min(channels // _GEOPHONES_PER_SHOT, 7)
+    count = max(min(wanted // 2 * 2 + 1, (most - 1) // 2 * 2 + 1), 1)
+    return {
+        "centre" if 2 * n == count + 1 else f"interior {n}": (channels * n // (count + 1) - 0.5) * spacing_m
+        for n in range(1, count + 1)
+    }
 
 
 def _worst_crossovers(grounds: Sequence[Ground]) -> list[float | None]:
@@ -173,15 +211,24 @@ def _end_shots(geophones_x_m: NDArray[np.float64], spacing_m: float) -> tuple[fl
 def arrival_times(
     ground: Ground, shot_x_m: float, geophones_x_m: NDArray[np.float64], stretch: float = 1
 ) -> NDArray[np.float64]:
-    """Each layer's arrival, a row each, by delay times; `stretch` moves every crossover outwards."""
-    velocities = ground.velocities_m_s()
-    down_and_up_m = stretch * (ground.thicknesses_m(shot_x_m) + ground.thicknesses_m(geophones_x_m))
-    times = np.abs(geophones_x_m - shot_x_m) / np.array(velocities)[:, None]
+    """Each layer's arrival, a row each, by delay times; `stretch` moves every crossover outwards.
+
+    In a cover with the gradient g, the direct wave dives and takes 2/g · asinh(g·x / 2v).
+    """
+    velocities, offset_m = np.array(ground.velocities_m_s()), np.abs(geophones_x_m - shot_x_m)
+    gradients = np.array([layer.gradient_m_s_per_m for layer in ground.layers[:-1]])
+    ends_m = [ground.thicknesses_m(shot_x_m), ground.thicknesses_m(geophones_x_m)]
+    times = offset_m / velocities[:, None]
+    if gradients[:1].any():
+        gradient = gradients[0] / stretch
+        times[0] = 2 / gradient * np.arcsinh(gradient * offset_m / 2 / velocities[0])
     for layer in range(1, len(velocities)):
-        if refraction.is_blind(velocities, layer):
+        if refraction.is_blind(velocities.tolist(), layer):
             times[layer] = np.inf
-        else:
-            times[layer] += np.array(refraction.delays_s_per_m(velocities, layer)) @ down_and_up_m[:layer]
+        for thickness_m in (end_m[:layer] for end_m in ends_m):
+            within_m_s = velocities[:layer, None] + np.multiply.outer(_SLICES, gradients[:layer, None] * thickness_m)
+            per_m = np.sqrt(np.maximum(within_m_s**-2.0 - velocities[layer] ** -2.0, 0)).mean(axis=0)
+            times[layer] += stretch * np.sum(thickness_m * per_m, axis=0)
     return np.asarray(times)
 
 
@@ -227,13 +274,14 @@ class _Coverage:
         between = [s for s in candidates_m if least <= s <= generous and counts[s] >= counts[least]]
         return max((s for s in between if self.direct(s) >= MIN_DIRECT), default=least)
 
-    def far_shot(self, end_shot_x_m: float, spacing_m: float, outwards: int) -> float:
+    def far_shot(self, end_shot_x_m: float, spacing_m: float, outwards: int, rise: float) -> float:
         """The nearest position from which even the closest geophone is past the target's crossover."""
         nearest = np.array([end_shot_x_m - outwards * spacing_m / 2])
         steps = 1
         while steps * spacing_m < 1e6:
             shot = end_shot_x_m + outwards * steps * spacing_m
-            firsts = (arrival_times(g, shot, nearest, 1 + self.margin).argmin() for g in self.grounds)
+            grounds = (g for ground in self.grounds for g in (ground, _stiffened(ground, rise, [shot, *nearest])))
+            firsts = (arrival_times(g, shot, nearest, 1 + self.margin).argmin() for g in grounds)
             if min(firsts) >= self.target:
                 return shot
             steps += 1 + steps // 20
@@ -289,8 +337,7 @@ def _spread(
 
 def _short_spread(main: NDArray[np.float64], main_spacing_m: float, blows: int, grounds: Sequence[Ground]) -> Spread:
     """A close spread in the middle of the main one, for the weathered layer."""
-    first_crossover_m = min(min(filter(None, refraction.crossover_offsets(*_flat(g)))) for g in grounds)
-    widest_m = min(5, main_spacing_m / 2, max(main_spacing_m / 4, 0.5), first_crossover_m / (MIN_DIRECT + 1))
+    widest_m = min(5, main_spacing_m / 2, max(main_spacing_m / 4, 0.5), _first_crossover_m(grounds) / (MIN_DIRECT + 1))
     spacing_m = max((s for s in _SPACINGS_M if s <= widest_m), default=_SPACINGS_M[0])
     first_m = round((main[-1] / spacing_m - (len(main) - 1)) / 2) * spacing_m
     geophones = _positions(len(main), spacing_m, first_m)

@@ -25,16 +25,17 @@ _GUESS_M = (5, 12)
 
 
 def _draw_ground(seed: int) -> Ground:
-    """Moraine over rock, somewhere within the crew's guess."""
+    """Moraine that stiffens with depth, over rock, somewhere within the crew's guess."""
     rng = np.random.default_rng(seed)
     cover = Layer(
         thickness_m=round(rng.uniform(7, 10), 1),
         dip_deg=round(rng.uniform(-1.5, 1.5), 1),
-        velocity_m_s=round(rng.uniform(550, 750), -1),
+        velocity_m_s=round(rng.uniform(420, 560), -1),
+        gradient_m_s_per_m=round(rng.uniform(35, 55)),
         resistivity_ohm_m=180,
     )
     rock = Layer(velocity_m_s=round(rng.uniform(2000, 2700), -1), resistivity_ohm_m=1800)
-    return Ground(layers=(cover, rock), noise=Noise(scatter=0.01))
+    return Ground(layers=(cover, rock), noise=Noise(scatter=0.03))
 
 
 def demo(
@@ -84,7 +85,7 @@ def demo(
                 "report": str(folder / "report.html"),
                 **model_json(seismic),
                 "soundings": [sounding_json(electric.sounding, electric)],
-                "true_velocities_m_s": truth.velocities_m_s(),
+                "true_velocities_m_s": truth.mean_velocities_m_s(),
                 "true_resistivity_ohm_m": truth.resistivities_ohm_m(),
                 "true_depth_m": [
                     d for top in seismic.interfaces[-1:] for d in truth.thicknesses_m(top.x_m)[0].tolist()
@@ -103,13 +104,15 @@ def demo(
 
 
 def _comparison(seismic: "RefractionModel", electric: "SoundingModel", truth: Ground) -> list[tuple[str, ...]]:
+    from daq.interpret.refraction.model import range_text
+
     rows: list[tuple[str, ...]] = []
-    velocities = zip(seismic.velocities_m_s, seismic.velocity_errors_m_s, truth.velocities_m_s(), strict=False)
+    velocities = zip(seismic.velocities_m_s, seismic.velocity_errors_m_s, truth.mean_velocities_m_s(), strict=False)
     for number, (found, error, true) in enumerate(velocities, 1):
         rows.append(("Refraction", f"Velocity {number} (m/s)", f"{found:.0f} ± {error:.0f}", f"{true:.0f}"))
     for top in seismic.interfaces[-1:]:
         for at in (0, len(top.x_m) // 2, -1):
-            depth = f"{top.depth_m[at]:.2f} ± {top.error_m[at]:.2f}"
+            depth = range_text(top, at, 2)
             rows.append(
                 (
                     "Refraction",

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _MODEL_KEYS = (
     "thickness_m", "resistivity_ohm_m", "depth_m", "depth_range_m", "thickness_range_m", "resistivity_range_ohm_m",
-    "calculated_ohm_m", "rms_percent", "scatter_percent", "depth_seen_m",
+    "calculated_ohm_m", "rms_percent", "scatter_percent", "depth_seen_m", "basement_range_m",
 )  # fmt: skip
 
 
@@ -45,6 +45,7 @@ def invert(
     seismic: Annotated[
         int | None, typer.Option(metavar="N", help="Interface N is the survey's deepest refractor.")
     ] = None,
+    smooth: Annotated[bool, typer.Option("--smooth", help="Add the smoothest ground that fits (Occam).")] = False,
     classical: Annotated[bool, typer.Option("--classical", help="Add Tagg's method and master curves.")] = False,
     draw: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Draw those cross-checks.")] = None,
     force: options.Force = False,
@@ -78,6 +79,10 @@ def invert(
         results.append(sounding_json(model.sounding, model))
         if not json:
             print_model(model)
+        if smooth:
+            results[-1]["smooth"] = asdict(model.smooth)
+        if smooth and not json:
+            _print_smooth(model)
         if classical or draw:
             checks = _cross_checks(model, is_printed=not json)
             drawn += [(model.name, check) for check in checks]
@@ -92,6 +97,13 @@ def invert(
     else:
         for (x_m, y_m), strike in strikes.items():
             say(f"At x = {x_m:g}, y = {y_m:g} m: {strike.text}")
+
+
+def _print_smooth(model: "SoundingResult") -> None:
+    from daq.views.sounding import SMOOTH_HEADINGS, smooth_rows
+
+    say(f"The smoothest ground that fits, with a misfit of {model.smooth.rms_percent:.1f} %:")
+    print_table(SMOOTH_HEADINGS, smooth_rows(model.smooth))
 
 
 def _cross_checks(model: "SoundingResult", *, is_printed: bool) -> list["CrossCheck"]:

@@ -39,6 +39,10 @@ LogWire = Annotated[Path | None, typer.Option("--log-wire", metavar="FILE", help
 ReplayWire = Annotated[
     Path | None, typer.Option("--replay-wire", metavar="FILE", help="Play such a log in place of a rig.")
 ]
+Tomogram = Annotated[bool, typer.Option("--tomogram", help="Add a smooth picture of velocity, with no layers.")]
+ToVelocity = Annotated[
+    float | None, typer.Option(metavar="M/S", help="Add the depth at which the ground is this fast.")
+]
 Layers = Annotated[
     int | None, typer.Option("--layers", metavar="N", help="With the half-space. Default: the data choose.")
 ]

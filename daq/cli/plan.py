@@ -28,6 +28,7 @@ from planner import (
     recommend_datum,
     two_layer_grounds,
 )
+from planner.spread import USUAL_RISE
 
 app = typer.Typer(no_args_is_help=True, help="Plan a survey.", rich_markup_mode=None)
 
@@ -49,6 +50,9 @@ def spread(
     spacing: Annotated[float | None, typer.Option(metavar="M", help="A fixed geophone spacing.")] = None,
     max_spacing: MaxSpacing = None,
     margin: Annotated[float, typer.Option(metavar="SHARE", help="How much farther the crossover may lie.")] = 0.2,
+    rise: Annotated[
+        float, typer.Option(metavar="FACTOR", help="By which the cover's velocity may grow down to its base.")
+    ] = USUAL_RISE,
     blows: Annotated[int, typer.Option(metavar="N", help="Blows to stack at each shot.")] = 3,
     short_spread: Annotated[bool, typer.Option(help="Add a short spread for the weathered layer.")] = True,
     length: Annotated[
@@ -70,6 +74,7 @@ def spread(
         target_layer=target,
         blows=blows,
         short_spread=short_spread,
+        rise=rise,
     )
     design = design if length is None else continued(design, length)
     design = broadside(design) if add_broadside else design
@@ -80,6 +85,8 @@ def spread(
         print_json(_as_json(design))
     else:
         _print(design, margin)
+        assumed = f"The plan assumes {design.cover_m_s:g} m/s at the surface, and up to {rise:g} times that lower down."
+        say(f"\n{assumed}" + ("" if velocity or ground else " Give --velocity if you know better."))
     warn(*design.warnings)
     if out is not None:
         tell(f"Saved. Next: shotbreak shoot SURVEY --plan {out} --rig RIG.toml (or --sim)")
@@ -232,6 +239,7 @@ def _as_json(design: SpreadDesign) -> dict[str, object]:
         "critical_offset_m": design.critical_offset_m,
         "crossover_offset_m": design.crossover_offset_m,
         "crossovers_m": design.crossovers_m,
+        "cover_m_s": design.cover_m_s,
         "target_layer": design.target_layer,
         "spacing_m": design.spacing_m,
         "refracted_geophones": design.refracted_geophones,

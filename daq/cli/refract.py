@@ -5,14 +5,17 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import typer
+from numpy.typing import ArrayLike
 
 from daq.cli import options
 from daq.cli.output import print_json, print_table, say, warn
 from daq.errors import InputError
-from daq.interpret.refraction.model import RefractionModel, layer_lines
+from daq.interpret.refraction.model import RefractionModel, further_lines, layer_lines
 
 _METHODS = "tuchel, weber, gardner, barthelmes, harris-peabody, wyrobek, tarrant, hales, weber-segments, meisser"
+_TOMOGRAM_COLUMNS = 5
 
 
 class Domain(StrEnum):
@@ -23,7 +26,9 @@ class Domain(StrEnum):
 def refract(
     source: Annotated[Path, typer.Argument(metavar="PICKS|SURVEY", help=".sgt, .vs, a table, or a survey.")],
     layers: options.Layers = None,
-    method: Annotated[str | None, typer.Option(metavar="NAME", help=f"{_METHODS} or all.")] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"In place of the joint fit: {_METHODS} or all.")
+    ] = None,
     heights: Annotated[Path | None, typer.Option(metavar="CSV", help="Elevations: x_m, height_m.")] = None,
     top_velocity: Annotated[
         float | None, typer.Option(metavar="M/S", help="Of a top layer whose direct wave was not recorded.")
@@ -31,8 +36,14 @@ def refract(
     shot_depth: Annotated[float, typer.Option(metavar="M", help="Of the shot holes.")] = 0,
     receiver_depth: Annotated[float, typer.Option(metavar="M", help="Of buried geophones.")] = 0,
     borehole: Annotated[
-        str | None, typer.Option(metavar="X,DEPTH", help="A known depth of the deepest interface.")
+        list[str] | None, typer.Option(metavar="X,DEPTH", help="A known depth of the deepest interface; may repeat.")
     ] = None,
+    water_table: Annotated[
+        str | None, typer.Option(metavar="[X,]DEPTH", help="Its known depth; by default at the middle of the spread.")
+    ] = None,
+    to_velocity: options.ToVelocity = None,
+    tomogram: options.Tomogram = False,
+    tables: Annotated[bool, typer.Option("--tables", help="List every geophone's depths and every branch.")] = False,
     crossovers: Annotated[
         list[str] | None, typer.Option(metavar="[SHOT:]M,...", help="Offsets where branches change; may repeat.")
     ] = None,
@@ -45,23 +56,24 @@ def refract(
     """Find velocities and depths from first breaks, and where to shoot next."""
     from daq import interpret
     from daq.interpret.refraction.interpret import METHODS
-    from daq.views.refraction import METHOD_HEADINGS, method_rows
+    from daq.views.refraction import METHOD_HEADINGS, method_rows, model_notes
     from daq.workflows.refraction import refract_by_methods, travel_times_of
 
-    hole = options.parse_list(borehole, "--borehole") if borehole else None
-    if hole is not None and (len(hole) != 2 or not abs(hole[0]) < 1e9):
-        raise InputError("--borehole takes a position and a depth, such as 46,9.5.")
     if datum is not None and not abs(datum) < 1e5:
         raise InputError("--datum takes an elevation in metres.")
+    picks = travel_times_of(source, heights, options.decimal_of(decimal))
     model: RefractionModel
     model, *others = refract_by_methods(
-        travel_times_of(source, heights, options.decimal_of(decimal)),
+        picks,
         [None, *METHODS] if method and method.lower() == "all" else [method],
         layers=layers,
         top_velocity_m_s=top_velocity,
         shot_depth_m=shot_depth,
         receiver_depth_m=receiver_depth,
-        borehole=(hole[0], hole[1]) if hole else None,
+        boreholes=[_place(text, "--borehole") for text in borehole or ()],
+        water_table=_place(water_table, "--water-table", picks.receiver_x_m) if water_table else None,
+        to_velocity_m_s=to_velocity,
+        tomogram=tomogram,
         crossovers_m=dict(map(_crossovers, crossovers or ())),
     )
     if guide is not None:
@@ -71,9 +83,22 @@ def refract(
         more: dict[str, object] = {"methods": [model_json(other) for other in others]} if others else {}
         print_json(model_json(model) | more | ({"statics_s": statics_s} if statics_s else {}))
     else:
-        _print(model, statics_s)
-        print_table(METHOD_HEADINGS, method_rows(others))
+        say(describe(model), "bold")
+        say("\n".join(model_notes(model)))
     warn(*model.warnings)
+    if not json:
+        print_table(METHOD_HEADINGS, method_rows(others))
+        _print_tables(model, statics_s, tables)
+
+
+def _place(text: str, flag: str, geophones_m: ArrayLike = ()) -> tuple[float, float]:
+    """A position and a depth. If geophones are given, a depth alone lies at their middle."""
+    numbers = options.parse_list(text, flag)
+    if len(numbers) == 1 and np.isfinite(geophones_m).any():
+        return float(np.nanmedian(np.asarray(geophones_m, dtype=float))), numbers[0]
+    if len(numbers) != 2:
+        raise InputError(f"{flag} takes a position and a depth, such as 46,9.5.")
+    return numbers[0], numbers[1]
 
 
 def _crossovers(text: str) -> tuple[float | None, list[float]]:
@@ -83,37 +108,46 @@ def _crossovers(text: str) -> tuple[float | None, list[float]]:
 
 def model_json(model: RefractionModel) -> dict[str, object]:
     """Every field but those that have an entry for each pick."""
-    return {key: value for key, value in asdict(model).items() if key not in ("fitted_s", "picks")}
+    fields = {key: value for key, value in asdict(model).items() if key not in ("fitted_s", "picks")}
+    return fields | {"alternative": model.alternative and model_json(model.alternative)}
 
 
 def describe(model: RefractionModel) -> str:
     """The layers and the advice, indented."""
-    lines = layer_lines(model) or ["No velocity yet."]
+    lines = (layer_lines(model) or ["No velocity yet."]) + further_lines(model)
     if model.advice:
         lines.append(model.advice.text)
     return "\n".join(f"  {line}" for line in lines)
 
 
-def _print(model: RefractionModel, statics_s: tuple[float, ...]) -> None:
-    from daq.views.refraction import BRANCH_HEADINGS, branch_rows, model_notes
+def _print_tables(model: RefractionModel, statics_s: tuple[float, ...], wanted: bool) -> None:
+    """Corrections and depths off the line stand nowhere else, so they are always listed."""
+    from daq.views.refraction import BRANCH_HEADINGS, branch_rows, depth_table
 
-    print_table(BRANCH_HEADINGS, branch_rows(model))
-    if tops := model.interfaces:
-        say()
-        print_table(
-            ("x (m)", *(f"Interface {n + 1} (m)" for n in range(len(tops))), *(["To datum (ms)"] if statics_s else [])),
-            (
-                (
-                    f"{x_m:.10g}",
-                    *(f"{top.depth_m[n]:.2f} ± {top.error_m[n]:.2f}" for top in tops),
-                    *(f"{1e3 * static_s:.2f}" for static_s in statics_s[n : n + 1]),
-                )
-                for n, x_m in enumerate(tops[0].x_m)
-            ),
-        )
+    headings, rows = depth_table(model)
+    if statics_s:
+        rows = [(*row, f"{1e3 * static_s:.2f}") for row, static_s in zip(rows, statics_s, strict=True)]
+        print_table((*headings, "To datum (ms)"), rows)
+    elif wanted:
+        print_table(headings, rows)
     print_table(
         ("x (m)", "y (m)", "Depth off the line (m)"),
         ((f"{p.x_m:.1f}", f"{p.y_m:.1f}", f"{p.depth_m:.2f} ± {p.error_m:.2f}") for p in model.points),
     )
-    say(f"\n{describe(model)}", "bold")
-    say("\n".join(model_notes(model)))
+    if wanted:
+        print_table(BRANCH_HEADINGS, branch_rows(model))
+        _print_tomogram(model)
+    elif model.branches:
+        say("--tables lists the depth under each geophone, and each shot's branches.")
+
+
+def _print_tomogram(model: RefractionModel) -> None:
+    if found := model.tomogram:
+        columns = np.linspace(0, len(found.x_m) - 1, _TOMOGRAM_COLUMNS + 2).round().astype(int)[1:-1].tolist()
+        print_table(
+            ("Depth (m)", *(f"m/s at {found.x_m[n]:.0f} m" for n in columns)),
+            (
+                (f"{depth_m:.1f}", *(f"{row[n]:.0f}" if row[n] else "" for n in columns))
+                for depth_m, row in zip(found.depth_m, found.velocity_m_s, strict=True)
+            ),
+        )

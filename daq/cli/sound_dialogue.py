@@ -138,7 +138,7 @@ class Reporter(SoundingObserver):
 
     def modelled(self, model: SoundingModel, advice: Advice) -> None:
         self.model, self.advice = model, advice
-        keys = "thickness_m", "resistivity_ohm_m", "depth_range_m", "depth_seen_m", "rms_percent"
+        keys = "thickness_m", "resistivity_ohm_m", "depth_range_m", "basement_range_m", "depth_seen_m", "rms_percent"
         self._event("update", {key: getattr(model, key) for key in keys} | {"advice": _advice_json(advice)})
         bases = [f" to {with_range(*pair)} m" for pair in zip(model.depth_m, model.depth_range_m, strict=True)]
         layers = (

@@ -14,7 +14,7 @@ from daq.console.workspace import Workspace
 from daq.data.record import ShotRecord
 from daq.interpret import FirstBreaks, RefractionModel
 from daq.survey import Blow, Survey, SurveyShot
-from daq.views import refraction
+from daq.views import refraction, sections
 from daq.views.wiggles import FILTERS_HZ, Display
 from daq.workflows.refraction import RefractionResult, refract
 from daq.workflows.survey_picks import advice_on_stack, survey_picks
@@ -125,7 +125,7 @@ class PicksPanel:
         if fitted is not None:
             self.model = fitted
             self.curves.draw(refraction.travel_times(fitted.picks, fitted))
-            section = refraction.section(self.model)
+            section = sections.section(self.model)
             if not self.model.interfaces:
                 section.title = "No depth yet"
             elif self.model.warnings:

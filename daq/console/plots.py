@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from daq.views.figure import Area, Figure, Line, Mark, Points
+from daq.views.figure import Area, Figure, Image, Line, Mark, Points
 from daq.views.ticks import ticks
 
 DASH = QPainterPath()
@@ -99,6 +99,12 @@ class FigurePlot(Plot):
             area.setBrush(pg.mkBrush(mark.colour))
             area.setPen(pg.mkPen(None))
             return [area]
+        if isinstance(mark, Image):
+            return [
+                pg.ImageItem(
+                    mark.pixels, axisOrder="row-major", levels=(0, 255), rect=(x[0], y[0], x[1] - x[0], y[1] - y[0])
+                )
+            ]
         if isinstance(mark, Points):
             symbol = DASH if mark.symbol == "-" else mark.symbol
             items = [

@@ -15,7 +15,7 @@ from daq.interpret.refraction.method_names import method_title
 from daq.interpret.refraction.model import RefractionModel
 from daq.report import write_report
 from daq.survey import Survey
-from daq.views import log, refraction
+from daq.views import log, sections
 from daq.workflows.refraction import refract
 
 _SHOWN_ROWS = 500
@@ -34,11 +34,13 @@ class ReportPage(Page):
         self.main = Action("Return", "Write the report", self._write, "main")
         self.main.setFixedWidth(330)
         bottom = row(Action("N", "Note", self.note.setFocus), (self.note, 1), self.main)
-        self.method = Action("M", "Method: automatic", self._next_method, "small")
+        self.method = Action("M", "Method: joint fit", self._next_method, "small")
         self.layers = Action("L", "Layers: automatic", self._next_layers, "small")
+        self.tomogram = Action("T", "Tomogram", self._switch_tomogram, "small")
+        self.tomogram.setCheckable(True)
         self.section = FigurePlot()
         self.section.setFixedSize(520, 250)
-        top = row((column((self.results, 1), row(self.method, self.layers)), 1), self.section)
+        top = row((column((self.results, 1), row(self.method, self.layers, self.tomogram)), 1), self.section)
         self.setLayout(column(top, label("Observer's log", "heading"), (self.table, 1), bottom))
         self.keys = {"PgUp": lambda: self.table.turn_page(-1), "PgDown": lambda: self.table.turn_page(1)}
 
@@ -52,12 +54,17 @@ class ReportPage(Page):
 
     def _next_method(self) -> None:
         self._workspace.method = _METHODS[_METHODS.index(self._workspace.method) + 1]
-        self.method.relabel(f"Method: {method_title(self._workspace.method or 'automatic')}")
+        self.method.relabel(f"Method: {method_title(self._workspace.method or 'joint fit')}")
         self._refresh()
 
     def _next_layers(self) -> None:
         self._workspace.layers = _LAYERS[_LAYERS.index(self._workspace.layers) + 1]
         self.layers.relabel(f"Layers: {self._workspace.layers or 'automatic'}")
+        self._refresh()
+
+    def _switch_tomogram(self) -> None:
+        self._workspace.tomogram = not self._workspace.tomogram
+        self.tomogram.setChecked(self._workspace.tomogram)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -75,7 +82,7 @@ class ReportPage(Page):
                 ]
             )
         )
-        self.section.draw(refraction.section(found[0]))
+        self.section.draw(sections.tomogram(found[0].tomogram) if found[0].tomogram else sections.section(found[0]))
         self.table.fill(log.HEADINGS, found[1])
         self.table.scrollToBottom()
 
@@ -90,9 +97,10 @@ class ReportPage(Page):
         survey = self._survey()
         path = (survey.folder / "report.html").resolve()
         self._workspace.message.emit("Writing the report ...", False)
-        layers, method = self._workspace.layers, self._workspace.method
+        layers, method, tomogram = self._workspace.layers, self._workspace.method, self._workspace.tomogram
         self._workspace.analyse(
-            lambda: write_report(survey, path, layers=layers, method=method), lambda _: self._written(path)
+            lambda: write_report(survey, path, layers=layers, method=method, tomogram=tomogram),
+            lambda _: self._written(path),
         )
 
     def _written(self, path: Path) -> None:
@@ -103,4 +111,4 @@ class ReportPage(Page):
 def _model(survey: Survey, chosen: Workspace) -> RefractionModel:
     if not survey.blows():
         return RefractionModel()
-    return refract(survey, layers=chosen.layers, method=chosen.method)
+    return refract(survey, layers=chosen.layers, method=chosen.method, tomogram=chosen.tomogram)

@@ -59,6 +59,7 @@ class Workspace(QObject):
         self.layers: int | None = None
         self.method: str | None = None
         """For refraction; None lets the data choose."""
+        self.tomogram = False
         self._simulator = simulator
         self._analysis = ThreadPoolExecutor(1, "analysis")
         self._acquisition: threading.Thread | None = None

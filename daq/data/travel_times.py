@@ -27,8 +27,8 @@ class TravelTimes:
     warnings: tuple[str, ...] = ()
     """What the picking doubted or did, each naming its file or shot."""
 
-    def where(self, chosen: NDArray[np.bool_]) -> "TravelTimes":
-        """Only the chosen picks."""
+    def where(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "TravelTimes":
+        """Only the chosen picks, by a mask or by their indices."""
         columns = {name: values for name, values in vars(self).items() if name != "warnings" and values is not None}
         kept = {name: np.asarray(values, dtype=float)[chosen] for name, values in columns.items()}
         return TravelTimes(**kept, warnings=self.warnings)

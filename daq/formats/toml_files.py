@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import tomli_w
 from pydantic import BaseModel, ValidationError
@@ -71,7 +71,7 @@ def read_toml(path: StrPath, model: type[Model], kind: str) -> Model:
     except RecursionError:
         raise InputError(f"{path} is nested too deeply to be a {kind} file.") from None
     version = tables.get("format_version")
-    if isinstance(version, int) and version > model.model_fields["format_version"].default:
+    if isinstance(version, int) and version > max(get_args(model.model_fields["format_version"].annotation)):
         raise InputError(f"{path} has format version {version}, from a newer shotbreak. Update shotbreak to read it.")
     try:
         return model.model_validate(tables)

@@ -10,7 +10,16 @@ if TYPE_CHECKING:
     from daq.interpret.picking.record import pick_first_breaks
     from daq.interpret.refraction.horizons import datum_statics_s, smooth_on_guide
     from daq.interpret.refraction.interpret import refract
-    from daq.interpret.refraction.model import Branch, DepthPoint, Interface, RefractionModel, RefractorStep, ShotAdvice
+    from daq.interpret.refraction.model import (
+        Branch,
+        Contour,
+        DepthPoint,
+        Interface,
+        RefractionModel,
+        RefractorStep,
+        ShotAdvice,
+        Tomogram,
+    )
     from daq.interpret.resistivity.advice import Advice, advise
     from daq.interpret.resistivity.classical import (
         Crossing,
@@ -22,7 +31,7 @@ if TYPE_CHECKING:
     )
     from daq.interpret.resistivity.contact import ContactModel, locate_contact
     from daq.interpret.resistivity.invert import invert_sounding
-    from daq.interpret.resistivity.model import SoundingModel
+    from daq.interpret.resistivity.model import SmoothModel, SoundingModel
     from daq.interpret.resistivity.segments import Segment, shift_segments
     from daq.interpret.resistivity.sideways import Strike
     from daq.workflows.stations import Station, survey_stations, survey_strikes
@@ -32,6 +41,7 @@ __all__ = [
     "Advice",
     "Branch",
     "ContactModel",
+    "Contour",
     "Crossing",
     "DepthPoint",
     "FirstBreaks",
@@ -41,9 +51,11 @@ __all__ = [
     "RefractorStep",
     "Segment",
     "ShotAdvice",
+    "SmoothModel",
     "SoundingModel",
     "Station",
     "Strike",
+    "Tomogram",
     "TravelTimes",
     "advise",
     "datum_statics_s",

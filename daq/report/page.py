@@ -10,11 +10,11 @@ from daq.data.wording import figure_text
 from daq.files import StrPath, write_file
 from daq.interpret import survey_stations, survey_strikes
 from daq.interpret.refraction.interpret import METHODS
-from daq.interpret.refraction.model import layer_rows
+from daq.interpret.refraction.model import further_lines, layer_rows
 from daq.report.svg import figure_svg
 from daq.survey import Status, Survey, SurveySounding
 from daq.text import plain_text
-from daq.views import lateral, log, refraction, sounding
+from daq.views import lateral, log, refraction, sections, sounding
 from daq.views.classical import CHECK_HEADINGS, cross_checks
 from daq.views.stakes import stake_cells
 from daq.views.wiggles import gather_figure
@@ -27,11 +27,19 @@ _SEISMIC_TABLES = ("recorder", "shot_break", "shot_display")
 
 
 def write_report(
-    survey: Survey, path: StrPath, *, layers: int | None = None, method: str | None = None, overwrite: bool = False
+    survey: Survey,
+    path: StrPath,
+    *,
+    layers: int | None = None,
+    method: str | None = None,
+    overwrite: bool = False,
+    tomogram: bool = False,
+    to_velocity_m_s: float | None = None,
 ) -> None:
-    """Write the field report as one HTML file. `layers` and `method` are those of `refract`.
+    """Write the field report as one HTML file. The options are those of `refract`.
 
-    An earlier report is replaced, and any other file only with `overwrite`.
+    The tomogram is also shown wherever the picks show a gradient. An earlier report is replaced, and any other file
+    only with `overwrite`.
     """
     templates = Environment(loader=PackageLoader("daq.report", "."), autoescape=True, undefined=StrictUndefined)
     templates.filters |= {"svg": figure_svg, "figure": figure_text, "stakes": stake_cells}
@@ -41,7 +49,9 @@ def write_report(
         version=version("shotbreak"),
         days=sorted({run.started_utc[:10] for run in runs}),
         simulated=any(run.simulated for run in survey.runs_with_data()),
-        seismic=_seismic(survey, warnings, layers, method),
+        seismic=_seismic(
+            survey, warnings, method, layers=layers, tomogram=tomogram or None, to_velocity_m_s=to_velocity_m_s
+        ),
         soundings=[_sounding(survey, entry, warnings) for entry in survey.soundings()],
         stations=_stations(survey),
         strikes=survey_strikes(survey),
@@ -59,7 +69,7 @@ def _is_report(path: Path) -> bool:
         return _SIGNATURE in file.read(1000)
 
 
-def _seismic(survey: Survey, warnings: list[str], layers: int | None, method: str | None) -> dict[str, Any] | None:
+def _seismic(survey: Survey, warnings: list[str], method: str | None, **options: Any) -> dict[str, Any] | None:
     shots, gathers = survey.shots(), []
     if not survey.blows():
         return None
@@ -69,10 +79,8 @@ def _seismic(survey: Survey, warnings: list[str], layers: int | None, method: st
             gathers.append(gather_figure(f"{shot.title}, stack of {stack.stack}", stack, picked[shot.id].time_s))
         else:
             warnings.append(f"{shot.title} has no accepted blow.")
-    model, *others = refract_by_methods(travel_times_of(survey), [method, *METHODS], layers=layers)
-    figures = [refraction.travel_times(model.picks, model)]
-    if model.interfaces:
-        figures.append(refraction.section(model))
+    model, *others = refract_by_methods(travel_times_of(survey), [method, *METHODS], **options)
+    figures = [refraction.travel_times(model.picks, model), *sections.all_sections(model)]
     warnings += [*model.warnings, *([model.advice.text] if model.advice and not model.advice.complete else [])]
     return {
         "model": model,
@@ -80,6 +88,8 @@ def _seismic(survey: Survey, warnings: list[str], layers: int | None, method: st
         "methods": (refraction.METHOD_HEADINGS, refraction.method_rows(others)) if model.interfaces else None,
         "branches": (refraction.BRANCH_HEADINGS, refraction.branch_rows(model)),
         "layers": layer_rows(model),
+        "further": further_lines(model),
+        "depths": refraction.depth_table(model),
         "layout": refraction.layout(shots),
         "cables": 12 if any(shot.receiver_y_m for shot in shots) else len({shot.receiver_x_m for shot in shots}),
         "figures": figures,

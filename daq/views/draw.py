@@ -13,7 +13,7 @@ from daq.errors import InputError
 from daq.files import StrPath, make_folder, write_file
 from daq.interpret.refraction.model import RefractionModel
 from daq.interpret.resistivity.model import SoundingModel
-from daq.views import refraction, sounding
+from daq.views import refraction, sections, sounding
 from daq.views.figure import Figure
 from daq.views.paper import CREATOR, FORMATS, file_bytes, on_paper
 from daq.views.wiggles import gather_figure
@@ -51,10 +51,9 @@ def _panels(result: object) -> tuple[list[Figure], int]:
     """The panels, and in how many columns they stand."""
     match result:
         case RefractionResult():
-            curves, section = refraction.travel_times(result.picks, result), refraction.section(result)
-            return [curves, section] if result.interfaces else [curves], 1
+            return [refraction.travel_times(result.picks, result), *sections.all_sections(result)], 1
         case RefractionModel():
-            return [refraction.section(result)], 1
+            return sections.all_sections(result) or [sections.section(result)], 1
         case TravelTimes():
             return [replace(refraction.travel_times(result, RefractionModel()), title="First breaks")], 1
         case ShotRecord():

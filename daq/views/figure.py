@@ -17,7 +17,7 @@ BLACK, GREY, RED, BLUE, GREEN, ORANGE, PURPLE = (
 )
 SERIES_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, "#007a87", "#5c4a00")
 LAYER_COLOURS = ("#f6e8c3", "#d9c190", "#b4bcc2", "#8f9ba5", "#76828c")
-BAND = "#0050b440"
+BAND, PALE_BAND = "#0050b440", "#0050b418"
 
 Span = tuple[float, float]
 
@@ -63,7 +63,16 @@ class Text:
     colour: str = BLACK
 
 
-Mark = Line | Points | Area | Text
+@dataclass(frozen=True, eq=False)
+class Image:
+    """Rows of red, green, blue and opacity, from the first y to the second."""
+
+    x: Span
+    y: Span
+    pixels: np.ndarray
+
+
+Mark = Line | Points | Area | Text | Image
 
 
 @dataclass(kw_only=True)

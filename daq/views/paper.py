@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from daq.text import plain_text
-from daq.views.figure import Area, Figure, Line, Mark, Points
+from daq.views.figure import Area, Figure, Image, Line, Mark, Points
 from daq.views.ticks import ticks
 
 CREATOR = "shotbreak figure"
@@ -88,6 +88,8 @@ def _plot_mark(mark: Mark, axes: Axes, layer: int) -> None:
         axes.plot(mark.x, mark.y, style, color=mark.colour, linewidth=width, label=mark.label or None, zorder=layer)
     elif isinstance(mark, Area):
         axes.fill(mark.x, mark.y, color=mark.colour, linewidth=0, zorder=layer)
+    elif isinstance(mark, Image):
+        axes.imshow(mark.pixels, extent=(*mark.x, *mark.y), origin="lower", aspect="auto", zorder=layer)
     elif isinstance(mark, Points):
         if mark.error is not None:
             axes.errorbar(mark.x, mark.y, mark.error, fmt="none", ecolor=mark.colour, elinewidth=0.8, zorder=layer)

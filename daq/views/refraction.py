@@ -1,17 +1,15 @@
 """Figures and tables of refraction plans and results."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from daq.data.travel_times import TravelTimes
-from daq.data.wording import RANGE_IN_ERRORS
 from daq.interpret.refraction.method_names import method_title
-from daq.interpret.refraction.model import RefractionModel
+from daq.interpret.refraction.model import Contour, Interface, RefractionModel, range_text
 from daq.survey import SurveyShot
 from daq.views import figure as style
-from daq.views.figure import Area, Figure, Line, Points, Text
+from daq.views.figure import Figure, Line, Points
 from planner import Ground, SpreadDesign, critical_offset, crossover_offset
 from planner.spread import arrival_times
 
@@ -86,35 +84,20 @@ def travel_times(picks: TravelTimes, model: RefractionModel) -> Figure:
     return figure
 
 
-def section(model: RefractionModel) -> Figure:
-    """Depths count from the highest geophone, where the surface is not level."""
-    title = f"Depth and 90 % range, by {method_title(model.method or '')}" if model.interfaces else "Depth"
-    figure = Figure(title=title, x_label="Position (m)", y_label="Depth (m)", y_down=True)
-    if not model.interfaces:
-        return figure
-    x_m = np.array(model.interfaces[0].x_m)
-    surface_m = max(model.surface_m) - np.array(model.surface_m) if model.surface_m else 0 * x_m
-    if surface_m.any():
-        figure.y_label = f"Below elevation {max(model.surface_m):.1f} (m)"
-    there_and_back_m, deepest = np.concatenate([x_m, x_m[::-1]]), model.interfaces[-1]
-    floor_m = 1.45 * max(surface_m + deepest.depth_m + np.minimum(deepest.error_m, deepest.depth_m)) + 0.1
-    levels_m = [surface_m, *(surface_m + top.depth_m for top in model.interfaces), 0 * x_m + floor_m]
-    figure.x_span, figure.y_span = (x_m[0], x_m[-1]), (0, floor_m)
-    for layer, (top_m, base_m) in enumerate(pairwise(levels_m)):
-        figure.marks.append(
-            Area(there_and_back_m, np.concatenate([top_m, base_m[::-1]]), style.LAYER_COLOURS[layer % 5])
-        )
-    for top, level_m in zip(model.interfaces, levels_m[1:], strict=False):
-        band_m = np.clip(level_m + np.outer([-RANGE_IN_ERRORS, RANGE_IN_ERRORS], top.error_m), surface_m, floor_m)
-        figure.marks += [Area(there_and_back_m, np.r_[band_m[0], band_m[1, ::-1]], style.BAND), Line(x_m, level_m)]
-    middle = len(x_m) // 2
-    for velocity, (top_m, base_m) in zip(model.velocities_m_s, pairwise(levels_m), strict=True):
-        figure.marks.append(Text(x_m[middle], (top_m + base_m)[middle] / 2, f"{velocity:.0f} m/s"))
-    return figure
-
-
 METHOD_HEADINGS = ("Method", "Velocities (m/s)", "Start (m)", "Middle (m)", "End (m)", "Misfit (ms)", "Note")
 BRANCH_HEADINGS = ("Shot (m)", "Towards", "Layer", "Offsets (m)", "Picks", "Slope (ms/m)", "Intercept (ms)")
+
+
+def depth_table(model: RefractionModel) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """Headings, and a row for each geophone with every depth and its range."""
+    columns: dict[str, Interface | Contour] = {f"Interface {n} (m)": top for n, top in enumerate(model.interfaces, 1)}
+    if model.contour:
+        columns[f"To {model.contour.velocity_m_s:g} m/s (m)"] = model.contour
+    tops = list(columns.values())
+    rows = [
+        (f"{x_m:.10g}", *(range_text(top, n, 2) for top in tops)) for n, x_m in enumerate(tops[0].x_m if tops else ())
+    ]
+    return ("x (m)", *columns), rows
 
 
 def method_rows(models: Sequence[RefractionModel]) -> list[tuple[str, ...]]:
@@ -150,12 +133,21 @@ def branch_rows(model: RefractionModel) -> list[tuple[str, ...]]:
     ]
 
 
+def _extremes_text(top: Interface) -> str:
+    least, most = (
+        f"{top.depth_m[n]:.1f} m at x = {top.x_m[n]:g} m" for n in (np.argmin(top.depth_m), np.argmax(top.depth_m))
+    )
+    return f"The deepest interface lies between {least} and {most}."
+
+
 def model_notes(model: RefractionModel) -> list[str]:
     if model.rms_s is None:
         return []
     return [
+        *(_extremes_text(top) for top in model.interfaces[-1:]),
+        *model.notes,
         f"By {method_title(model.method or '')}; times traced through it miss the picks by "
-        f"{1e3 * model.rms_s:.2f} ms rms. ± is one standard deviation, if each layer is faster than the last.",
+        f"{1e3 * model.rms_s:.2f} ms rms. ± is one standard deviation. Each layer is taken as faster than the last.",
         *(
             f"A layer up to {top.hidden_layer_m:.1f} m thick could hide above interface {n}, which would then lie "
             f"up to {top.hidden_deepening_m:.1f} m deeper."

@@ -6,14 +6,16 @@ import numpy as np
 
 from daq.data.sounding import Sounding
 from daq.data.wording import figure_text, with_range
-from daq.interpret.resistivity.model import SoundingModel
+from daq.interpret.resistivity.model import SmoothModel, SoundingModel
 from daq.survey import RawSample, Reading, Status
 from daq.views import figure as style
 from daq.views.figure import Area, Figure, Line, Points
+from daq.workflows.inversion import SoundingResult
 from planner import LayeredResponse, schlumberger
 from planner.parts import A_HALF, B_HALF
 
 LAYER_HEADINGS = ("Layer", "Resistivity (Ωm)", "Thickness (m)", "Depth of base (m)")
+SMOOTH_HEADINGS = ("From depth (m)", "Resistivity (Ωm)")
 # What to ask of each manual meter, and its size in SI.
 DIALS = {
     "current": ("Current in mA", 1e-3),
@@ -40,6 +42,10 @@ def layer_rows(model: SoundingModel) -> list[tuple[str, ...]]:
         )
     ]
     return [(str(number), *cells) for number, cells in enumerate(zip(*columns, strict=True), 1)]
+
+
+def smooth_rows(smooth: SmoothModel) -> list[tuple[str, str]]:
+    return list(zip(map(figure_text, (0, *smooth.depth_m)), map(figure_text, smooth.resistivity_ohm_m), strict=True))
 
 
 def curve(readings: Sequence[Reading], model: SoundingModel | None, chosen_id: int | None = None) -> Figure:
@@ -121,10 +127,24 @@ def layers(model: SoundingModel | None) -> Figure:
     layer = (np.cumsum(model.equivalent_thickness_m, axis=1)[:, :, None] < depth_m).sum(axis=1)
     low, high = np.percentile(np.take_along_axis(model.equivalent_resistivity_ohm_m, layer, axis=1), (5, 95), axis=0)
     figure.y_span = 0, floor_m
+    if model.basement_range_m:
+        rho = model.resistivity_ohm_m[-2:]
+        figure.marks.append(
+            Area(
+                np.repeat(rho, 2),
+                np.minimum([*model.basement_range_m, *model.basement_range_m[::-1]], floor_m),
+                style.PALE_BAND,
+            )
+        )
     figure.marks.append(Area(np.concatenate([low, high[::-1]]), np.concatenate([depth_m, depth_m[::-1]]), style.BAND))
     figure.marks.append(
         Line(np.repeat(model.resistivity_ohm_m, 2), np.repeat([0, *model.depth_m, floor_m], 2)[1:-1], width=3)
     )
+    if isinstance(model, SoundingResult) and model.depth_m:
+        bases_m = np.array(model.smooth.depth_m)
+        middles_m = np.r_[0, np.sqrt(bases_m[1:] * bases_m[:-1]), 1.1 * bases_m[-1]]
+        smooth = np.exp(np.interp(depth_m, middles_m, np.log(model.smooth.resistivity_ohm_m)))
+        figure.marks.append(Line(smooth, depth_m, style.ORANGE, "Smooth"))
     if model.depth_seen_m < floor_m:
         figure.marks.append(
             Line([low.min(), high.max()], [model.depth_seen_m] * 2, style.RED, "Depth of investigation", dashed=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +14,13 @@ from daq.formats.tables.grid import Decimal
 from daq.interpret.refraction.model import Interface
 from daq.interpret.resistivity import segments as joining
 from daq.interpret.resistivity.invert import invert_sounding
-from daq.interpret.resistivity.model import SoundingModel
+from daq.interpret.resistivity.model import SmoothModel, SoundingModel
+from daq.interpret.resistivity.occam import smooth_model
 from daq.survey import Survey
 from daq.workflows.sources import survey_if_any
 from planner import ArrayKind, SoundingPlan
+
+_SMOOTH_SLACK = 1.15  # on the layers' misfit, which is below the scatter by what they have fitted of it
 
 KnownDepths = Mapping[int, tuple[float, float]]
 """A depth and its error in metres, by interface from 1."""
@@ -34,6 +38,11 @@ class SoundingResult(SoundingModel):
     def name(self) -> str:
         """The sounding's name."""
         return self.sounding.name
+
+    @cached_property
+    def smooth(self) -> SmoothModel:
+        """A second view: the smoothest ground that fits the readings nearly as well as these layers (Occam's)."""
+        return smooth_model(self.sounding, _SMOOTH_SLACK * self.rms_percent)
 
     def __repr__(self) -> str:
         return f"{self.name}: {super().__repr__()}" if self.name else super().__repr__()

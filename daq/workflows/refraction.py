@@ -34,12 +34,18 @@ def refract(
     borehole: tuple[float, float] | None = None,
     crossovers_m: Crossovers | None = None,
     decimal: Decimal | None = None,
+    boreholes: Sequence[tuple[float, float]] = (),
+    water_table: tuple[float, float] | None = None,
+    to_velocity_m_s: float | None = None,
+    tomogram: bool = False,
 ) -> RefractionResult:
     """Velocities in m/s and depths in metres from picks, a pick file or a survey, as `shotbreak refract` finds them.
 
-    `layers` counts the half-space; by default the data choose it, and the method too. `elevations` names a table of
-    x_m and height_m. `borehole` is a position and the depth there of the deepest interface. `crossovers_m` sets the
-    offsets at which branches change, by the shot's position or under None for all. `decimal` is "point" or "comma".
+    `layers` counts the half-space; by default the data choose it. `method` names a classical method, in place of the
+    joint fit. `elevations` names a table of x_m and height_m. Each of `boreholes`, like `borehole`, is a position and
+    the depth there of the deepest interface; `water_table` is a position and the water's depth there. `crossovers_m`
+    sets the offsets at which branches change, by the shot's position or under None for all. `to_velocity_m_s` and
+    `tomogram` fill the result's `contour` and `tomogram`. `decimal` is "point" or "comma".
     """
     (result,) = refract_by_methods(
         travel_times_of(picks, elevations, decimal),
@@ -48,7 +54,10 @@ def refract(
         top_velocity_m_s=top_velocity_m_s,
         shot_depth_m=shot_depth_m,
         receiver_depth_m=receiver_depth_m,
-        borehole=borehole,
+        boreholes=[*([borehole] if borehole else []), *boreholes],
+        water_table=water_table,
+        to_velocity_m_s=to_velocity_m_s,
+        tomogram=tomogram,
         crossovers_m=crossovers_m,
     )
     return result

@@ -1,6 +1,6 @@
 """Travel times by shortest paths, so that no layer formula is shared with the interpretation.
 
-Rays are straight inside a layer, so nodes are needed only on the boundaries.
+Rays are straight inside a layer, or arcs of circles in a gradient, so nodes are needed only on the boundaries.
 """
 
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from planner.ground import Ground
+from planner.ground import Ground, Layer
 
 _EVEN_NODES = 260
 # Steep rays cross a thin top layer close to their station; these offsets are in its thicknesses.
@@ -37,10 +37,11 @@ def trace_arrivals(ground: Ground, source_x_m: float, receiver_x_m: ArrayLike) -
     x = _node_positions(ground, np.append(receivers, source_x_m))
     heights = ground.boundaries_m(x)
     floor = np.full_like(x, heights.min() - np.ptp(x) - 1)
-    velocities = ground.velocities_m_s()
     layers = [
-        _Layer(x, top, base, velocity)
-        for top, base, velocity in zip(heights, [*heights[1:], floor], velocities, strict=True)
+        _Layer(x, top, base, velocity, layer)
+        for top, base, velocity, layer in zip(
+            heights, [*heights[1:], floor], ground.velocities_m_s(), ground.layers, strict=True
+        )
     ]
     at_receivers = _nearest(x, receivers)
 
@@ -80,26 +81,49 @@ def _nearest(x: NDArray[np.float64], wanted: NDArray[np.float64]) -> NDArray[np.
     return np.asarray(np.abs(x - wanted[:, None]).argmin(axis=1))
 
 
+def _mean_between(x: NDArray[np.float64], values: Times) -> Times:
+    """For each two nodes."""
+    running, run = np.r_[0, np.cumsum(np.diff(x) * (values[1:] + values[:-1]) / 2)], x - x[:, None]
+    return np.asarray(np.divide(running - running[:, None], run, out=np.diag(values), where=run != 0))
+
+
+def _arc_s(chord_m: Times, start_m_s: Times, end_m_s: Times, base_m_s: Times, gradient: float) -> Times:
+    """t = acosh(1 + (g·chord)² / (2·v1·v2)) / g (Slotnick, 1959), or the chord's time if the arc leaves the layer."""
+    first, reach_m_s = start_m_s[:, None], gradient * chord_m
+    run_squared = np.maximum(reach_m_s**2 - (end_m_s - first) ** 2, 1e-12)
+    turns = run_squared > np.abs(end_m_s**2 - first**2)
+    fastest_squared = first**2 + (run_squared + end_m_s**2 - first**2) ** 2 / (4 * run_squared)
+    leaves = turns & (fastest_squared > ((base_m_s + base_m_s[:, None]) / 2) ** 2)
+    arc_s = 2 * np.arcsinh(reach_m_s / (2 * np.sqrt(first * end_m_s))) / gradient
+    return np.asarray(np.where(leaves, chord_m * (1 / first + 8 / (first + end_m_s) + 1 / end_m_s) / 6, arc_s))
+
+
 class _Layer:
     """`times[i, j]` joins nodes of the top (first) and base (second) by a line that stays inside."""
 
-    def __init__(self, x: NDArray[np.float64], top: Times, base: Times, velocity_m_s: float) -> None:
+    def __init__(self, x: NDArray[np.float64], top: Times, base: Times, velocity_m_s: float, layer: Layer) -> None:
         run = x - x[:, None]
         ahead = run > 0
         safe_run = np.where(ahead, run, 1)
         absent = top - base <= 0
         pinched = ahead & (absent & np.roll(absent, 1))
-        rows = []
-        for start in (top, base):
+        rows, gradient = [], layer.gradient_m_s_per_m
+        speeds = np.full_like(x, velocity_m_s), velocity_m_s + gradient * (top - base)
+        slowing = _mean_between(x, 1 / layer.factor_at(x)) if layer.velocity_factor else 1
+        for start, start_m_s in zip((top, base), speeds, strict=True):
             rises = [end - start[:, None] for end in (top, base)]
             steepest = np.where(pinched, -np.inf, np.where(ahead, rises[0] / safe_run, np.inf))
             steepest = np.minimum.accumulate(steepest, axis=1) + 1e-9
             flattest = np.maximum.accumulate(np.where(ahead, rises[1] / safe_run, -np.inf), axis=1) - 1e-9
             row = []
-            for rise in rises:
+            for rise, end_m_s in zip(rises, speeds, strict=True):
                 slope = rise / safe_run
                 inside = (run == 0) | (ahead & (slope <= steepest) & (slope >= flattest))
-                row.append(np.where(inside, np.sqrt(run**2 + rise**2) / velocity_m_s, np.inf))
+                chord_m = np.sqrt(run**2 + rise**2)
+                time_s = (
+                    _arc_s(chord_m, start_m_s, end_m_s, speeds[1], gradient) if gradient else chord_m / velocity_m_s
+                )
+                row.append(np.where(inside, time_s * slowing, np.inf))
             rows.append(row)
         forwards: Times = np.block(rows)
         self.times: Times = np.minimum(forwards, forwards.T)
@@ -133,11 +157,17 @@ def trace_across(ground: Ground, source_m: tuple[float, float], receivers_m: Arr
         courses = [
             tuple(zip(along_m, row - row_at, strict=True)) for row, row_at in zip(heights_m, at_shot_m, strict=True)
         ]
+        line_m = source_m[0] + along_m * x_m / (distance_m or 1)
         layers = [
-            layer.model_copy(update={"thickness_m": thickness_m, "dip_deg": 0, "base_relief_m": course})
-            for layer, thickness_m, course in zip(ground.layers, -np.diff(at_shot_m), courses[1:], strict=False)
+            layer.model_copy(update={"velocity_factor": tuple(zip(along_m, layer.factor_at(line_m), strict=True))})
+            if layer.velocity_factor
+            else layer
+            for layer in ground.layers
         ]
-        section = ground.model_copy(update={"layers": (*layers, ground.layers[-1]), "topography_m": courses[0]})
+        for number, (thickness_m, course) in enumerate(zip(-np.diff(at_shot_m), courses[1:], strict=True)):
+            shape = {"thickness_m": thickness_m, "dip_deg": 0, "base_relief_m": course, "follows_surface": False}
+            layers[number] = layers[number].model_copy(update=shape)
+        section = ground.model_copy(update={"layers": tuple(layers), "topography_m": courses[0]})
         found.append(trace_arrivals(section, 0, [distance_m]))
     return Arrivals(
         np.hstack([one.direct_s for one in found]),

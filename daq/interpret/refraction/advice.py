@@ -3,8 +3,7 @@
 import numpy as np
 
 from daq.data.travel_times import Array
-from daq.interpret.refraction.layering import Layering
-from daq.interpret.refraction.line import Line
+from daq.interpret.refraction.line import Layers, Line
 from daq.interpret.refraction.model import ShotAdvice
 
 _MARGIN = 1.25  # on the crossover
@@ -21,10 +20,11 @@ def _stretches(x_m: Array, lacking: np.ndarray) -> tuple[tuple[float, float], ..
     return tuple((float(x_m[start]), float(x_m[end - 1])) for start, end in edges)
 
 
-def next_shot(line: Line, layering: Layering, wanted_layers: int | None) -> ShotAdvice:
-    x_m, (sources_m, receivers_m), deepest = np.unique(line.ends_m[1]), line.ends_m, len(layering.slowness) - 1
+def next_shot(line: Line, layer: Layers, count: int, intercept_s: float, wanted_layers: int | None) -> ShotAdvice:
+    """`layer` is each pick's, of `count` layers, and `intercept_s` that of the first branch."""
+    x_m, (sources_m, receivers_m), deepest = np.unique(line.ends_m[1]), line.ends_m, count - 1
     length_m, reach_m = np.ptp(x_m), {-1: x_m[0] - sources_m.min(), 1: sources_m.max() - x_m[-1]}
-    if line.offset_m.min() > 2 * line.spacing_m and abs(layering.planes.lines[0, 1]) > 0.002:
+    if line.offset_m.min() > 2 * line.spacing_m and abs(intercept_s) > 0.002:
         shot_m = _beyond(line, x_m[0], -1, 0)
         return ShotAdvice(text=f"The direct wave is missing. Shoot close by, at {shot_m:g} m.", shot_x_m=shot_m)
     if deepest < max((wanted_layers or 2) - 1, 1):
@@ -36,7 +36,7 @@ def next_shot(line: Line, layering: Layering, wanted_layers: int | None) -> Shot
         text = f"The refractor does not show yet. Shoot from farther off, at {shot_m:g} m."
         return ShotAdvice(text=text, shot_x_m=shot_m, gaps_m=((float(x_m[0]), float(x_m[-1])),))
 
-    refracted, lacking, needs = layering.layer == deepest, np.zeros(len(x_m), dtype=bool), []
+    refracted, lacking, needs = layer == deepest, np.zeros(len(x_m), dtype=bool), []
     for side in (-1, 1):
         from_side = line.forward == (side < 0)
         seen_m = np.unique(receivers_m[refracted & from_side])

@@ -52,6 +52,11 @@ def fit_line(offset_m: Array, time_s: Array) -> tuple[float, float, float | None
     return slope, intercept_s, slope_variance**0.5, (variance / count + offset_m.mean() ** 2 * slope_variance) ** 0.5
 
 
+def is_reversed(line: Line, members: Mask) -> bool:
+    forward = np.count_nonzero(line.forward & members)
+    return bool(min(forward, np.count_nonzero(members) - forward) >= MIN_BRANCH_OFFSETS)
+
+
 def shot_branches(line: Line, layer: Layers) -> tuple[Branch, ...]:
     found = []
     keys = np.array([line.ends_m[0], np.where(line.forward, 1, -1), layer]).T
@@ -119,15 +124,11 @@ class BranchFitter:
         return Branches(
             lines=lines,
             covariance=covariance,
-            reversed=np.array([self.is_reversed(layer == k) for k in range(count)]),
+            reversed=np.array([is_reversed(self._line, layer == k) for k in range(count)]),
             layer=layer,
             residual_s=residual_s,
             misfit=float(np.abs(residual_s / self._error_s).mean()),
         )
-
-    def is_reversed(self, members: Mask) -> bool:
-        forward = np.count_nonzero(self._line.forward & members)
-        return bool(min(forward, np.count_nonzero(members) - forward) >= MIN_BRANCH_OFFSETS)
 
     def line_of(self, members: Mask, trust: Array, time_s: Array, *, direct: bool) -> tuple[Array, Array] | None:
         """p, T and g with their covariance."""
@@ -137,7 +138,7 @@ class BranchFitter:
         if not len(offsets_m) or offsets_m.max() <= 0 or (not direct and np.ptp(offsets_m) == 0):
             return None
         if not direct:
-            return self._least_squares(members, trust, time_s, 3 if self.is_reversed(members) else 2)
+            return self._least_squares(members, trust, time_s, 3 if is_reversed(self._line, members) else 2)
         # The direct wave starts at the origin unless the picks clearly say otherwise.
         if len(np.unique(offsets_m)) >= MIN_BRANCH_OFFSETS:
             line, covariance = self._least_squares(members, trust, time_s, 2)
@@ -148,7 +149,9 @@ class BranchFitter:
     def _least_squares(self, members: Mask, trust: Array, time_s: Array, terms: int) -> tuple[Array, Array]:
         weight = np.sqrt(trust[members]) / self._error_s[members]
         design, time_s = self._design[members, :terms] * weight[:, None], time_s[members] * weight
-        inverse = np.linalg.pinv(design.T @ design, hermitian=True)
+        strengths, axes = np.linalg.eigh(design.T @ design)  # a pseudo-inverse, without the cost of numpy's
+        kept = strengths > 1e-15 * strengths[-1]
+        inverse = axes[:, kept] / strengths[kept] @ axes[:, kept].T
         line, covariance = np.zeros(3), np.zeros((3, 3))
         line[:terms] = inverse @ (design.T @ time_s)
         # The scatter tells the picks' real error; two stated errors stand in where there are few.

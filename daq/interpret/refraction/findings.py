@@ -9,6 +9,8 @@ from daq.interpret.refraction.line import Line
 from daq.interpret.refraction.model import RefractorStep
 from planner import refraction
 
+_SHORTEST_SWELL = 3  # in depths; first breaks smooth a shorter one as they do a step
+
 
 def hidden_layer_m(thicknesses_m: Sequence[float], velocities_m_s: Sequence[float]) -> tuple[float, float]:
     """The thickest layer that could hide above the last, and how much deeper that would then lie.
@@ -32,7 +34,7 @@ def hidden_layer_m(thicknesses_m: Sequence[float], velocities_m_s: Sequence[floa
 
 
 def find_step(x_m: Array, depth_m: Array, error_m: Array) -> RefractorStep | None:
-    """Where two parallel levels joined by a short ramp explain nearly all that a plane does not."""
+    """Where two parallel levels joined by a short ramp explain nearly all that a plane does not, and no swell does."""
     if len(x_m) < 10:
         return None
     ramp_m = max(float(np.median(depth_m)), 2 * float(np.median(np.diff(x_m))))
@@ -43,7 +45,14 @@ def find_step(x_m: Array, depth_m: Array, error_m: Array) -> RefractorStep | Non
         fit = np.linalg.lstsq(design, depth_m)[0]
         options.append((np.sum((design @ fit - depth_m) ** 2), middle_m, float(fit[0])))
     miss, middle_m, drop_m = min(options)
-    is_clear = miss < 0.2 * plane_miss and abs(drop_m) > max(3 * np.median(error_m), 0.15 * np.median(depth_m))
+    swell_miss = plane_miss
+    for period_m in np.geomspace(_SHORTEST_SWELL * ramp_m, 4 * max(np.ptp(x_m), ramp_m), 40):
+        phase = 2 * np.pi * (x_m - x_m[0]) / period_m
+        design = np.column_stack([np.sin(phase), np.cos(phase), phase, np.ones_like(x_m)])
+        swell_miss = min(swell_miss, np.sum((design @ np.linalg.lstsq(design, depth_m)[0] - depth_m) ** 2))
+    is_clear = miss < min(0.2 * plane_miss, 0.7 * swell_miss) and abs(drop_m) > max(
+        3 * np.median(error_m), 0.15 * np.median(depth_m)
+    )
     return RefractorStep(x_m=middle_m, drop_m=drop_m) if is_clear else None
 
 

@@ -37,6 +37,8 @@ def smooth_on_guide(model: RefractionModel, guide: int, domain: Literal["time", 
     interfaces = list(model.interfaces)
     for n in range(guide - 1, len(interfaces)):
         scale = model.velocities_m_s[n] / model.velocities_m_s[guide - 1] if domain == "time" else 1
-        interfaces[n] = replace(interfaces[n], depth_m=tuple((interfaces[n].depth_m - scale * false_m).tolist()))
+        top = interfaces[n]
+        depth_m, low_m, high_m = map(tuple, ([top.depth_m, top.low_m, top.high_m] - scale * false_m).tolist())
+        interfaces[n] = replace(top, depth_m=depth_m, low_m=low_m, high_m=high_m)
     note = f"Interface {guide} was made plane, and those below corrected in {domain}. The misfit is from before that."
     return replace(model, interfaces=tuple(interfaces), warnings=(*model.warnings, note))

@@ -1,13 +1,20 @@
 """How many layers the picks show, which pick belongs to which, and whether the refractors are plane."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from daq.data.travel_times import Array
 from daq.errors import InputError
-from daq.interpret.refraction.branches import MIN_BRANCH_OFFSETS, MIN_CONTRAST, Branches, BranchFitter, trust_in
+from daq.interpret.refraction.branches import (
+    MIN_BRANCH_OFFSETS,
+    MIN_CONTRAST,
+    Branches,
+    BranchFitter,
+    is_reversed,
+    trust_in,
+)
 from daq.interpret.refraction.delays import DelaySolver
 from daq.interpret.refraction.line import Layers, Line
 
@@ -29,6 +36,8 @@ class Layering:
     residual_s: Array
     misfit: float
     freedom: float
+    tried: tuple[Branches, ...] = ()
+    """The best plane layers of each number, as far as the search went."""
 
     @property
     def cost(self) -> float:
@@ -59,7 +68,9 @@ def find_layering(line: Line, layers: int | None, top_m_s: float | None, crossov
         raise InputError("With these crossovers a branch has fewer than two offsets. Move or drop one.")
     found: list[Layering] = []
     last: dict[bool, Layering] = {}
+    tried = []
     while fit is not None:
+        tried.append(fit)
         for option in filter(None, (_plane(fit), _curved(line, fitter, fit, forced))):
             before = last.get(option.curved) or last.get(False)
             if layers or before is None or len(before.slowness) == len(fit.lines) or _is_worthwhile(option, before):
@@ -68,7 +79,8 @@ def find_layering(line: Line, layers: int | None, top_m_s: float | None, crossov
         stale = not layers and len(found[-1].slowness) < len(fit.lines) - 1
         fit = None if stale or len(fit.lines) >= (layers or _MOST_CHOSEN) or forced.min() >= 0 else fitter.deeper(fit)
     most = max((len(option.slowness) for option in found), default=0)
-    return min((o for o in found if not layers or len(o.slowness) == most), key=lambda o: o.cost, default=None)
+    best = min((o for o in found if not layers or len(o.slowness) == most), key=lambda o: o.cost, default=None)
+    return best and replace(best, tried=tuple(tried))
 
 
 def _is_worthwhile(deeper: Layering, before: Layering) -> bool:
@@ -106,7 +118,7 @@ def _curved(line: Line, fitter: BranchFitter, fit: Branches, forced: Layers) -> 
         for k in range(1, len(slowness)):
             if len(np.unique(line.ends_m[1, members := layer == k])) < MIN_BRANCH_OFFSETS:
                 return None
-            known = None if fitter.is_reversed(members) else fit.lines[k, 0]
+            known = None if is_reversed(line, members) else fit.lines[k, 0]
             error_s = (line.error_s / np.sqrt(trust))[members]
             solver = DelaySolver(line.ends_m[:, members], error_s, level_s[members, k], tied=True, slowness=known)
             delays = solver.solve(level_s[members, k])

@@ -1,6 +1,8 @@
-"""What the field calls each classical method. `--method` takes the author's name alone."""
+"""What the field calls each method. `--method` takes a classical one by its author's name alone."""
 
+JOINT = "joint"
 _COMMON_NAMES = {
+    JOINT: "a joint fit of all picks",
     "tuchel": "intercept-time (Tuchel)",
     "weber": "small-dip intercept-time (Weber)",
     "meisser": "apparent velocity (Meisser)",

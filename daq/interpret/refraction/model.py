@@ -8,15 +8,63 @@ from daq.interpret.refraction.method_names import method_title
 
 @dataclass(frozen=True, kw_only=True)
 class Interface:
-    """The top of a layer: its vertical depth below the surface in metres, with one standard deviation."""
+    """The top of a layer: its vertical depth below the surface in metres, with a 90 % range."""
 
     x_m: tuple[float, ...]
     depth_m: tuple[float, ...]
     error_m: tuple[float, ...]
+    """One standard deviation: that of a normal error with a range as wide."""
+    low_m: tuple[float, ...] = ()
+    high_m: tuple[float, ...] = ()
+    """The ends of the range, which may be lopsided. If left out, they follow from `error_m`."""
     hidden_layer_m: float = 0.0
     """The thickest layer that could lie just above it without ever arriving first."""
     hidden_deepening_m: float = 0.0
     """How much deeper it would then lie."""
+
+    def __post_init__(self) -> None:
+        if not self.low_m:
+            reaches = [
+                (depth, RANGE_IN_ERRORS * error) for depth, error in zip(self.depth_m, self.error_m, strict=False)
+            ]
+            object.__setattr__(self, "low_m", tuple(max(depth - reach, min(depth, 0)) for depth, reach in reaches))
+            object.__setattr__(self, "high_m", tuple(depth + reach for depth, reach in reaches))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contour:
+    """The depth in metres at which the ground reaches a velocity, with a 90 % range.
+
+    None stands for deeper than the first breaks see.
+    """
+
+    velocity_m_s: float
+    x_m: tuple[float, ...]
+    depth_m: tuple[float | None, ...]
+    low_m: tuple[float | None, ...]
+    high_m: tuple[float | None, ...]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Tomogram:
+    """Velocities in m/s on a grid of positions and depths below the surface, in metres."""
+
+    x_m: tuple[float, ...]
+    depth_m: tuple[float, ...]
+    surface_m: tuple[float, ...]
+    """Elevations at `x_m`, if the picks give any."""
+    velocity_m_s: tuple[tuple[float | None, ...], ...]
+    """A row for each depth, with None where no ray went."""
+    rays: tuple[tuple[int, ...], ...]
+    """How many pass each place."""
+    rms_s: float
+
+    def __repr__(self) -> str:
+        velocities = [velocity for row in self.velocity_m_s for velocity in row if velocity]
+        return (
+            f"The tomogram holds {min(velocities):.0f} to {max(velocities):.0f} m/s down to {self.depth_m[-1]:.1f} m, "
+            f"and misses the picks by {1e3 * self.rms_s:.2f} ms rms."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,12 +132,23 @@ class RefractionModel:
     steps: tuple[RefractorStep, ...] = ()
     points: tuple[DepthPoint, ...] = ()
     advice: ShotAdvice | None = None
+    chance: float | None = None
+    """That these are the layers, from 0 to 1. Only the joint fit gives it."""
+    alternative: "RefractionModel | None" = None
+    """Another reading, as a rule with another number of layers, if that is likely too."""
+    is_gradient: bool = False
+    """Whether the picks show a smooth rise of velocity rather than layers."""
+    notes: tuple[str, ...] = ()
+    """What the fit found of the cover, what widens the range and what would narrow it."""
+    contour: Contour | None = None
+    tomogram: Tomogram | None = None
     warnings: tuple[str, ...] = ()
     fitted_s: tuple[float, ...] = field(default=(), repr=False)
     """The traced time for each pick; NaN for one that was not used."""
 
     def __repr__(self) -> str:
         lines = layer_lines(self) or ["No velocity and no depth."]
+        lines += further_lines(self)
         if self.method and self.rms_s is not None:
             lines.append(f"By {method_title(self.method)}, with a misfit of {1e3 * self.rms_s:.2f} ms rms.")
         if self.advice:
@@ -114,8 +173,26 @@ def layer_rows(model: RefractionModel) -> list[tuple[str, str, str]]:
     ]
 
 
-def depth_text(top: Interface, station: int) -> str:
-    reach_m = max(RANGE_IN_ERRORS * top.error_m[station], 0.1)  # never finer than the figures shown
-    depth_m = top.depth_m[station]
-    span = f"{max(depth_m - reach_m, 0):.1f} to {depth_m + reach_m:.1f}"
-    return f"{depth_m:.1f} m (90 %: {span}) at x = {top.x_m[station]:g} m"
+def further_lines(model: RefractionModel) -> list[str]:
+    """The other reading, the contour and the tomogram, as far as there are any."""
+    lines = []
+    if other := model.alternative:
+        lines += [f"Or, with {len(other.velocities_m_s)} layers:", *(f"  {line}" for line in layer_lines(other))]
+    if contour := model.contour:
+        ends = " and ".join(depth_text(contour, station) for station in (0, -1))
+        lines.append(f"The depth to {contour.velocity_m_s:g} m/s is {ends}.")
+    return lines + ([str(model.tomogram)] if model.tomogram else [])
+
+
+def range_text(top: Interface | Contour, station: int, decimals: int = 1, unit: str = "") -> str:
+    """As "7.1 (6.8 to 7.9)", or with a unit "7.1 m (90 %: 6.8 to 7.9)"."""
+    depth_m, low_m, high_m, finest_m = top.depth_m[station], top.low_m[station], top.high_m[station], 10**-decimals
+    if depth_m is None or low_m is None:
+        return "out of reach"
+    low = f"{max(min(low_m, depth_m - finest_m), 0):.{decimals}f}"  # never finer than the figures shown
+    span = f"{low} or more" if high_m is None else f"{low} to {max(high_m, depth_m + finest_m):.{decimals}f}"
+    return f"{depth_m:.{decimals}f} {unit} (90 %: {span})" if unit else f"{depth_m:.{decimals}f} ({span})"
+
+
+def depth_text(top: Interface | Contour, station: int) -> str:
+    return f"{range_text(top, station, unit='m')} at x = {top.x_m[station]:g} m"

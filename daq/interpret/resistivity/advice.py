@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.data.sounding import Sounding
-from daq.interpret.resistivity.model import SoundingModel
+from daq.interpret.resistivity.model import Basement, SoundingModel
 from planner import ArrayKind, LayeredResponse, SoundingPlan, SoundingStep
 from planner.sounding import REACH_IN_DEPTHS, round_spacings, step_at
 
@@ -105,13 +105,16 @@ def _target(model: SoundingModel, plan: SoundingPlan) -> int | None:
 
 def _expected_gains(sounding: Sounding, model: SoundingModel, target: int, steps: list[SoundingStep]) -> np.ndarray:
     """A reading narrows the depth as far as, among the equivalent models, it goes with the depth."""
-    thickness_m = model.equivalent_thickness_m
-    response = LayeredResponse([step.electrodes for step in steps])
-    foreseen = np.log(np.maximum(response.rho_a(thickness_m, model.equivalent_resistivity_ohm_m), 1e-300))
-    foreseen -= foreseen.mean(axis=0)
-    depth = np.log(thickness_m[:, : target + 1].sum(axis=1))
-    depth -= depth.mean()
+    thickness_m, basement = model.equivalent_thickness_m, model._basement
+    if basement is None or target < len(model.depth_m) - 1:
+        alike = np.full(len(thickness_m), 1 / len(thickness_m))
+        models = ((thickness_m, model.equivalent_resistivity_ohm_m),)
+        basement = Basement(models, thickness_m[:, : target + 1].sum(axis=1), alike)
+    response, chance = LayeredResponse([step.electrodes for step in steps]), basement.chance
+    foreseen = np.log(np.maximum(np.vstack([response.rho_a(*models) for models in basement.models]), 1e-300))
+    foreseen -= chance @ foreseen
+    depth = np.log(basement.top_m) - chance @ np.log(basement.top_m)
     own_error = np.median(np.divide(sounding.error_ohm_m or 0, sounding.rho_a_ohm_m))
     noise = own_error**2 + (model.scatter_percent / 100) ** 2
-    explained = (depth @ foreseen / len(depth)) ** 2 / (depth.var() + 1e-30) / (foreseen.var(axis=0) + noise)
+    explained = (chance * depth @ foreseen) ** 2 / (chance @ depth**2 + 1e-30) / (chance @ foreseen**2 + noise)
     return np.asarray(1 - np.sqrt(1 - np.minimum(explained, 1)))

@@ -9,14 +9,19 @@ import numpy as np
 
 from daq.data.sounding import Sounding
 from daq.errors import InputError
-from daq.interpret.resistivity.model import Range, SoundingModel
+from daq.interpret.resistivity.basement import pooled_basement
+from daq.interpret.resistivity.model import Basement, Range, SoundingModel
 from daq.interpret.resistivity.posterior import Fit, Problem
+from daq.interpret.resistivity.scatter import segments_of
 from daq.interpret.resistivity.solver import Array, Space, predict
 from planner import LayeredResponse
 from planner.sounding import MAX_LAYERS
 
 _MAX_CHOSEN_LAYERS = 6
 _WORTH_A_LAYER = 1.0  # in the log of the evidence
+_LEAST_CONTRAST = 1.15  # between neighbouring layers, unless the user sets them
+_THINNEST = 0.3  # of the depth of its top; two such layers are the fit chasing the scatter
+_NOTABLY_WIDER = 1.15
 _POOR_FIT_PERCENT = 10
 _SEEN_CONTRAST = 3
 
@@ -42,19 +47,22 @@ def invert_sounding(
             )
     whole = problem.with_depths(depths_m) if depths_m else problem
     fewest = max([1, *(number + (name == "h") for name, number in known), *(number + 1 for number in depths_m)])
-    counts = (
-        [layers] if layers else range(fewest, max(fewest, min(_MAX_CHOSEN_LAYERS, (len(problem.data) + 1) // 2)) + 1)
-    )
+    most = max(fewest, min(_MAX_CHOSEN_LAYERS, (len(problem.data) + 1) // 2))
+    fits: list[Fit] = []
     best: Fit | None = None
-    for count in counts:
+    for count in [layers] if layers else range(fewest, most + 2):
         places = {number - 1 + (count - 1) * (name == "rho"): value for (name, number), value in known.items()}
-        fit = whole.fit(Space.around(problem.ab2_m, problem.data, count, places))
-        if best is None or fit.log_evidence > best.log_evidence + _WORTH_A_LAYER:
+        fits.append(fit := whole.fit(Space.around(problem.ab2_m, problem.data, count, places)))
+        if not best or (count <= most and fit.log_evidence > best.log_evidence + _WORTH_A_LAYER and _is_plausible(fit)):
             best = fit
-        elif count > 3:  # a peak or a trough needs two more layers at once, so three are always tried
+        elif count > 3 or count > most:  # a peak or a trough needs two more layers at once, so three are always tried
             break
     assert best is not None
-    model = _describe(problem, best, whole.ensemble(best))
+    model = _describe(problem, best, ensemble := whole.ensemble(best))
+    if model.depth_m and layers:
+        model = replace(model, basement_range_m=model.depth_range_m[-1])
+    elif model.depth_m:
+        model = _with_basement(model, pooled_basement(whole, best, ensemble, fits))
     conflicts = tuple(
         f"The readings pull interface {number} to {model.depth_m[number - 1]:.3g} m, away from the known {depth_m:g} m."
         for number, (depth_m, error_m) in depths_m.items()
@@ -63,12 +71,36 @@ def invert_sounding(
     return replace(model, warnings=model.warnings + conflicts)
 
 
+def _is_plausible(fit: Fit) -> bool:
+    thickness_m, rho = fit.space.split(fit.best)
+    slivers = np.sum(thickness_m[1:] < _THINNEST * np.cumsum(thickness_m)[:-1])
+    return bool(np.abs(np.diff(np.log(rho))).min() > math.log(_LEAST_CONTRAST) and slivers < 2)
+
+
+def _with_basement(model: SoundingModel, basement: Basement) -> SoundingModel:
+    """The deepest range, widened for the other likely numbers of layers."""
+    depth_m, warnings = model.depth_m[-1], model.warnings
+    (own_low_m, own_high_m), range_m = (
+        (min(low_m, depth_m), max(high_m, depth_m))
+        for low_m, high_m in (basement.range_m(alone=True), basement.range_m())
+    )
+    if range_m[1] > _NOTABLY_WIDER * own_high_m or range_m[0] < own_low_m / _NOTABLY_WIDER:
+        warnings += (
+            f"A layer could hide in this curve. The basement lies at {own_low_m:.3g} to {own_high_m:.3g} m if there "
+            f"are just {len(model.resistivity_ohm_m)} layers, and at {range_m[0]:.3g} to {range_m[1]:.3g} m if that "
+            "is left open. A borehole would settle it.",
+        )
+    ranges_m = (*model.depth_range_m[:-1], range_m)
+    return replace(model, depth_range_m=ranges_m, basement_range_m=range_m, _basement=basement, warnings=warnings)
+
+
 def problem_of(sounding: Sounding) -> Problem:
     if not sounding.ab2_m:
         raise InputError(f"Sounding '{sounding.name}' has no usable readings.")
     rho_a = np.array(sounding.rho_a_ohm_m)
     error = np.abs(sounding.error_ohm_m or 0) / rho_a
-    return Problem(LayeredResponse(sounding.layouts), np.array(sounding.ab2_m), np.log(rho_a), error)
+    segment = segments_of(np.array([mn2_m or 0 for mn2_m in sounding.mn2_m]))
+    return Problem(LayeredResponse(sounding.layouts), np.array(sounding.ab2_m), np.log(rho_a), error, segment)
 
 
 def parse_fixed(fixed: Mapping[str, float], layers: int | None) -> dict[tuple[str, int], float]:

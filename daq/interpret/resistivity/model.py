@@ -10,6 +10,32 @@ from daq.data.wording import counted, figure_text, with_range, with_warnings
 Range = tuple[float, float]
 
 
+@dataclass(frozen=True, eq=False)
+class Basement:
+    """Equivalent models with several numbers of layers, and the top of the deepest layer in each."""
+
+    models: tuple[tuple[NDArray[np.float64], NDArray[np.float64]], ...]
+    """Thicknesses and resistivities for each number of layers, a row for each model."""
+    top_m: NDArray[np.float64]
+    chance: NDArray[np.float64]
+
+    def range_m(self, *, alone: bool = False) -> Range:
+        """With `alone`, over the first number of layers only."""
+        rows = slice(len(self.models[0][0]) if alone else None)
+        ends_m = np.quantile(self.top_m[rows], (0.05, 0.95), weights=self.chance[rows], method="inverted_cdf")
+        return float(ends_m[0]), float(ends_m[1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class SmoothModel:
+    """The smoothest ground that fits a sounding, as many thin layers from the top, in metres and Ωm."""
+
+    depth_m: tuple[float, ...]
+    """Of each layer's base; the last has none."""
+    resistivity_ohm_m: tuple[float, ...]
+    rms_percent: float
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SoundingModel:
     """Layers from the top, in metres and Ωm; the last has no thickness.
@@ -33,6 +59,9 @@ class SoundingModel:
     equivalent_thickness_m: NDArray[np.float64] = field(repr=False, compare=False)
     """The models that the ranges come from, a row each."""
     equivalent_resistivity_ohm_m: NDArray[np.float64] = field(repr=False, compare=False)
+    basement_range_m: Range | None = None
+    """Of the top of the deepest layer, over all likely numbers of layers. It is the last of `depth_range_m` too."""
+    _basement: Basement | None = field(default=None, repr=False, compare=False)
 
     def __repr__(self) -> str:
         lines = [f"{fit_summary(self)} Brackets hold 90 % ranges."]

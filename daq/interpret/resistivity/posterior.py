@@ -1,20 +1,21 @@
 """How well the readings pin a layered model down.
 
-A reading's variance is its own stated error plus a scatter common to all, which stands for misplaced
-stakes and ground that is not quite layered. The scatter is not known, so the data weigh it too.
+The size and the pattern of their scatter are not known, so the data weigh those too.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from daq.interpret.resistivity.scatter import Pattern, patterns
 from daq.interpret.resistivity.search import global_fit
 from daq.interpret.resistivity.solver import Array, Space, descend, linearise, predict
 from planner import LayeredResponse
 
-_SCATTERS = np.geomspace(1e-4, 2, 50)
+_SCATTERS = np.geomspace(1e-4, 2, 40)
 _USUAL_SCATTER, _SCATTER_LOG_WIDTH = 0.015, 1.5
 _FIRST_SCATTER = 0.03
 _AS_GOOD = 1.02  # of the lowest misfit
@@ -31,6 +32,8 @@ class Fit:
     modes: Array
     mode_cost: Array
     log_evidence: float
+    pattern: Pattern
+    """The likeliest."""
     scatter_odds: Array
 
     @property
@@ -67,6 +70,8 @@ class Problem:
     data: Array
     """Logs of the apparent resistivities."""
     error: Array
+    segment: Array
+    """The same number for readings that share their M and N."""
     bare: "Problem | None" = None
     """The readings alone, if known depths follow them in the data."""
 
@@ -74,9 +79,14 @@ class Problem:
         """Each known depth, with its error, counts as one more reading."""
         value_m, error_m = np.array(list(depths_m.values())).T
         data, error = np.r_[self.data, np.log(value_m)], np.r_[self.error, error_m / value_m]
-        return Problem(_WithDepths(self.response, list(depths_m)), self.ab2_m, data, error, self)
+        return Problem(_WithDepths(self.response, list(depths_m)), self.ab2_m, data, error, self.segment, self)
+
+    @cached_property
+    def _patterns(self) -> list[Pattern]:
+        return patterns(self.ab2_m, self.segment, self.error)
 
     def weight(self, scatter: Array | float) -> Array:
+        """For a scatter that no two readings share."""
         return np.asarray(1 / np.hypot(self.error, np.asarray(scatter)[..., None]))
 
     def fit(self, space: Space) -> Fit:
@@ -86,66 +96,74 @@ class Problem:
         if self.bare:
             minima, cost = descend(response, space, minima, data, self.weight(_FIRST_SCATTER), steps=40)
             minima = minima[np.argsort(cost)]
-        scatter = self._likeliest(self._log_evidence(space, minima[0]))
+        pattern, evidence = self._likeliest(self._log_evidence(space, minima[0]))
         modes, mode_cost = descend(
             response,
             space,
             minima,
             data,
-            self.weight(scatter),
+            pattern.weight(_SCATTERS[evidence.argmax()]),
             steps=30,
             prior_weight=1 / space.prior_width,
             enough=0.01,
+            axes=pattern.axes,
         )
-        evidence = self._log_evidence(space, modes[mode_cost.argmin()])
+        every = self._log_evidence(space, modes[mode_cost.argmin()])
+        pattern, evidence = self._likeliest(every)
         odds = np.exp(evidence - evidence.max())
         return Fit(
             space=space,
-            best=self._least_extreme(space, minima[0], modes[mode_cost.argmin()], self._likeliest(evidence)),
+            best=self._least_extreme(space, minima[0], modes[mode_cost.argmin()], _SCATTERS[every[0].argmax()]),
             modes=modes,
             mode_cost=mode_cost,
-            log_evidence=float(evidence.max() + np.log(odds.sum())),
+            log_evidence=float(np.logaddexp.reduce(every, axis=None)),
+            pattern=pattern,
             scatter_odds=odds / odds.sum(),
         )
 
-    def ensemble(self, fit: Fit) -> Array:
+    def ensemble(self, fit: Fit, count: int = _ENSEMBLE) -> Array:
         """Equivalent models, each fitted to the data and the prior after both were shaken by their errors."""
         rng, space = np.random.default_rng(0), fit.space
 
         def shake(size: int) -> Array:
-            half = rng.standard_normal((_ENSEMBLE // 2, size))
+            half = rng.standard_normal((count // 2, size))
             return np.concatenate([half, -half])
 
-        weight = self.weight(rng.choice(_SCATTERS, _ENSEMBLE, p=fit.scatter_odds))
+        weight = fit.pattern.weight(rng.choice(_SCATTERS, count, p=fit.scatter_odds))
         odds = np.exp((fit.mode_cost.min() - fit.mode_cost) / 2)
         models, _ = descend(
             self.response,
             space,
-            rng.choice(fit.modes, _ENSEMBLE, p=odds / odds.sum()),
-            self.data + shake(len(self.data)) / weight,
+            rng.choice(fit.modes, count, p=odds / odds.sum()),
+            self.data + (shake(len(self.data)) / weight) @ np.linalg.inv(fit.pattern.axes),
             weight,
             steps=25,
             prior_mean=space.prior_mean + space.free * space.prior_width * shake(len(space.low)),
             prior_weight=1 / space.prior_width,
             enough=0.01,
+            axes=fit.pattern.axes,
         )
         return models
 
-    @staticmethod
-    def _likeliest(log_evidence: Array) -> float:
-        return float(_SCATTERS[log_evidence.argmax()])
+    def _likeliest(self, log_evidence: Array) -> tuple[Pattern, Array]:
+        row = int(np.logaddexp.reduce(log_evidence, axis=1).argmax())
+        return self._patterns[row], log_evidence[row]
 
     def _log_evidence(self, space: Space, model: Array) -> Array:
-        """The probability of the data for each scatter, with the response linearised about `model`."""
+        """The probability of the data for each pattern and size of scatter, linearised about `model`."""
         predicted, jacobian = linearise(self.response, space, model)
-        weight = self.weight(_SCATTERS)
-        scaled = jacobian[space.free] * space.prior_width[space.free, None] * weight[:, None]
-        from_prior = (self.data - predicted + (model - space.prior_mean) @ jacobian) * weight
-        normal = scaled @ scaled.transpose(0, 2, 1) + np.eye(scaled.shape[1])
-        shift = np.linalg.solve(normal, scaled @ from_prior[..., None])
-        misfit = np.sum((from_prior - np.sum(scaled * shift, axis=1)) ** 2, axis=1) + np.sum(shift**2, axis=(1, 2))
-        unusual = (np.log(_SCATTERS / _USUAL_SCATTER) / _SCATTER_LOG_WIDTH) ** 2
-        return np.asarray(np.log(weight).sum(axis=1) - (misfit + np.linalg.slogdet(normal)[1] + unusual) / 2)
+        slopes = jacobian[space.free] * space.prior_width[space.free, None]
+        from_prior = self.data - predicted + (model - space.prior_mean) @ jacobian
+        unusual, rows = (np.log(_SCATTERS / _USUAL_SCATTER) / _SCATTER_LOG_WIDTH) ** 2, []
+        for pattern in self._patterns:
+            weight = pattern.weight(_SCATTERS)
+            scaled, wanted = slopes @ pattern.axes * weight[:, None], from_prior @ pattern.axes * weight
+            normal = scaled @ scaled.transpose(0, 2, 1) + np.eye(scaled.shape[1])
+            shift = np.linalg.solve(normal, scaled @ wanted[..., None])
+            misfit = np.sum((wanted - np.sum(scaled * shift, axis=1)) ** 2, axis=1) + np.sum(shift**2, axis=(1, 2))
+            cost = misfit + np.linalg.slogdet(normal)[1] + unusual
+            rows.append(pattern.log_prior + np.log(weight).sum(axis=1) - cost / 2)
+        return np.array(rows)
 
     def _least_extreme(self, space: Space, lowest: Array, likeliest: Array, scatter: float) -> Array:
         """Plain least squares runs down an equivalence to absurdly thin layers, for no gain in fit."""

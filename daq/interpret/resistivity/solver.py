@@ -73,12 +73,13 @@ def descend(
     prior_mean: Array | None = None,
     prior_weight: Array | float = 0.0,
     enough: float = 0.0,
+    axes: Array | None = None,
 ) -> tuple[Array, Array]:
     """Levenberg-Marquardt within the bounds, from each start. Returns the models and their costs.
 
     The cost is the sum of squares of `weight` times the misfit and of `prior_weight` times the distance
     from `prior_mean`; each may have a row per start. A model rests once a step gains less than `enough`
-    or a ten-thousandth of its cost.
+    or a ten-thousandth of its cost. With `axes`, the misfit is turned on to their columns before it is weighed.
     """
     models = np.clip(starts, space.low, space.high)
     count, size = models.shape
@@ -89,7 +90,10 @@ def descend(
 
     def evaluate(rows: NDArray[np.intp], trial: Array) -> tuple[Array, Array, Array]:
         predicted, jacobian = linearise(response, space, trial)
-        residual, away = (data[rows] - predicted) * weight[rows], mean[rows] - trial
+        residual, away = data[rows] - predicted, mean[rows] - trial
+        if axes is not None:
+            residual, jacobian = residual @ axes, jacobian @ axes
+        residual = residual * weight[rows]
         jacobian = jacobian * weight[rows, None]
         normal = jacobian @ jacobian.transpose(0, 2, 1)
         normal[:, diagonal, diagonal] += pull[rows]

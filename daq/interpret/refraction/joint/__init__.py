@@ -1,0 +1,1 @@
+"""The default interpretation: one fit of all picks, which leaves free what they cannot settle."""

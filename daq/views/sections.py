@@ -1,0 +1,119 @@
+"""Sections under a refraction line: its layers, and its tomogram."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from daq.data.travel_times import Array
+from daq.interpret.refraction.method_names import method_title
+from daq.interpret.refraction.model import Contour, RefractionModel, Tomogram
+from daq.views import figure as style
+from daq.views.figure import Area, Figure, Image, Line, Text
+
+# From slow to fast, evenly darker, so that they keep their order in grey and to colour-blind eyes.
+_VELOCITY_COLOURS = ("#fff7bc", "#d9ef8b", "#92d4a0", "#4fb6b4", "#3291bf", "#2b66ad", "#383a8c")
+_COVERAGE_COLOURS = ("#e0e0e0", "#b0b0b0", "#787878", "#383838")
+_COVERAGE_RAYS = np.array([3, 10, 30])
+_IMAGE_ROWS = 160
+_KEY_SHARE = 0.13  # of the section's height
+
+
+def _empty(title: str, surface_m: tuple[float, ...], count: int) -> tuple[Figure, Array]:
+    """Also the surface's depth below its highest point, from which the axis counts."""
+    below_m = max(surface_m) - np.array(surface_m) if surface_m else np.zeros(count)
+    y_label = f"Below elevation {max(surface_m):.1f} (m)" if below_m.any() else "Depth (m)"
+    return Figure(title=title, x_label="Position (m)", y_label=y_label, y_down=True), below_m
+
+
+def _between(x_m: Array, top_m: Array, base_m: Array, colour: str) -> Area:
+    return Area(np.r_[x_m, x_m[::-1]], np.r_[top_m, base_m[::-1]], colour)
+
+
+def _contour_marks(contour: Contour, surface_m: Array, floor_m: float) -> list[style.Mark]:
+    low_m, depth_m, high_m = np.array([contour.low_m, contour.depth_m, contour.high_m], dtype=float) + surface_m
+    ends = (Line(contour.x_m, np.minimum(end_m, floor_m), style.RED, width=1, dashed=True) for end_m in (low_m, high_m))
+    return [*ends, Line(contour.x_m, depth_m, style.RED, f"{contour.velocity_m_s:g} m/s")]
+
+
+def section(model: RefractionModel) -> Figure:
+    """Depths count from the highest geophone, where the surface is not level."""
+    if not model.interfaces:
+        return _empty("Depth", (), 0)[0]
+    x_m, deepest = np.array(model.interfaces[0].x_m), model.interfaces[-1]
+    figure, surface_m = _empty(
+        f"Depth and 90 % range, by {method_title(model.method or '')}", model.surface_m, len(x_m)
+    )
+    other_m = model.alternative.interfaces[-1].depth_m if model.alternative else 0 * x_m
+    reach_m = np.max([np.minimum(deepest.high_m, 2 * np.array(deepest.depth_m)), other_m], axis=0)
+    if model.contour:
+        reach_m = np.fmax(reach_m, np.array(model.contour.depth_m, dtype=float))
+    floor_m = 1.35 * max(surface_m + reach_m) + 0.1
+    levels_m = [surface_m, *(surface_m + top.depth_m for top in model.interfaces), 0 * x_m + floor_m]
+    figure.x_span, figure.y_span = (x_m[0], x_m[-1]), (0, floor_m)
+    for layer, (top_m, base_m) in enumerate(pairwise(levels_m)):
+        figure.marks.append(_between(x_m, top_m, base_m, style.LAYER_COLOURS[layer % 5]))
+    for top, level_m in zip(model.interfaces, levels_m[1:], strict=False):
+        low_m, high_m = np.clip(surface_m + np.array([top.low_m, top.high_m]), surface_m, floor_m)
+        figure.marks += [_between(x_m, low_m, high_m, style.BAND), Line(x_m, level_m)]
+    if model.alternative:
+        label = f"Deepest, with {len(model.alternative.velocities_m_s)} layers"
+        figure.marks.append(Line(x_m, surface_m + other_m, style.PURPLE, label, dashed=True))
+    if model.contour:
+        figure.marks += _contour_marks(model.contour, surface_m, floor_m)
+    middle = len(x_m) // 2
+    for velocity, (top_m, base_m) in zip(model.velocities_m_s, pairwise(levels_m), strict=True):
+        figure.marks.append(Text(x_m[middle], (top_m + base_m)[middle] / 2, f"{velocity:.0f} m/s"))
+    return figure
+
+
+def tomogram(found: Tomogram, contour: Contour | None = None) -> Figure:
+    """Blank where no ray went."""
+    velocity = np.array(found.velocity_m_s, dtype=float)
+    slow, fast = np.nanpercentile(velocity, (3, 97))
+    steps = np.linspace(slow**0.5, (1.01 * fast) ** 0.5, len(_VELOCITY_COLOURS) + 1)[1:-1] ** 2
+    limits = np.unique([float(f"{step:.2g}") for step in steps])
+    title = f"Tomogram in m/s, misfit {1e3 * found.rms_s:.2f} ms"
+    figure, surface_m = _banded(title, found, np.log(velocity), np.log(limits), limits, _VELOCITY_COLOURS)
+    if contour and figure.y_span:
+        figure.marks += _contour_marks(contour, np.interp(contour.x_m, found.x_m, surface_m), figure.y_span[1])
+    return figure
+
+
+def coverage(found: Tomogram) -> Figure:
+    rays = np.where(found.rays, found.rays, np.nan)
+    return _banded("Rays through each place", found, rays, _COVERAGE_RAYS, _COVERAGE_RAYS, _COVERAGE_COLOURS)[0]
+
+
+def _banded(
+    title: str, found: Tomogram, values: Array, limits: Array, names: Array, colours: tuple[str, ...]
+) -> tuple[Figure, Array]:
+    """A colour between each two limits, and under the section a key that calls the limits by `names`."""
+    figure, surface_m = _empty(title, found.surface_m, len(found.x_m))
+    floor_m, (first_m, last_m) = surface_m.max() + found.depth_m[-1], (found.x_m[0], found.x_m[-1])
+    rows_m = (np.arange(_IMAGE_ROWS) + 0.5) * floor_m / _IMAGE_ROWS
+    columns = [
+        np.interp(rows_m - top_m, found.depth_m, column, np.nan, np.nan)
+        for top_m, column in zip(surface_m, values.T, strict=True)
+    ]
+    finer = np.linspace(0, len(columns) - 1, 4 * len(columns))
+    field = np.array([np.interp(finer, np.arange(len(row)), row) for row in np.transpose(columns)])
+    palette = np.array([[*bytes.fromhex(colour[1:]), 255] for colour in colours], dtype=np.uint8)
+    pixels = palette[np.searchsorted(limits, np.nan_to_num(field))] * np.isfinite(field)[..., None]
+    figure.marks += [Image((first_m, last_m), (0, floor_m), pixels), Line(found.x_m, surface_m, width=1)]
+    edges_m, key_m = (
+        np.linspace(first_m, last_m, len(limits) + 2),
+        floor_m * (1 + _KEY_SHARE * np.array([0.8, 1.7, 2.2])),
+    )
+    for colour, ends_m in zip(colours, pairwise(edges_m), strict=False):
+        figure.marks.append(_between(np.array(ends_m), np.full(2, key_m[1]), np.full(2, key_m[2]), colour))
+    figure.marks += [
+        Text(x_m, key_m[0] + 0.03 * floor_m, f"{name:g}") for x_m, name in zip(edges_m[1:], names, strict=False)
+    ]
+    figure.x_span, figure.y_span = (first_m, last_m), (0, key_m[2])
+    return figure, surface_m
+
+
+def all_sections(model: RefractionModel) -> list[Figure]:
+    """Whichever the model has."""
+    figures = [section(model)] if model.interfaces else []
+    return figures + ([tomogram(model.tomogram, model.contour), coverage(model.tomogram)] if model.tomogram else [])
