@@ -30,7 +30,7 @@ def trial(kind: str, seed: int) -> tuple[float, ...]:
 def line(name: str, rows: list[tuple[float, ...]]) -> str:
     held, miss, width, steps, gradients = np.transpose(rows)
     return (
-        f"{name:14} held {held.mean():4.0%}, median miss {np.median(miss):5.1%}, median range ±{np.median(width):3.0%}; "
+        f"{name:14} held {held.mean():4.0%}, median miss {np.median(miss):5.1%}, range ±{np.median(width):3.0%}; "
         f"of {len(rows)}, {steps.sum():.0f} called a step and {gradients.sum():.0f} a gradient"
     )
 

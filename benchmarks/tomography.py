@@ -1,66 +1,58 @@
-"""Our sections of two real lines beside pyGIMLi's tomography of the same picks. Give a PNG's name to draw them."""
+"""Our tomogram and our default fit of each real line, beside pyGIMLi's tomography of the same picks.
+
+Name lines to run only those. Needs the `bench` extra. Run with OMP_NUM_THREADS=1.
+"""
 
 import logging
-import os
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
-import pygimli
 from pygimli.physics import traveltime
 
-from daq.formats import read_picks, write_picks
+from benchmarks.real_lines import real_lines
+from daq.formats import write_picks
 from daq.interpret import refract
-
-FOLDER = Path(os.environ["SHOTBREAK_FIELD_DATA"]) / "seismic"
+from daq.interpret.refraction.line import Line
+from daq.interpret.refraction.tomography import tomogram
 
 
 def timed(action):
-    """Its result and its time, the least of two runs."""
-    times_s = []
-    for _ in range(2):
-        started = time.perf_counter()
-        result = action()
-        times_s.append(time.perf_counter() - started)
-    return result, min(times_s)
+    started = time.perf_counter()
+    return action(), time.perf_counter() - started
 
 
-def converged(data):
-    """By default pyGIMLi stops at a chi-squared of 1, which would only give back the errors that it was told."""
-    manager = traveltime.TravelTimeManager(data)
-    manager.invert(secNodes=2, paraDepth=25, paraMaxCellSize=4, vTop=300, vBottom=3500, maxIter=30, stopAtChi1=False)
-    return manager
-
-
-def compare(site: str, axes: plt.Axes) -> None:
-    picks = read_picks(FOLDER / site / "picks.csv")
-    model, ours_s = timed(lambda: refract(picks))
+def by_pygimli(picks, *, converged: bool) -> float:
+    """Its misfit. By default it stops at a chi-squared of 1, which only gives back the errors that it was told."""
     with tempfile.TemporaryDirectory() as folder:
         write_picks(path := Path(folder) / "line.sgt", picks)
         data = traveltime.load(str(path))
     data["err"] = np.full(data.size(), 0.001)
-    manager, theirs_s = timed(lambda: converged(data))
-    rms_s, velocity = np.sqrt(np.mean((manager.inv.response - data["t"]) ** 2)), manager.model
-    print(
-        f"{site}: {np.round(model.velocities_m_s)} m/s by {model.method}, {1e3 * model.rms_s:.2f} ms rms; "
-        f"pyGIMLi {1e3 * rms_s:.2f} ms rms, and takes {theirs_s / ours_s:.0f} times as long"
+    manager, depth_m = traveltime.TravelTimeManager(data), 0.3 * picks.distance_m.max()
+    settings = {"maxIter": 30, "stopAtChi1": False} if converged else {}
+    manager.invert(
+        secNodes=2, paraDepth=depth_m, paraMaxCellSize=(depth_m / 12) ** 2, vTop=300, vBottom=3500, **settings
     )
-    pygimli.show(manager.paraDomain, velocity, ax=axes, cMin=200, cMax=4000, logScale=True, label=f"{site}, m/s")
-    for top in model.interfaces:
-        axes.plot(top.x_m, -np.array(top.depth_m), "r")
+    return float(np.sqrt(np.mean((manager.inv.response - data["t"]) ** 2)))
 
 
-def main() -> None:
-    logging.disable(logging.INFO)
-    figure, rows = plt.subplots(2, figsize=(11, 9))
-    for site, axes in zip(("refrapy_01", "fontaines_salees"), rows, strict=True):
-        compare(site, axes)
-    for name in sys.argv[1:]:
-        figure.savefig(name)
+def compare(name: str, picks) -> None:
+    picks = picks.where(picks.time_s > 0)  # pyGIMLi takes no others
+    ours, ours_s = timed(lambda: tomogram(Line(picks)))
+    rms_s, theirs_s = timed(lambda: by_pygimli(picks, converged=True))
+    fit_s, quick_s = timed(lambda: refract(picks))[1], timed(lambda: by_pygimli(picks, converged=False))[1]
+    print(
+        f"{name}, {len(picks.time_s)} picks: tomogram {1e3 * ours.rms_s:.2f} ms against {1e3 * rms_s:.2f} ms, "
+        f"{theirs_s / ours_s:.1f} times as fast; the joint fit is {quick_s / fit_s:.1f} times as fast as pyGIMLi "
+        "stopped at 1 ms",
+        flush=True,
+    )
 
 
 if __name__ == "__main__":
-    main()
+    logging.disable(logging.INFO)
+    for name, picks in real_lines():
+        if name in sys.argv[1:] or not sys.argv[1:]:
+            compare(name, picks)

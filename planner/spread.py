@@ -83,7 +83,7 @@ def design_spread(
 
     `spacing_m` fixes the spacing; `max_spacing_m` only caps it, as a cable's take-outs do. `margin` is
     the share by which the true crossover may exceed the expected one. The target is by default the
-    deepest layer that gives a first arrival. The far shots allow for a cover whose velocity grows by the
+    deepest layer that gives a first arrival. The shots allow for a cover whose velocity grows by the
     factor `rise` from its top to its base.
     """
     _check_request(grounds, channels, spacing_m, max_spacing_m, margin, blows)
@@ -98,9 +98,10 @@ def design_spread(
 
     geophones = _positions(channels, spacing_m)
     forward, reverse = _end_shots(geophones, spacing_m)
+    stiffer = [_stiffened(ground, rise, [0]) for ground in grounds]
     shots = {
         "forward": forward,
-        **_interior_shots(channels, spacing_m, _first_crossover_m(grounds)),
+        **_interior_shots(channels, spacing_m, _first_crossover_m([*grounds, *stiffer])),
         "reverse": reverse,
         "far reverse": cover.far_shot(reverse, spacing_m, +1, rise),
         "far forward": cover.far_shot(forward, spacing_m, -1, rise),
@@ -155,6 +156,18 @@ def _flat(ground: Ground) -> tuple[list[float], list[float]]:
     return ground.thicknesses_m(0)[:, 0].tolist(), ground.mean_velocities_m_s()
 
 
+def _crossovers(ground: Ground) -> Sequence[float | None]:
+    """For the layers as they lie at x = 0."""
+    if not any(layer.gradient_m_s_per_m for layer in ground.layers):
+        return refraction.crossover_offsets(*_flat(ground))
+    level = [layer.model_copy(update={"dip_deg": 0, "base_relief_m": ()}) for layer in ground.layers]
+    for number, thickness_m in enumerate(_flat(ground)[0]):
+        level[number] = level[number].model_copy(update={"thickness_m": thickness_m})
+    offsets_m = np.r_[0, np.geomspace(0.01, 1e6, 8000)]
+    first = arrival_times(ground.model_copy(update={"layers": level, "topography_m": ()}), 0, offsets_m).argmin(axis=0)
+    return [float(offsets_m[first == layer][0]) if layer in first else None for layer in range(len(level))]
+
+
 def _stiffened(ground: Ground, rise: float, x_m: Sequence[float]) -> Ground:
     """With a gradient in its cover, unless it has its own. At these places it stays slower than the layer beneath."""
     (cover, *below), (top_m_s, next_m_s, *_) = ground.layers, ground.velocities_m_s()
@@ -164,7 +177,7 @@ def _stiffened(ground: Ground, rise: float, x_m: Sequence[float]) -> Ground:
 
 
 def _first_crossover_m(grounds: Sequence[Ground]) -> float:
-    return min(min(filter(None, refraction.crossover_offsets(*_flat(ground)))) for ground in grounds)
+    return min(offset_m for ground in grounds for offset_m in _crossovers(ground) if offset_m)
 
 
 def _interior_shots(channels: int, spacing_m: float, crossover_m: float) -> dict[str, float]:
@@ -178,7 +191,7 @@ def _interior_shots(channels: int, spacing_m: float, crossover_m: float) -> dict
 
 
 def _worst_crossovers(grounds: Sequence[Ground]) -> list[float | None]:
-    by_layer = zip(*(refraction.crossover_offsets(*_flat(ground)) for ground in grounds), strict=True)
+    by_layer = zip(*(_crossovers(ground) for ground in grounds), strict=True)
     return [None if None in offsets else max(offsets) for offsets in by_layer]
 
 

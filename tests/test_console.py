@@ -53,7 +53,7 @@ def test_a_first_spread_from_an_empty_folder_to_a_report(crew, mocker):
     console, shoot = crew.console, crew.console.shoot
     played = mocker.spy(console.sounds, "play")
     crew.press("Return", *["Tab"] * 6, "Down", "Down", "Return", "Return")  # one blow a shot
-    for _ in range(7):
+    for _ in range(9):
         crew.wait(lambda: shoot.lamp.text() == "TONE LOCKED")
         crew.strike()
         assert crew.survey.blows()[-1].status == "pending"
@@ -67,11 +67,14 @@ def test_a_first_spread_from_an_empty_folder_to_a_report(crew, mocker):
     assert console.minimumSizeHint().height() <= 700
 
     browser = mocker.patch("daq.console.report_page.QDesktopServices")
-    crew.press("F5", "N")
+    crew.press("F5", "T")
+    crew.wait(lambda: console.report.section.figure.title.startswith("Tomogram"))
+    crew.press("N")
     crew.type("Rain & <b>wind</b>")
     crew.press("Return", "Return")
     crew.wait(lambda: browser.openUrl.called)
-    assert "Rain &amp; &lt;b&gt;wind" in (crew.survey.folder / "report.html").read_text(encoding="utf-8")
+    report = (crew.survey.folder / "report.html").read_text(encoding="utf-8")
+    assert ("Rain &amp; &lt;b&gt;wind" in report, "Rays through each place" in report) == (True, True)
 
 
 def test_rejecting_taking_back_and_disarming(crew):
@@ -317,6 +320,7 @@ def test_a_missing_library_is_named_and_the_demo_still_finishes(cli, mocker, mon
     assert "libxcb-icccm.so.4 is missing" in explain_failure(output)
     monkeypatch.setenv("QT_QPA_PLATFORM", "no-such-platform")
     monkeypatch.setenv("DISPLAY", ":none")
+    mocker.patch("daq.cli.demo.design_spread").return_value.plan = small_plan(-2, 94, geophones=24)
     result = cli("demo --out day")
     assert (result.code, "Qt cannot start" in result.err, "Sounding" in result.out) == (0, True, True)
     assert cli("console day").code == 2

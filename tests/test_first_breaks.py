@@ -86,7 +86,10 @@ def single_shot(offsets_m, times_ms):
 
 
 def test_jena_1927():
-    model = refract(single_shot([10, 20, 30, 50, 75, 100, 125, 150], [23.8, 34, 46.8, 67.6, 81.6, 88.8, 95.4, 103.6]))
+    model = refract(
+        single_shot([10, 20, 30, 50, 75, 100, 125, 150], [23.8, 34, 46.8, 67.6, 81.6, 88.8, 95.4, 103.6]),
+        method="tuchel",
+    )
     assert model.velocities_m_s == pytest.approx((905.3, 3443.5), abs=0.05)
     assert model.interfaces[0].depth_m[0] == pytest.approx(22.05, abs=0.005)
     assert "one side only" in model.warnings[0]
@@ -111,7 +114,10 @@ def dipping_times(noise_s, rng):
 def test_a_reversed_spread_gives_true_velocity_and_dip_despite_an_outlier():
     picks, depths_m = dipping_times(0, np.random.default_rng(0))
     picks.time_s[20] += 0.015
-    model = refract(picks)
+    model, joint = refract(picks, method="tuchel"), refract(picks)
     assert model.velocities_m_s == pytest.approx((500, 2000), rel=0.005)
     assert model.interfaces[0].depth_m == pytest.approx(depths_m, rel=0.005)
     assert model.warnings == ()
+    assert joint.velocities_m_s == pytest.approx((500, 2000), rel=0.025)
+    assert joint.interfaces[0].depth_m == pytest.approx(depths_m, rel=0.05)
+    assert "1 stray pick. The worst, from the shot at -1.5 m to the geophone at 60 m" in joint.warnings[0]

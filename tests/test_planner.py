@@ -87,9 +87,10 @@ def test_warnings(grounds, options, words):
 
 
 def test_a_sound_plan_has_every_kind_of_shot_and_no_warning():
-    design = design_spread(two_layer_grounds((20, 30), 0.4))
+    design = design_spread(two_layer_grounds((6, 9), 0.4))
     main, short = design.plan.spreads
-    assert [shot.name for shot in main.shots] == ["forward", "centre", "reverse", "far reverse", "far forward"]
+    names = ["forward", "interior 1", "centre", "interior 3", "reverse", "far reverse", "far forward"]
+    assert [shot.name for shot in main.shots] == names
     assert 0 < short.geophones_x_m[0] < short.geophones_x_m[-1] < short.geophones_x_m[0] + 60
     assert design.warnings == ()
 

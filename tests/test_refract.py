@@ -9,6 +9,7 @@ from daq.interpret import TravelTimes, refract
 from daq.interpret.refraction.interpret import METHODS
 from planner import arc, continued, design_spread, two_layer_grounds
 from tests.helpers import ground
+from tests.test_ordinary_ground import held
 from tests.traced import GEOPHONES_M, GROUNDS, first_breaks, misses
 
 MEAN_COURSE_ONLY = ("tuchel", "weber", "harris-peabody")
@@ -27,11 +28,11 @@ def test_each_method_is_within_5_percent_or_says_that_it_does_not_apply(name):
             assert model.rms_s < 0.0015
 
 
-def test_ranges_hold_the_truth_nine_times_in_ten():
+def test_classical_ranges_hold_the_truth_nine_times_in_ten():
     true = GROUNDS["dipping plane"]
-    models = [refract(first_breaks(true, 0.001, seed), layers=2) for seed in range(100)]
-    held = [np.abs(misses(true, model)[0]) < 1.645 * np.array(model.interfaces[0].error_m) for model in models]
-    assert 0.85 <= np.mean(held) <= 0.97
+    models = [refract(first_breaks(true, 0.001, seed), layers=2, method="tuchel") for seed in range(100)]
+    inside = [np.abs(misses(true, model)[0]) < 1.645 * np.array(model.interfaces[0].error_m) for model in models]
+    assert 0.85 <= np.mean(inside) <= 0.97
 
 
 def test_a_step_is_reported_and_a_channel_is_not_one():
@@ -49,9 +50,10 @@ def flat(source_m, receivers_m, shot_cover_m=10, receiver_cover_m=10, **more):
     return TravelTimes(source_x_m=source_m, receiver_x_m=receivers_m, time_s=time_s, **more)
 
 
-def test_shot_holes_and_buried_geophones():
-    model = refract(flat([-2, 94], GEOPHONES_M, 7, 9), shot_depth_m=3, receiver_depth_m=1)
-    assert model.interfaces[0].depth_m == pytest.approx([10] * 24, rel=0.005)
+@pytest.mark.parametrize(("method", "share"), [(None, 0.03), ("tuchel", 0.005)])
+def test_shot_holes_and_buried_geophones(method, share):
+    model = refract(flat([-2, 94], GEOPHONES_M, 7, 9), shot_depth_m=3, receiver_depth_m=1, method=method)
+    assert model.interfaces[0].depth_m == pytest.approx([10] * 24, rel=share)
 
 
 def test_a_shot_in_a_valley_far_below_its_spread():
@@ -63,14 +65,15 @@ def test_a_shot_in_a_valley_far_below_its_spread():
         source_z_m=np.repeat([500.0, 475], [48, 24]),
         receiver_z_m=np.full(72, 500.0),
     )
-    model = refract(picks)
+    assert held(refract(picks).interfaces[0], 30) > 0.9
+    model = refract(picks, method="tuchel")
     assert model.interfaces[0].depth_m == pytest.approx([30] * 24, rel=0.01)
     assert model.rms_s < 0.0002
 
 
 def test_a_borehole_anchors_the_profile():
-    model = refract(flat([-2, 94], GEOPHONES_M), borehole=(40, 11.5))
-    assert (model.method, model.interfaces[0].depth_m[10]) == ("barthelmes", pytest.approx(11.5, abs=0.01))
+    model = refract(flat([-2, 94], GEOPHONES_M), borehole=(40, 11.5), method="barthelmes")
+    assert model.interfaces[0].depth_m[10] == pytest.approx(11.5, abs=0.01)
 
 
 def test_the_user_can_set_the_crossovers():

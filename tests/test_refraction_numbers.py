@@ -16,13 +16,13 @@ from planner.refraction import crossover_offsets
 
 def test_line_fits_of_the_limmat_profile(field_data):
     picks = read_picks(field_data / "published/limmat_profile5_reverse_1962.csv")
-    model = refract(picks)
+    model = refract(picks, method="tuchel")
     found = [(b.slope_s_m, b.slope_error_s_m, b.intercept_s, b.intercept_error_s) for b in model.branches]
     expected = [(0.7100, 0.0219, 14.50, 1.80), (0.3940, 0.0080, 53.89, 2.11), (0.2321, 0.0049, 114.04, 2.61)]
     assert [b.offsets_m for b in model.branches] == [(30, 120), (150, 360), (390, 660)]
     assert 1e3 * np.array(found) == pytest.approx(np.array(expected), rel=0.005)
     # Its first branch is already a head wave, under a top layer that was not recorded.
-    top = refract(picks, top_velocity_m_s=470).interfaces[0]
+    top = refract(picks, top_velocity_m_s=470, method="tuchel").interfaces[0]
     assert top.depth_m[0] == pytest.approx(0.0145 / (2 * math.sqrt(470**-2 - 0.00071**2)), rel=0.001)
 
 

@@ -44,7 +44,7 @@ def test_a_report_stands_alone_holds_everything_and_keeps_text_as_text(cli):
         "rate_hz = 8000",
     ):
         assert words in page.text
-    assert re.search(r"(6\.9|7\.0|7\.1) m \(90 %: 6\.\d to 7\.\d\) at x = 0 m", page.text)
+    assert re.search(r"7\.[0-3] m \(90 %: 6\.\d to [78]\.\d\) at x = 0 m", page.text)
 
     Path("site/blows/00001.sg2").write_bytes(b"damaged")
     assert cli("report site -o day.html").code == 0

@@ -27,7 +27,7 @@ def next_shot(line: Line, layer: Layers, count: int, intercept_s: float, wanted_
     if line.offset_m.min() > 2 * line.spacing_m and abs(intercept_s) > 0.002:
         shot_m = _beyond(line, x_m[0], -1, 0)
         return ShotAdvice(text=f"The direct wave is missing. Shoot close by, at {shot_m:g} m.", shot_x_m=shot_m)
-    if deepest < max((wanted_layers or 2) - 1, 1):
+    if deepest < max((wanted_layers or 2) - 1, 1) or deepest not in layer:
         side = min(reach_m, key=lambda side: reach_m[side])
         if reach_m[side] > _FARTHEST_SPREADS * length_m:
             return ShotAdvice(text="No deeper layer shows, even from far off. Lay out a spread with wider spacing.")

@@ -103,7 +103,7 @@ def refract_by_each(
     interpretation = _Interpretation(line, layering, knowledge, crossovers_m or {})
     first, *others = (_for_all_picks(interpretation.model(method), picks, on_line, off_line) for method in methods)
     if to_velocity_m_s is not None:
-        first = _with_contour(first, interpretation.contour(to_velocity_m_s))
+        first = _with_contour(first, interpretation.contour(float(to_velocity_m_s)))
     if tomogram or (tomogram is None and first.is_gradient):
         first = replace(first, tomogram=tomography.tomogram(line))
     return [first, *others]

@@ -63,7 +63,8 @@ def find_layering(line: Line, layers: int | None, top_m_s: float | None, crossov
     forced = forced_layers(line, crossovers_m)
     fitter = BranchFitter(line, forced, top_m_s)
     start = np.searchsorted(max(crossovers_m.values(), key=len, default=()), line.offset_m)
-    fit = fitter.settle(np.where(forced < 0, start, forced), max(forced.max(), 0) + 1)
+    start = np.where(forced < 0, start, forced)
+    fit = fitter.settle(start, start.max() + 1)
     if fit is None and crossovers_m:
         raise InputError("With these crossovers a branch has fewer than two offsets. Move or drop one.")
     found: list[Layering] = []

@@ -19,6 +19,7 @@ from planner.sounding import MAX_LAYERS
 
 _MAX_CHOSEN_LAYERS = 6
 _WORTH_A_LAYER = 1.0  # in the log of the evidence
+_FINEST_SCATTER = 0.003  # a misfit below this is the tape and the rounding, whatever its shape
 _LEAST_CONTRAST = 1.15  # between neighbouring layers, unless the user sets them
 _THINNEST = 0.3  # of the depth of its top; two such layers are the fit chasing the scatter
 _NOTABLY_WIDER = 1.15
@@ -53,7 +54,7 @@ def invert_sounding(
     for count in [layers] if layers else range(fewest, most + 2):
         places = {number - 1 + (count - 1) * (name == "rho"): value for (name, number), value in known.items()}
         fits.append(fit := whole.fit(Space.around(problem.ab2_m, problem.data, count, places)))
-        if not best or (count <= most and fit.log_evidence > best.log_evidence + _WORTH_A_LAYER and _is_plausible(fit)):
+        if not best or (count <= most and _is_worthwhile(fit, best)):
             best = fit
         elif count > 3 or count > most:  # a peak or a trough needs two more layers at once, so three are always tried
             break
@@ -71,7 +72,9 @@ def invert_sounding(
     return replace(model, warnings=model.warnings + conflicts)
 
 
-def _is_plausible(fit: Fit) -> bool:
+def _is_worthwhile(fit: Fit, fewer: Fit) -> bool:
+    if fit.log_evidence < fewer.log_evidence + _WORTH_A_LAYER or fewer.scatter < _FINEST_SCATTER:
+        return False
     thickness_m, rho = fit.space.split(fit.best)
     slivers = np.sum(thickness_m[1:] < _THINNEST * np.cumsum(thickness_m)[:-1])
     return bool(np.abs(np.diff(np.log(rho))).min() > math.log(_LEAST_CONTRAST) and slivers < 2)

@@ -93,7 +93,7 @@ class JointInterpretation:
             own = depths.only(pool.families == family)
             levels_m.append(depth_m := np.maximum(own.middle, levels_m[-1]))
             low_m, high_m = ((own if alone else depths).quantile(share) for share in (0.05, 0.95))
-            low_m, high_m = np.minimum(low_m, 0.98 * depth_m), np.maximum(high_m, 1.02 * depth_m)
+            low_m, high_m = np.minimum(low_m, 0.99 * depth_m), np.maximum(high_m, 1.01 * depth_m)
             thicknesses_m = np.diff(np.mean(levels_m, axis=1)).tolist()
             hidden_m, deeper_m = findings.hidden_layer_m(thicknesses_m, velocities[: layer + 1].tolist())
             interfaces.append(

@@ -1,7 +1,7 @@
 """Depths and velocities with their ranges, over all likely readings of a line."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -15,9 +15,11 @@ from daq.interpret.refraction.joint.search import Reading, chances
 _NEGLIGIBLE = 0.002
 # What the linearised errors leave out, as shares of a depth:
 _RAY_ERROR = 0.01  # the rays' approximations, and relief finer than a spacing
-_KINK_ERROR = 0.25  # times the velocity ratio squared: a faint crossover could lie elsewhere
-_UNEXPLAINED = 0.5  # times the misfit over the time down and up
+_KINK_ERROR = 0.4  # times the velocity ratio cubed: a faint crossover could lie elsewhere
+_UNEXPLAINED, _USUAL_MISFIT = 0.5, 0.03  # times what the misfit has beyond the usual, over the time down and up
 _BLUR = 0.3  # first breaks round off a corner over this far to each side
+# An exponent on the chances. Few picks cannot test for a rise, and then the plain reading is the one to quote.
+_LEANING, _FEW_PICKS = 1.25, 100
 _SAME_LAYER = 0.3  # in the log of the velocity
 _MOST_FOR_SMOOTH = 0.4  # of the chance: even a smooth ground's nearest layers get a range about them
 _MOST_FOR_CONTOUR = 0.85  # and its depth to a velocity allows for them
@@ -38,6 +40,7 @@ class Spread:
     chance: Array
     log_value: Array
     log_error: Array
+    leaning: float
 
     def quantile(self, share: float) -> Array:
         low, high = (self.log_value - 4 * self.log_error).min(axis=0), (self.log_value + 4 * self.log_error).max(axis=0)
@@ -50,10 +53,10 @@ class Spread:
     @property
     def middle(self) -> Array:
         """A median that leans to the likeliest reading, so that many faint ones do not pull it off them all."""
-        return Spread(self.chance**1.5, self.log_value, self.log_error).quantile(0.5)
+        return replace(self, chance=(self.chance / self.chance.max()) ** self.leaning).quantile(0.5)
 
     def only(self, chosen: Array) -> "Spread":
-        return Spread(self.chance * chosen, self.log_value, self.log_error)
+        return replace(self, chance=self.chance * chosen)
 
 
 def depth_at_m(velocity_m_s: Array | float, depth_m: Array, slowness: Array) -> Array:
@@ -99,7 +102,8 @@ def _unmodelled_error(fit: Fit, layer: int) -> Array:
     rays, nodes_m = fit.setting.rays, fit.levels[0][top]
     blur_m = _BLUR * depth_m[top] + fit.setting.line.spacing_m / 2
     aside_m = nodes_m @ (rays.spread_to(rays.nodes_m + blur_m) + rays.spread_to(rays.nodes_m - blur_m)) / 2
-    everywhere = np.linalg.norm([_RAY_ERROR, _KINK_ERROR * ratio**2, _UNEXPLAINED * misfit_s / two_way_s])
+    unexplained = _UNEXPLAINED * max(misfit_s / two_way_s - _USUAL_MISFIT, 0)
+    everywhere = np.linalg.norm([_RAY_ERROR, _KINK_ERROR * ratio**3, unexplained])
     return np.asarray(np.hypot(everywhere, np.log(aside_m / nodes_m)))
 
 
@@ -117,6 +121,7 @@ class Pool:
         self.chance = np.array([weight for _, weight in pairs if weight > _NEGLIGIBLE])
         self.counts = np.array([reading.count for reading in self.readings])
         self.families = np.array([reading.family for reading in self.readings])
+        self._leaning = max(_LEANING, _FEW_PICKS / len(readings[0].fit.residual_s))
         self.to_stations = readings[0].fit.setting.rays.spread_to(x_m)
 
     @cached_property
@@ -140,7 +145,7 @@ class Pool:
                 values[row], slopes = reading.fit.slopes_of(quantity, weights)
                 errors[row] = np.linalg.norm(slopes @ reading.fit.root_covariance, axis=1)
         chance = self.chance * [quantity is not None for quantity in quantities]
-        return Spread(chance, values, np.minimum(np.hypot(errors, least), _WIDEST))
+        return Spread(chance, values, np.minimum(np.hypot(errors, least), _WIDEST), self._leaning)
 
     def depths_m(self, family: int, layer: int) -> Spread:
         """Of the top of a layer in this family's readings, and of whatever stands for it in the others.

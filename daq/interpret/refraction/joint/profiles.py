@@ -91,7 +91,10 @@ class Layered:
 
     @property
     def traits(self) -> tuple[Trait, ...]:
-        traits = [Trait("top", math.log(0.004 * sum(self.thicknesses_m)), 1.8, 0.4, 0.7), Trait("top contrast", 0, 0.5)]
+        traits = [
+            Trait("top", math.log(0.004 * sum(self.thicknesses_m)), 1.8, 0.4, 0.7),
+            Trait("top contrast", 0.1, 0.6),
+        ]
         for layer, velocity in enumerate(self.velocities_m_s):
             traits.append(Trait(f"velocity {layer}", math.log(velocity), _BROAD, 0.06 if layer else 0.08, 0.35))
         for layer, thickness_m in enumerate(self.thicknesses_m):

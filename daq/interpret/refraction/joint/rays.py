@@ -25,10 +25,11 @@ _TINY = 1e-12
 def nodes_of(line: Line) -> Array:
     """Where the ground is described: at the geophones, at shots away from them, and across the gaps."""
     geophones_m, shots_m = np.unique(line.ends_m[1]), np.unique(line.ends_m[0])
-    apart = np.abs(shots_m[:, None] - geophones_m).min(axis=1) > 0.75 * line.spacing_m
+    spacing_m = min(line.spacing_m, float(np.ptp(line.ends_m)) / 3)
+    apart = np.abs(shots_m[:, None] - geophones_m).min(axis=1) > 0.75 * spacing_m
     x_m = np.union1d(geophones_m, shots_m[apart])
-    x_m = x_m[np.unique(np.round(3 * (x_m - x_m[0]) / line.spacing_m), return_index=True)[1]]
-    parts = np.clip(np.diff(x_m) // (2.5 * line.spacing_m), 1, 5).astype(int)
+    x_m = x_m[np.unique(np.round(3 * (x_m - x_m[0]) / spacing_m), return_index=True)[1]]
+    parts = np.clip(np.diff(x_m) // (2.5 * spacing_m), 1, 5).astype(int)
     filled_m = [np.linspace(x_m[n], x_m[n + 1], count, endpoint=False) for n, count in enumerate(parts)]
     return thinned(np.concatenate([*filled_m, x_m[-1:]]), _MAX_NODES)
 
@@ -120,8 +121,10 @@ class Rays:
 
         source, receiver = self._legs
         height_m = line.surface_m(self._leg_m) - leg_depth_m
+        along, delay_s = slowness @ self._along.T, delay_s[:, source] + delay_s[:, receiver]
         run_m = np.hypot(line.offset_m, height_m[:, receiver] - height_m[:, source])
-        times_s = run_m * (slowness @ self._along.T) + delay_s[:, source] + delay_s[:, receiver]
+        run_m = np.maximum(run_m, line.slant_m - delay_s / along)  # no path is shorter than the straight one
+        times_s = run_m * along + delay_s
         allowed: Mask = (forced < 0) | (forced == layers[:, None])
         first = np.where(allowed, times_s, np.inf).argmin(axis=0), np.arange(len(source))
         return Arrivals(
@@ -161,7 +164,7 @@ class Rays:
             parts = weight * (by_depth * depth.take(depth_index) + by_vertical * table.take(vertical_index))
             of_leg = np.bincount(cell, parts.ravel(), len(used) * nodes).reshape(-1, nodes) @ shape
             column = of_leg[source] + of_leg[receiver]
-            felt = slowness.any(axis=1)[arrivals.level]
+            felt = np.count_nonzero(slowness, axis=1)[arrivals.level] > 0
             column[felt] += (along_m[felt] * slowness[arrivals.level[felt]]) @ shape
             columns.append(column)
         return columns

@@ -15,7 +15,7 @@ _MOST_SHARED = 0.85
 _CREEP = 0.1  # in one step; ground that is not yet fitted would otherwise pass for correlated errors
 _PRIOR_PICKS = 2  # the stated errors count as this many residuals, which matters where picks are few
 _LEAST_OF_STATED = 0.25  # smooth picks can share a bias, so their scatter does not overrule their stated errors
-_LEAST_OF_TIME = 0.003  # the accuracy of the rays
+_LEAST_OF_TIME = 0.0015  # the accuracy of the rays
 
 
 @dataclass(frozen=True, eq=False)
