@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy import ndimage
 
 from daq.data.travel_times import Array
 from daq.interpret.refraction.method_names import method_title
@@ -15,6 +16,7 @@ _VELOCITY_COLOURS = ("#fff7bc", "#d9ef8b", "#92d4a0", "#4fb6b4", "#3291bf", "#2b
 _COVERAGE_COLOURS = ("#e0e0e0", "#b0b0b0", "#787878", "#383838")
 _COVERAGE_RAYS = np.array([3, 10, 30])
 _IMAGE_ROWS = 160
+_SEEN = 0.3  # a pixel is coloured if this share of the nodes about it had rays
 _KEY_SHARE = 0.13  # of the section's height
 
 
@@ -91,14 +93,15 @@ def _banded(
     figure, surface_m = _empty(title, found.surface_m, len(found.x_m))
     floor_m, (first_m, last_m) = surface_m.max() + found.depth_m[-1], (found.x_m[0], found.x_m[-1])
     rows_m = (np.arange(_IMAGE_ROWS) + 0.5) * floor_m / _IMAGE_ROWS
-    columns = [
-        np.interp(rows_m - top_m, found.depth_m, column, np.nan, np.nan)
-        for top_m, column in zip(surface_m, values.T, strict=True)
-    ]
-    finer = np.linspace(0, len(columns) - 1, 4 * len(columns))
-    field = np.array([np.interp(finer, np.arange(len(row)), row) for row in np.transpose(columns)])
+    x_m = np.linspace(first_m, last_m, 4 * len(found.x_m))
+    below_m = rows_m[:, None] - np.interp(x_m, found.x_m, surface_m)
+    row = np.interp(below_m, found.depth_m, np.arange(len(found.depth_m)), -1, -1)
+    place = row, np.broadcast_to(np.linspace(0, len(found.x_m) - 1, len(x_m)), row.shape)
+    total, seen = (
+        ndimage.map_coordinates(table, place, order=1) for table in (np.nan_to_num(values), 1.0 * np.isfinite(values))
+    )
     palette = np.array([[*bytes.fromhex(colour[1:]), 255] for colour in colours], dtype=np.uint8)
-    pixels = palette[np.searchsorted(limits, np.nan_to_num(field))] * np.isfinite(field)[..., None]
+    pixels = palette[np.searchsorted(limits, total / np.maximum(seen, _SEEN))] * (seen > _SEEN)[..., None]
     figure.marks += [Image((first_m, last_m), (0, floor_m), pixels), Line(found.x_m, surface_m, width=1)]
     edges_m, key_m = (
         np.linspace(first_m, last_m, len(limits) + 2),
@@ -107,7 +110,7 @@ def _banded(
     for colour, ends_m in zip(colours, pairwise(edges_m), strict=False):
         figure.marks.append(_between(np.array(ends_m), np.full(2, key_m[1]), np.full(2, key_m[2]), colour))
     figure.marks += [
-        Text(x_m, key_m[0] + 0.03 * floor_m, f"{name:g}") for x_m, name in zip(edges_m[1:], names, strict=False)
+        Text(edge_m, key_m[0] + 0.03 * floor_m, f"{name:g}") for edge_m, name in zip(edges_m[1:], names, strict=False)
     ]
     figure.x_span, figure.y_span = (first_m, last_m), (0, key_m[2])
     return figure, surface_m

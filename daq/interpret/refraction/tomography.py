@@ -1,10 +1,8 @@
 """A smooth picture of velocity under a line, for ground that has no layers.
 
-Rays are shortest paths through a grid that follows the surface (Moser, 1991, Geophysics 56, 59). Gauss-Newton fits the
+Rays are shortest paths through a grid that follows the surface (Moser, 1991, Geophysics 56, 59). Damped Gauss-Newton fits the
 logarithm of slowness at its nodes, under a smoothness that is relaxed for as long as the fit gains by it.
 """
-
-import math
 
 import numpy as np
 from scipy import sparse
@@ -16,15 +14,18 @@ from daq.interpret.refraction.joint.rays import Index, between
 from daq.interpret.refraction.line import Line
 from daq.interpret.refraction.model import Tomogram
 
-_MOST_COLUMNS, _ROWS = 240, 20
-_DEEPEST = 0.3  # of the longest offset
-_REACH = 4, 3  # columns and rows that one straight leg may span
-_SAMPLES = 6  # of the slowness along a leg
+_MOST_COLUMNS, _ROWS = 200, 22
+_DEEPEST = 0.4  # of the longest offset
+_SLANTS = (1, 3), (1, 2), (2, 3), (1, 1), (3, 2), (2, 1), (3, 1), (5, 1), (8, 1)  # columns and rows of a leg
+_SAMPLES = 8  # of the slowness along a leg
 _LAYERED = 0.25  # the smoothness downwards, against that along the line
-_STIFFEST, _SOFTEST, _RELAX = 12.0, 0.4, 0.65
+_STIFFEST, _SOFTEST, _RELAX = 12.0, 0.7, 0.7  # the weight of smoothness at first and at last, and its fall per step
+_USUAL_MISFIT = 0.02  # of the usual time; the weights above count against it
+_SOFT = 2.5  # below this weight, two steps without gain end the fit
 _WORTHWHILE = 0.015  # of the misfit, for one step
 _GOOD_ENOUGH = 0.004  # of the usual time; no first break is picked more finely
-_MOST_STEPS = 18
+_MOST_STEPS, _TRIES = 26, 3
+_USUAL_PICKS = 300  # any number weigh as much as these, or long lines would come out rough
 _LIMITS_M_S = 50, 8000
 
 
@@ -52,13 +53,10 @@ class _Grid:
 
     def _grid_legs(self) -> list[Index]:
         node = np.arange(self.size).reshape(len(self.depth_m), -1)
-        (rows, columns), (most_along, most_down) = node.shape, _REACH
-        legs = []
-        for along in range(most_along + 1):
-            for down in range(-most_down if along else 1, most_down + 1):
-                if math.gcd(along, down) == 1:
-                    start = node[max(-down, 0) : rows - max(down, 0), : columns - along].ravel()
-                    legs.append(np.array([start, start + down * columns + along]))
+        (rows, columns), legs = node.shape, []
+        for along, down in ((0, 1), (1, 0), *_SLANTS, *((along, -down) for along, down in _SLANTS)):
+            start = node[max(-down, 0) : rows - max(down, 0), : columns - along].ravel()
+            legs.append(np.array([start, start + down * columns + along]))
         return legs
 
     def _station_legs(self, stations: Array) -> list[Index]:
@@ -86,9 +84,9 @@ class _Grid:
 
     def paths_m(self, slowness: Array) -> sparse.csr_array:
         """How much of each pick's ray lies at each node."""
-        between_ = self._leg_between
-        times_s = (self._lengths_m @ slowness)[between_.data - 1]
-        graph = sparse.csr_array((times_s, between_.indices, between_.indptr), between_.shape)
+        leg_of = self._leg_between
+        times_s = (self._lengths_m @ slowness)[leg_of.data - 1]
+        graph = sparse.csr_array((times_s, leg_of.indices, leg_of.indptr), leg_of.shape)
         starts, ends = sorted(self._ends, key=lambda stations: len(np.unique(stations)))
         origins, origin = np.unique(starts, return_inverse=True)
         before = csgraph.dijkstra(graph, indices=origins, return_predecessors=True)[1]
@@ -98,18 +96,19 @@ class _Grid:
             steps.append(np.array([pick, ends, previous]))
             pick, ends = (values[previous != starts[pick]] for values in (pick, previous))
         pick, *leg_ends = np.hstack(steps)
-        taken = np.ones(len(pick)), (pick, between_[tuple(leg_ends)] - 1)
+        taken = np.ones(len(pick)), (pick, leg_of[tuple(leg_ends)] - 1)
         return sparse.csr_array(taken, (len(starts), self._lengths_m.shape[0])) @ self._lengths_m
 
     def roughness(self) -> sparse.csr_array:
+        """Its square is the integral of the squared gradient, whatever the shape of the cells."""
+
         def steps(count: int) -> sparse.dia_array:
             return sparse.eye_array(count - 1, count, k=1) - sparse.eye_array(count - 1, count)
 
         rows, columns = len(self.depth_m), len(self.x_m)
-        along, down = (
-            sparse.kron(sparse.eye_array(rows), steps(columns)),
-            sparse.kron(steps(rows), sparse.eye_array(columns)),
-        )
+        aspect = np.gradient(self.depth_m) / (self.x_m[1] - self.x_m[0])
+        along = sparse.kron(sparse.diags_array(np.sqrt(aspect)), steps(columns))
+        down = sparse.kron(sparse.diags_array(aspect[1:] ** -0.5) @ steps(rows), sparse.eye_array(columns))
         return sparse.csr_array(sparse.vstack([along, _LAYERED * down]))
 
 
@@ -128,29 +127,31 @@ def tomogram(line: Line) -> Tomogram:
     usual_s, limits = np.median(np.abs(time_s)) + 1e-5, -np.log(_LIMITS_M_S[::-1])
     guess = np.clip(np.repeat(_first_guess(line, grid.depth_m), len(grid.x_m)), *limits)
     relative_error = np.hypot(line.error_s / np.median(line.error_s), 1) / 2**0.5
+    unit_s = _USUAL_MISFIT * usual_s * (len(time_s) / _USUAL_PICKS) ** 0.5
     roughness, model, stiffness = grid.roughness(), guess, _STIFFEST
+    damping, stalls = 0.3, 0
     paths_m = grid.paths_m(np.exp(model))
     residual_s = time_s - paths_m @ np.exp(model)
     for _ in range(_MOST_STEPS):
         misses = residual_s / relative_error
-        size_s = max(1.48 * float(np.median(np.abs(misses))), _GOOD_ENOUGH * usual_s)
-        weight = np.sqrt(trust_in(misses / size_s)) / relative_error / (0.02 * usual_s)
+        size_s = max(float(np.std(misses)), _GOOD_ENOUGH * usual_s)
+        weight = np.sqrt(trust_in(misses / size_s)) / relative_error / unit_s
         design = sparse.vstack([paths_m * np.exp(model) * weight[:, None], stiffness * roughness], format="csr")
         wanted = np.r_[residual_s * weight, stiffness * roughness @ (guess - model)]
-        scale = 1 / np.sqrt((design * design).sum(axis=0))
-        step = scale * linalg.lsqr(design * scale, wanted, atol=1e-3, btol=1e-3, iter_lim=120)[0]
         misfit = np.linalg.norm(residual_s * weight)
-        for share in (1, 0.4, 0.12):
-            trial = np.clip(model + share * np.clip(step, -1, 1), *limits)
+        for _ in range(_TRIES):
+            step = linalg.lsqr(design, wanted, damping, atol=1e-3, btol=1e-3, iter_lim=150)[0]
+            trial = np.clip(model + np.clip(step, -1, 1), *limits)
             trial_paths_m = grid.paths_m(np.exp(trial))
             trial_s = time_s - trial_paths_m @ np.exp(trial)
-            if np.linalg.norm(np.r_[trial_s * weight, stiffness * roughness @ (guess - trial)]) < np.linalg.norm(
-                wanted
-            ):
-                model, paths_m, residual_s = trial, trial_paths_m, trial_s
+            left = np.r_[trial_s * weight, stiffness * roughness @ (guess - trial)]
+            if left @ left < wanted @ wanted:
+                model, paths_m, residual_s, damping = trial, trial_paths_m, trial_s, 0.6 * damping
                 break
+            damping *= 3
         has_stalled = np.linalg.norm(residual_s * weight) > (1 - _WORTHWHILE) * misfit
-        if (has_stalled and stiffness < 4 * _SOFTEST) or np.std(residual_s) < _GOOD_ENOUGH * usual_s:
+        stalls = stalls + 1 if has_stalled and stiffness < _SOFT else 0
+        if stalls > 1 or np.std(residual_s) < _GOOD_ENOUGH * usual_s:
             break
         stiffness = max(_RELAX * stiffness, _SOFTEST)
     rays = np.reshape((paths_m > 1e-4).sum(axis=0), (len(grid.depth_m), -1))
