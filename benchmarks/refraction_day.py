@@ -20,12 +20,14 @@ def shotbreak(*arguments: object) -> str:
 
 
 def demos(folder: Path, count: int = 10) -> None:
-    misses, start_s = [], time.perf_counter()
+    misses, held, start_s = [], [], time.perf_counter()
     for seed in range(count):
         result = json.loads(shotbreak("demo", "--no-window", "--seed", seed, "--out", folder / f"demo{seed}"))
-        misses.append(np.abs(np.divide(result["interfaces"][-1]["depth_m"], result["true_depth_m"]) - 1).max())
+        top, true_m = result["interfaces"][-1], np.array(result["true_depth_m"])
+        misses.append(np.median(np.abs(top["depth_m"] / true_m - 1)))
+        held.append(np.mean((top["low_m"] <= true_m) & (true_m <= top["high_m"])))
     print(
-        f"{count} demos: depth within {max(misses):.1%} everywhere; "
+        f"{count} demos: median miss {np.median(misses):.1%}, at worst {max(misses):.1%}; held {np.mean(held):.0%}; "
         f"{(time.perf_counter() - start_s) / count:.1f} s each"
     )
 

@@ -1,4 +1,4 @@
-"""Each method on each simulated ground, and how often the 90 % ranges hold the truth."""
+"""Each method on each simulated ground."""
 
 import numpy as np
 
@@ -19,11 +19,6 @@ def main() -> None:
             warned = sum(any(str(method) in text for text in model.warnings) for model in models) > 2
             cells.append(f"{100 * np.median(shares):.1f} ({100 * np.median(shares.max(axis=1)):.0f}){' *' * warned}")
         print(f"| {f'`{method}`' if method else 'default'} | {' | '.join(cells)} |", flush=True)
-    for name, ground in GROUNDS.items():
-        models = [refract(first_breaks(ground, NOISE_S * (1 + seed % 2), seed)) for seed in range(100)]
-        held = [np.abs(misses(ground, model)[0]) <= 1.645 * np.array(model.interfaces[-1].error_m) for model in models]
-        right = sum(len(model.velocities_m_s) == len(ground.layers) for model in models)
-        print(f"{name}: ranges hold {np.mean(held):.0%}; {right} of 100 have the right number of layers")
 
 
 if __name__ == "__main__":

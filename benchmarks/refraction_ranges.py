@@ -13,7 +13,7 @@ from daq.interpret import refract
 
 
 def trial(kind: str, seed: int) -> tuple[float, ...]:
-    site, picks = first_breaks(kind, seed, picking=1)
+    site, picks = first_breaks(kind, seed, picking=2)
     model = refract(picks, to_velocity_m_s=WEATHERED_M_S if kind == "weathering" else None)
     found = model.contour or model.interfaces[-1]
     low_m, depth_m, high_m = np.array([found.low_m, found.depth_m, found.high_m], dtype=float)

@@ -1,7 +1,7 @@
 """A smooth picture of velocity under a line, for ground that has no layers.
 
-Rays are shortest paths through a grid that follows the surface (Moser, 1991, Geophysics 56, 59). Damped Gauss-Newton fits the
-logarithm of slowness at its nodes, under a smoothness that is relaxed for as long as the fit gains by it.
+Rays are shortest paths through a grid that follows the surface (Moser, 1991, Geophysics 56, 59). Damped Gauss-Newton
+fits the logarithm of slowness at its nodes, under a smoothness that is relaxed for as long as the fit gains by it.
 """
 
 import numpy as np

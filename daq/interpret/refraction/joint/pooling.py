@@ -154,10 +154,11 @@ class Pool:
         """
         best, count = self.best(family).fit, self.best(family).count
         above, beneath = best.levels[1][best.top_level(layer) - 1 :][:2]
+        fastest = best.levels[1][best.arrivals.level.max()] if layer == count - 1 else beneath
 
         def quantity(reading: Reading) -> Quantity | None:
             if reading.count == 1:
-                return partial(_log_depth_at, 1 / np.sqrt(above * beneath))
+                return partial(_log_depth_at, 1 / np.sqrt(above * fastest))
             if reading.family == family or layer == count - 1:
                 return log_top(reading.fit.top_level(layer - count))
             tops = [reading.fit.top_level(number) for number in range(1, reading.count)]
