@@ -25,7 +25,7 @@ _SOFT = 2.5  # below this weight, two steps without gain end the fit
 _WORTHWHILE = 0.015  # of the misfit, for one step
 _GOOD_ENOUGH = 0.004  # of the usual time; no first break is picked more finely
 _MOST_STEPS, _TRIES = 26, 3
-_USUAL_PICKS = 300  # any number weigh as much as these, or long lines would come out rough
+_USUAL_PICKS, _MANY_PICKS = 300, 1500  # any number up to many weigh as much as the usual, or they would roughen it
 _LIMITS_M_S = 50, 8000
 
 
@@ -127,7 +127,7 @@ def tomogram(line: Line) -> Tomogram:
     usual_s, limits = np.median(np.abs(time_s)) + 1e-5, -np.log(_LIMITS_M_S[::-1])
     guess = np.clip(np.repeat(_first_guess(line, grid.depth_m), len(grid.x_m)), *limits)
     relative_error = np.hypot(line.error_s / np.median(line.error_s), 1) / 2**0.5
-    unit_s = _USUAL_MISFIT * usual_s * (len(time_s) / _USUAL_PICKS) ** 0.5
+    unit_s = _USUAL_MISFIT * usual_s * (min(len(time_s), _MANY_PICKS) / _USUAL_PICKS) ** 0.5
     roughness, model, stiffness = grid.roughness(), guess, _STIFFEST
     damping, stalls = 0.3, 0
     paths_m = grid.paths_m(np.exp(model))

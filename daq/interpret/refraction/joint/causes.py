@@ -14,7 +14,7 @@ _REMEDIES = {
     "count": ("the number of layers", "A borehole, or shots from farther off, would settle it"),
     "cover": ("the velocity above it, between the shots", "More shots inside the spread would narrow it"),
     "basement": ("the refractor's own velocity", "Shots beyond both ends would narrow it"),
-    "zero": ("a slow top layer and the shots' time zero", "A short spread would narrow it"),
+    "zero": ("a slow top layer and the shots' time zero", "Geophones closer to the shots would narrow it"),
     "scatter": ("the scatter of the picks", "More blows, or more shots, would narrow it"),
 }
 

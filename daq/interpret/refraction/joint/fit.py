@@ -2,7 +2,7 @@
 
 Gauss-Newton finds the likeliest traits under Gaussian priors. Between steps, the sizes of the pick errors, the trigger
 errors and each trait's lateral change are re-estimated, and the evidence is Laplace's (MacKay, 1992, "Bayesian
-interpolation", Neural Computation 4, sections 4 and 5).
+interpolation", Neural Computation 4).
 """
 
 from collections.abc import Callable

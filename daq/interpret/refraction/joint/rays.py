@@ -1,7 +1,7 @@
 """First arrivals through levels that change along the line, and how they depend on them.
 
 A wave that runs along level m takes t = ∫ s_m dx + Σ ∫ sqrt(s² - s_m²) dz, summed over its two legs (the delay-time
-equation; Gardner, 1939, and for gradients Aki and Richards, 2002, section 9.4). Each leg meets the ground where its
+equation; Gardner, 1939, and for gradients Aki and Richards, 2002). Each leg meets the ground where its
 ray does, aside from its station. That is exact for flat layers, and holds to second order in a dip and to first
 order in any other change along the line.
 """

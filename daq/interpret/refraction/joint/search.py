@@ -180,7 +180,11 @@ class Search:
         for number in range(1, reading.count):
             top = fit.top_level(number)
             is_seen = len(np.unique(self._line.offset_m[layer == number])) >= MIN_BRANCH_OFFSETS
-            is_faster = np.median(slowness[top - 1] / slowness[top]) > _LEAST_CONTRAST
+            # One offset above an interface shows it only if the contrast is strong.
+            is_glimpsed = number == 1 < reading.count - 1 and len(np.unique(self._line.offset_m[layer == 0])) < 2
+            is_faster = np.median(slowness[top - 1] / slowness[top]) > (
+                _OTHER_STORY if is_glimpsed else _LEAST_CONTRAST
+            )
             if not is_faster or not (is_seen or number == reading.wet_layer):
                 return False
         return True
