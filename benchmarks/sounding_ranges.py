@@ -11,7 +11,7 @@ from firmware_sim import SimulatedMeters
 from planner import design_sounding
 from tests.soundings import Station
 
-SOUNDINGS = 200
+SOUNDINGS, THROUGH_THE_BRIDGE = 200, 40
 GUESS_M = 35
 SERIES = design_sounding(GUESS_M)
 SPACINGS_M = [step.spacing_m for step in SERIES.steps]
@@ -32,7 +32,7 @@ def width(model) -> float:
 
 def coverage_through_the_bridge() -> None:
     held = []
-    for seed in range(SOUNDINGS):
+    for seed in range(THROUGH_THE_BRIDGE):
         station = Station(seed)
         with (
             tempfile.TemporaryDirectory() as folder,

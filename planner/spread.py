@@ -226,7 +226,7 @@ def arrival_times(
 ) -> NDArray[np.float64]:
     """Each layer's arrival, a row each, by delay times; `stretch` moves every crossover outwards.
 
-    In a cover with the gradient g, the direct wave dives and takes 2/g · asinh(g·x / 2v).
+    In a cover with the gradient g, the direct wave dives and takes 2/g · asinh(g·x / 2v), until it grazes the base.
     """
     velocities, offset_m = np.array(ground.velocities_m_s()), np.abs(geophones_x_m - shot_x_m)
     gradients = np.array([layer.gradient_m_s_per_m for layer in ground.layers[:-1]])
@@ -234,7 +234,9 @@ def arrival_times(
     times = offset_m / velocities[:, None]
     if gradients[:1].any():
         gradient = gradients[0] / stretch
-        times[0] = 2 / gradient * np.arcsinh(gradient * offset_m / 2 / velocities[0])
+        base_m_s = velocities[0] + gradients[0] * (ends_m[0][0] + ends_m[1][0]) / 2
+        dived_m = np.minimum(offset_m, 2 / gradient * np.sqrt(base_m_s**2 - velocities[0] ** 2))
+        times[0] = 2 / gradient * np.arcsinh(gradient * dived_m / 2 / velocities[0]) + (offset_m - dived_m) / base_m_s
     for layer in range(1, len(velocities)):
         if refraction.is_blind(velocities.tolist(), layer):
             times[layer] = np.inf

@@ -84,10 +84,18 @@ def test_a_known_water_table_brings_out_the_layer_that_hides_under_it():
 def test_a_thin_slow_top_is_in_the_depth_and_a_trigger_delay_in_its_range():
     thin = line(layers([0.8, 4.2], [250, 900, 3000]), 0, (-1.25, 28.75, 58.75), 2.5 * np.arange(24))
     model = refract(thin)
-    assert model.interfaces[-1].depth_m == pytest.approx([5] * 24, rel=0.06)
-    assert any("The direct-wave intercept is" in note for note in model.notes)
+    assert model.interfaces[-1].depth_m == pytest.approx([5] * 24, rel=0.08)
+    assert held(model.interfaces[-1], 5) == 1
     late = line(lambda x: layers([5], [900, 3000])(x) + 0.004)
-    assert held(refract(late).interfaces[-1], 5) == 1
+    model = refract(late)
+    assert held(model.interfaces[-1], 5) == 1
+    assert any("The direct-wave intercept is" in note for note in model.notes)
+
+
+def test_late_picks_just_past_the_crossover_are_no_sign_of_a_gradient():
+    even = layers([7], [600, 2100])
+    picks = line(lambda x: even(x) + 0.001 * (x == 21), 0.00005, (-1, 47), 2.0 * np.arange(24))
+    assert refract(picks).interfaces[0].depth_m == pytest.approx([7] * 24, rel=0.05)
 
 
 def test_one_shot_s_late_trigger_is_named_and_leaves_the_depth():

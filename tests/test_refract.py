@@ -54,6 +54,7 @@ def flat(source_m, receivers_m, shot_cover_m=10, receiver_cover_m=10, **more):
 def test_shot_holes_and_buried_geophones(method, share):
     model = refract(flat([-2, 94], GEOPHONES_M, 7, 9), shot_depth_m=3, receiver_depth_m=1, method=method)
     assert model.interfaces[0].depth_m == pytest.approx([10] * 24, rel=share)
+    assert model.rms_s < 0.00004
 
 
 def test_a_shot_in_a_valley_far_below_its_spread():

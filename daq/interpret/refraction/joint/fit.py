@@ -14,7 +14,8 @@ import numpy as np
 from daq.data.travel_times import Array
 from daq.interpret.refraction.joint.profiles import Profile, Trait
 from daq.interpret.refraction.joint.rays import Arrivals, Rays, vertical_slowness
-from daq.interpret.refraction.joint.scatter import Scatter
+from daq.interpret.refraction.joint.scatter import Scatter, crowded_picks
+from daq.interpret.refraction.layering import Layering
 from daq.interpret.refraction.line import Layers, Line
 
 _BROAD_SHAPES = 5
@@ -27,6 +28,7 @@ _LONGEST_STEP = 0.7  # in any trait, which is a logarithm
 _SETTLED = 0.15  # in the log of the evidence, for each 100 picks
 _FITS = 1.3  # the cost for each pick of a model that is near its best
 _MANY_PICKS, _PROBES = 500, 24
+_COSTLY_PICKS = 2000  # from this many, one step without gain ends the fit
 _MOST_STEPS = 25
 
 
@@ -59,9 +61,10 @@ class Block:
 class Setting:
     """What all fits of one line share. Its picks must be in order of shot and geophone."""
 
-    def __init__(self, line: Line, forced: Layers, early_s: float) -> None:
-        """`forced` is each pick's layer as the user has it, or -1. The direct wave starts `early_s` too soon."""
-        self.line, self.rays, self.forced, self.early_s = line, Rays(line), forced, early_s
+    def __init__(self, line: Line, layering: Layering, forced: Layers) -> None:
+        """`forced` is each pick's layer as the user has it, or -1."""
+        self.line, self.rays, self.forced, self.crowded = line, Rays(line), forced, crowded_picks(line, layering)
+        self.early_s = max(-layering.planes.lines[0, 1], 0)  # by which the direct wave seems to start before the shot
         self.shots_m, shot = np.unique(line.ends_m[0], return_inverse=True)
         self.triggers = np.column_stack([np.ones(len(shot)), np.eye(len(self.shots_m))[shot]])
         nodes_m, length_m = self.rays.nodes_m, max(np.ptp(line.ends_m[1]), np.median(line.offset_m))
@@ -113,7 +116,7 @@ class Fit:
         self.unknowns, self._forced = self._from(start), setting.forced if start.layer is None else start.layer
         self.arrivals, self.residual_s, self._misses = self._compare(self.unknowns)
         size_s = max(1.48 * float(np.median(np.abs(self.residual_s))), 1e-4)
-        self.scatter = start.scatter or Scatter(setting.line, np.full(len(self.residual_s), size_s))
+        self.scatter = start.scatter or Scatter(setting.line, setting.crowded, np.full(len(self.residual_s), size_s))
         self.log_evidence = -np.inf
         self._descend()
 
@@ -223,7 +226,7 @@ class Fit:
             cost, before = self._cost(self.unknowns, self.residual_s, self._misses), self.log_evidence
             self.log_evidence = -cost / 2 - np.log(np.diag(lower)).sum() - self.scatter.log_size - self._unusual()
             quiet = quiet + 1 if self.log_evidence - before < settled and self._forced is self.setting.forced else 0
-            if quiet > 1 or turn == _MOST_STEPS - 1:
+            if quiet >= (2 if len(times) < _COSTLY_PICKS else 1) or turn == _MOST_STEPS - 1:
                 return
             downhill = width * (self.scatter.whiten(self.residual_s) @ white + self._misses @ depths)
             damping = self._step(normal, downhill - (self.unknowns - self._mean) / width, width, cost, damping)

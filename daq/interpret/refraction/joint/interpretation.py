@@ -35,7 +35,7 @@ class JointInterpretation:
 
     def __init__(self, line: Line, layering: Layering, knowledge: Knowledge, crossovers_m: Crossovers) -> None:
         self._line, self._layering, self._knowledge = line, layering, knowledge
-        setting = Setting(line, forced_layers(line, crossovers_m), max(-layering.planes.lines[0, 1], 0))
+        setting = Setting(line, layering, forced_layers(line, crossovers_m))
         self._readings = Search(setting, knowledge).readings(layering)
         self._pool = Pool(self._readings, line.x_m)
         self._best = self._pool.best(self._pool.family)

@@ -16,7 +16,7 @@ from daq.interpret.refraction.line import Layers, Line, Mask, thinned
 
 Index = NDArray[np.intp]
 
-_MAX_NODES = 110
+_MAX_NODES = 96
 _FLATTEST = 4.0  # metres along for each metre down; a flatter leg gathers next to no delay
 _STEEPEST = 0.7  # beyond this slope a wave takes the corner, not the face
 _TINY = 1e-12

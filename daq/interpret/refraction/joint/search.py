@@ -200,7 +200,8 @@ class Search:
         fit = Fit(self._setting, profile, Start({}))
         if self._knowledge.boreholes or self._knowledge.water_table:  # they tell of interfaces
             return Reading(fit, -math.inf)
-        mimicry = _HOPELESS * np.clip((_fold(fit) - 1) / (_FOLDED - 1), 0, 2)
+        folding = min((_fold(fit) - 1) / (_FOLDED - 1), 10)
+        mimicry = _HOPELESS * (folding + folding**6)  # steep, or on fine picks its few unknowns would win
         return Reading(fit, fit.log_evidence / self._temper + math.log(_NO_LAYERS) - mimicry)
 
 
