@@ -19,7 +19,7 @@ from daq.console.sounds import TUNES_HZ
 from daq.formats import write_seg2
 from daq.survey import Survey
 from firmware_sim import Fault, SimulatedRecorder
-from planner import Ground, plan_at_spacings
+from planner import Ground, design_sounding, plan_at_spacings
 from tests.consoles import Crew
 from tests.helpers import small_plan, wait_until
 from tests.radio_trials import blow_time_s
@@ -52,16 +52,17 @@ def connect_meters(crew, spacings_m, **options):
 def test_a_first_spread_from_an_empty_folder_to_a_report(crew, mocker):
     console, shoot = crew.console, crew.console.shoot
     played = mocker.spy(console.sounds, "play")
+    console.plan.channels.setValue(12)
     crew.press("Return", *["Tab"] * 6, "Down", "Down", "Return", "Return")  # one blow a shot
-    for _ in range(9):
+    for _ in range(7):
         crew.wait(lambda: shoot.lamp.text() == "TONE LOCKED")
         crew.strike()
         assert crew.survey.blows()[-1].status == "pending"
         crew.press("Return")
     crew.wait(lambda: shoot.lamp.text() == "DONE")
     crew.settle()
-    assert shoot.picks.model.interfaces[0].depth_m == pytest.approx([7] * 42, rel=0.05)
-    assert len(shoot.noise.bars.opts["height"]) == 24
+    assert np.array(shoot.picks.model.interfaces[0].depth_m) == pytest.approx(7, rel=0.05)
+    assert len(shoot.noise.bars.opts["height"]) == 12
     assert {"tone locked", "armed", "recorded"} <= {call.args[0] for call in played.call_args_list} <= set(TUNES_HZ)
     assert console.minimumSizeHint().width() <= 1366
     assert console.minimumSizeHint().height() <= 700
@@ -321,6 +322,8 @@ def test_a_missing_library_is_named_and_the_demo_still_finishes(cli, mocker, mon
     monkeypatch.setenv("QT_QPA_PLATFORM", "no-such-platform")
     monkeypatch.setenv("DISPLAY", ":none")
     mocker.patch("daq.cli.demo.design_spread").return_value.plan = small_plan(-2, 94, geophones=24)
+    mocker.patch("daq.cli.demo.design_sounding", return_value=design_sounding(12, per_decade=3))
+    mocker.patch("daq.report.write_report")
     result = cli("demo --out day")
     assert (result.code, "Qt cannot start" in result.err, "Sounding" in result.out) == (0, True, True)
     assert cli("console day").code == 2

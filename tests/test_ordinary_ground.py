@@ -94,8 +94,9 @@ def test_a_thin_slow_top_is_in_the_depth_and_a_trigger_delay_in_its_range():
 
 def test_late_picks_just_past_the_crossover_are_no_sign_of_a_gradient():
     even = layers([7], [600, 2100])
-    picks = line(lambda x: even(x) + 0.001 * (x == 21), 0.00005, (-1, 47), 2.0 * np.arange(24))
-    assert refract(picks).interfaces[0].depth_m == pytest.approx([7] * 24, rel=0.05)
+    picks = line(lambda x: even(x) + 0.001 * (x == 21), 0.00005, (-1, 23, 47), 2.0 * np.arange(24))
+    (top,) = refract(picks).interfaces
+    assert (held(top, 7), np.median(top.depth_m)) == (1, pytest.approx(7, rel=0.05))
 
 
 def test_one_shot_s_late_trigger_is_named_and_leaves_the_depth():

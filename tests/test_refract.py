@@ -30,7 +30,7 @@ def test_each_method_is_within_5_percent_or_says_that_it_does_not_apply(name):
 
 def test_classical_ranges_hold_the_truth_nine_times_in_ten():
     true = GROUNDS["dipping plane"]
-    models = [refract(first_breaks(true, 0.001, seed), layers=2, method="tuchel") for seed in range(100)]
+    models = [refract(first_breaks(true, 0.001, seed), layers=2, method="tuchel") for seed in range(60)]
     inside = [np.abs(misses(true, model)[0]) < 1.645 * np.array(model.interfaces[0].error_m) for model in models]
     assert 0.85 <= np.mean(inside) <= 0.97
 

@@ -13,6 +13,7 @@ import pytest
 from daq.formats import write_plan
 from daq.survey import Survey
 from daq.survey.database import Database
+from planner import design_spread, two_layer_grounds
 from tests.helpers import correlation_and_lag, running, small_plan
 
 
@@ -132,7 +133,9 @@ def test_the_simulator_serves_another_program(cli):
     assert model["interfaces"][0]["depth_m"] == pytest.approx([7] * 24, rel=0.05)
 
 
-def test_the_demo_s_ranges_hold_its_ground(cli):
+def test_the_demo_s_ranges_hold_its_ground(cli, mocker):
+    brief = design_spread(two_layer_grounds((7, 10), 0.25), blows=1, short_spread=False)
+    mocker.patch("daq.cli.demo.design_spread", return_value=brief)
     result = cli("demo --out day --no-window --seed 3 --json").json
     (interface,) = result["interfaces"]
     true_m, (low_m, high_m) = np.array(result["true_depth_m"]), result["soundings"][0]["basement_range_m"]

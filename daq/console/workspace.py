@@ -1,5 +1,6 @@
 """What the console's pages share, and the threads that keep all slow work off the drawing thread."""
 
+import gc
 import logging
 import threading
 import time
@@ -67,6 +68,7 @@ class Workspace(QObject):
         self._closed = False
         self._call.connect(self._run, Qt.ConnectionType.QueuedConnection)
         self.safety = Safety(lambda state: self.post(self.current_changed.emit, state), self._is_responsive)
+        gc.disable()  # until closed; `_tick` collects instead
         self._tick()
         self._ticker = QTimer(self, interval=_TICK_MS)
         self._ticker.timeout.connect(self._tick)
@@ -147,9 +149,14 @@ class Workspace(QObject):
         self._analysis.shutdown()  # which first saves any pick that is still queued
         if self.survey:
             self.survey.close()
+        gc.enable()
 
     def _tick(self) -> None:
         self._ticked_s = time.monotonic()
+        # Python collects garbage in whichever thread is running, and Qt crashes if its objects die in another.
+        due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+        if due[0] and not self._closed:
+            gc.collect(due.index(False) - 1 if False in due else 2)
 
     def _is_responsive(self) -> bool:
         return time.monotonic() - self._ticked_s < _HUNG_S

@@ -22,6 +22,7 @@ _BROAD_SHAPES = 5
 _REACH = 0.35  # of the spread: the distance over which the ground stays alike
 _ROUGH = 0.25  # the share of its variance that is as rough as a random walk
 _TRIGGER_S = 0.0005  # the usual error of one shot's time zero, and of all together
+_MAY_BE_TRIGGER = 0.7  # of the direct wave's intercept, as one standard deviation
 _FIRMNESS = 3  # a usual size counts as this many measured ones
 _NUDGE = 1e-5
 _LONGEST_STEP = 0.7  # in any trait, which is a logarithm
@@ -262,8 +263,8 @@ class Fit:
             if block.is_learnt:
                 variance = (squares[number] + _FIRMNESS * block.width**2) / (counts[number] + _FIRMNESS)
                 self._widths[number] = np.sqrt(variance)
-        # A slow top and a late trigger delay every pick alike, so half of the one may be the other.
-        late_s = max(self.top_intercept_s + min(self.triggers_s[0], 0), 0) / 2
+        # A slow top and a late trigger delay every pick alike, so much of the one may be the other.
+        late_s = max(self.top_intercept_s + min(self.triggers_s[0], 0), 0) * _MAY_BE_TRIGGER
         self._widths[-2] = np.linalg.norm([_TRIGGER_S, late_s, self.setting.early_s])
 
     @property

@@ -21,9 +21,14 @@ _LEAST_OF_TIME = 0.0015  # the accuracy of the rays
 
 
 def crowded_picks(line: Line, layering: Layering) -> Mask:
-    """Head waves that only just lead the far stronger direct wave. They are often picked late, each by itself."""
+    """Head waves that only just lead the far stronger direct wave, and the last direct wave before them.
+
+    They are often picked late or put on the wrong branch, each by itself.
+    """
     lead_s = line.slant_m * layering.slowness[0] + layering.planes.lines[0, 1] - line.picks.time_s
-    return np.asarray((layering.layer > 0) & (lead_s < np.minimum(_CROWDED_S, _CROWDED_SHARE * line.picks.time_s)))
+    barely = (layering.layer > 0) & (lead_s < np.minimum(_CROWDED_S, _CROWDED_SHARE * line.picks.time_s))
+    is_last = (layering.layer == 0) & np.where(line.forward, np.roll(barely, -1), np.roll(barely, 1))
+    return np.asarray(barely | is_last)
 
 
 @dataclass(frozen=True, eq=False)

@@ -177,6 +177,8 @@ class Search:
     def _shows_every_layer(self, reading: Reading) -> bool:
         """A layer that never arrives first fits as well as none, and is reported as one that could hide."""
         fit, layer, slowness = reading.fit, reading.fit.layer, reading.fit.levels[1]
+        if reading.count > 2 and 0 not in layer and not self._knowledge.top_m_s:  # that is the thin top
+            return False
         for number in range(1, reading.count):
             top = fit.top_level(number)
             is_seen = len(np.unique(self._line.offset_m[layer == number])) >= MIN_BRANCH_OFFSETS
