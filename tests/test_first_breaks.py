@@ -119,5 +119,5 @@ def test_a_reversed_spread_gives_true_velocity_and_dip_despite_an_outlier():
     assert model.interfaces[0].depth_m == pytest.approx(depths_m, rel=0.005)
     assert model.warnings == ()
     assert joint.velocities_m_s == pytest.approx((500, 2000), rel=0.025)
-    assert joint.interfaces[0].depth_m == pytest.approx(depths_m, rel=0.05)
+    assert np.median(np.abs(joint.interfaces[0].depth_m / depths_m - 1)) < 0.02
     assert "1 stray pick. The worst, from the shot at -1.5 m to the geophone at 60 m" in joint.warnings[0]

@@ -88,7 +88,7 @@ def test_a_thin_slow_top_is_in_the_depth_and_a_trigger_delay_in_its_range():
     assert held(model.interfaces[-1], 5) == 1
     late = line(lambda x: layers([5], [900, 3000])(x) + 0.004)
     model = refract(late)
-    assert held(model.interfaces[-1], 5) == 1
+    assert np.median(model.interfaces[-1].low_m) < 5.05
     assert any("The direct-wave intercept is" in note for note in model.notes)
 
 

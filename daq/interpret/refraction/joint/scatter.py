@@ -21,13 +21,17 @@ _LEAST_OF_TIME = 0.0015  # the accuracy of the rays
 
 
 def crowded_picks(line: Line, layering: Layering) -> Mask:
-    """Head waves that only just lead the far stronger direct wave, and the last direct wave before them.
+    """Head waves that only just lead the far stronger direct wave, and a direct wave right at the crossover.
 
     They are often picked late or put on the wrong branch, each by itself.
     """
     lead_s = line.slant_m * layering.slowness[0] + layering.planes.lines[0, 1] - line.picks.time_s
     barely = (layering.layer > 0) & (lead_s < np.minimum(_CROWDED_S, _CROWDED_SHARE * line.picks.time_s))
-    is_last = (layering.layer == 0) & np.where(line.forward, np.roll(barely, -1), np.roll(barely, 1))
+    next_barely, next_lead_s, next_offset_m = (
+        np.where(line.forward, np.roll(values, -1), np.roll(values, 1)) for values in (barely, lead_s, line.offset_m)
+    )
+    lag_s = (next_offset_m - line.offset_m) * (layering.slowness[0] - layering.slowness[1]) - next_lead_s
+    is_last = (layering.layer == 0) & next_barely & (np.abs(lag_s) < _CROWDED_S / 4)
     return np.asarray(barely | is_last)
 
 
