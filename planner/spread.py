@@ -86,9 +86,7 @@ def design_spread(
     deepest layer that gives a first arrival. The shots allow for a cover whose velocity grows by the
     factor `rise` from its top to its base.
     """
-    _check_request(grounds, channels, spacing_m, max_spacing_m, margin, blows)
-    if not 1 <= rise <= 10:
-        raise PlanError(f"The rise is {rise:g}. Give a factor from 1 to 10: 1.5 means half as fast again at the base.")
+    _check_request(grounds, channels, spacing_m, max_spacing_m, margin, blows, rise)
     crossovers = _worst_crossovers(grounds)
     target = _choose_target(grounds[0], crossovers, target_layer)
     cover = _Coverage(grounds, target, margin, channels)
@@ -136,6 +134,7 @@ def _check_request(
     max_spacing_m: float | None,
     margin: float,
     blows: int,
+    rise: float,
 ) -> None:
     if len({len(ground.layers) for ground in grounds}) != 1:
         raise PlanError("Give at least one expected ground, and the same number of layers in each.")
@@ -150,6 +149,8 @@ def _check_request(
         raise PlanError(f"The margin is {margin:g}. Give a share between 0 and 3: 0.2 means 20 %.")
     if not 1 <= blows <= 1000:
         raise PlanError(f"A shot takes 1 to 1000 blows, not {blows}.")
+    if not 1 <= rise <= 10:
+        raise PlanError(f"The rise is {rise:g}. Give a factor from 1 to 10: 1.5 means half as fast again at the base.")
 
 
 def _flat(ground: Ground) -> tuple[list[float], list[float]]:

@@ -10,7 +10,7 @@ from daq.data.travel_times import Array
 from daq.interpret.refraction import findings
 from daq.interpret.refraction.advice import next_shot
 from daq.interpret.refraction.branches import shot_branches, trust_in
-from daq.interpret.refraction.doubts import misfit_doubts, pick_doubts, step_doubt
+from daq.interpret.refraction.doubts import misfit_doubts, pick_doubts, poorly_known_doubt, step_doubt
 from daq.interpret.refraction.layering import Layering
 from daq.interpret.refraction.line import Line
 from daq.interpret.refraction.methods import CURVED, PLANE, STEEPEST_DEG, TAKE_A_BOREHOLE
@@ -137,10 +137,7 @@ class ClassicalInterpretation:
             if dip_deg > STEEPEST_DEG[name]:
                 yield f"Interface {layer} dips by up to {dip_deg:.0f}°, and {name} holds only to {STEEPEST_DEG[name]}°."
             if np.median(top.error_m) > 0.3 * depth_m:
-                yield (
-                    f"The depth of interface {layer} is poorly known. It needs more picks on its branch and "
-                    "the one above."
-                )
+                yield poorly_known_doubt(layer)
             members = self._layering.layer == layer
             if abs(gap_s := np.median(residual_s[members])) > max(
                 _RAY_TIME_GAP * np.median(line.picks.time_s[members]), 0.001

@@ -44,5 +44,9 @@ def misfit_doubts(line: Line, model: RefractionModel) -> Iterator[str]:
         yield f"No rock carries {max(model.velocities_m_s):.0f} m/s. Check the picks, the positions and their units."
 
 
+def poorly_known_doubt(interface: int) -> str:
+    return f"The depth of interface {interface} is poorly known. It needs more picks on its branch and the one above."
+
+
 def step_doubt(step: RefractorStep) -> str:
     return f"The refractor steps by {abs(step.drop_m):.1f} m near {step.x_m:.0f} m, unless the cover changes there."

@@ -69,9 +69,14 @@ class Line:
         return float(self.surface_m(self.x_m).mean())
 
     @cached_property
+    def buried_m(self) -> Array:
+        """The depths of the sources and the receivers, as in `ends_m`."""
+        return np.broadcast_to([[self.shot_depth_m], [self.receiver_depth_m]], self.ends_m.shape)
+
+    @cached_property
     def heights_m(self) -> Array:
         """Of the sources and the receivers themselves, as in `ends_m`."""
-        return np.asarray(self.surface_m(self.ends_m) - [[self.shot_depth_m], [self.receiver_depth_m]])
+        return np.asarray(self.surface_m(self.ends_m) - self.buried_m)
 
     @cached_property
     def slant_m(self) -> Array:

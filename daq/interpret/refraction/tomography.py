@@ -41,8 +41,7 @@ class _Grid:
         share = np.linspace(0, 1, _ROWS + 1)
         self.depth_m = thinnest_m * _ROWS * share + (deepest_m - thinnest_m * _ROWS) * share**2.5
         self.size = len(self.x_m) * len(self.depth_m)
-        buried_m = np.broadcast_to([[line.shot_depth_m], [line.receiver_depth_m]], line.ends_m.shape)
-        stations, index = np.unique([line.ends_m.ravel(), buried_m.ravel()], axis=1, return_inverse=True)
+        stations, index = np.unique([line.ends_m.ravel(), line.buried_m.ravel()], axis=1, return_inverse=True)
         self._ends = self.size + index.reshape(2, -1)
         points = np.hstack([np.reshape(np.meshgrid(self.x_m, self.depth_m), (2, -1)), stations])
         near = self._ends[:, line.offset_m < 2 * (self.x_m[1] - self.x_m[0])]

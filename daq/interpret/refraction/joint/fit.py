@@ -107,6 +107,7 @@ def _inverse_of_lower(lower: Array) -> Array:
 class Fit:
     def __init__(self, setting: Setting, profile: Profile, start: Start, known: tuple[KnownDepth, ...] = ()) -> None:
         self.setting, self.profile, self._known = setting, profile, known
+        self._at_known = [setting.rays.spread_to(np.array(k.x_m)) for k in known]
         self._traits = profile.traits
         self._shapes = [setting.shapes(trait) for trait in self._traits]
         self._ends = np.cumsum([shape.shape[1] for shape in self._shapes])
@@ -166,11 +167,9 @@ class Fit:
         return layers.index(layer % (layers[-1] + 1))
 
     def _known_m(self, depth_m: Array) -> Array:
-        """The known depths as the levels have them, in their own errors, along a new first axis."""
-        spread_to = self.setting.rays.spread_to
-        return np.array(
-            [depth_m[self.top_level(k.layer)] @ spread_to(np.array(k.x_m)) / k.error_m for k in self._known]
-        )
+        """The known depths as the levels have them, in their own errors."""
+        places = zip(self._known, self._at_known, strict=True)
+        return np.array([depth_m[self.top_level(k.layer)] @ at / k.error_m for k, at in places])
 
     def _compare(self, unknowns: Array) -> tuple[Arrivals, Array, Array]:
         setting = self.setting
@@ -205,8 +204,8 @@ class Fit:
         changes = self._change(depth_m), self._change(slowness), self._change(vertical_slowness(slowness))
         times = np.hstack([*rays.slopes(self.arrivals, changes, self._shapes), self.setting.triggers])
         depths = [
-            self._by_unknown(changes[0][self.top_level(k.layer)], rays.spread_to(np.array([k.x_m]))) / k.error_m
-            for k in self._known
+            self._by_unknown(changes[0][self.top_level(k.layer)], at[:, None]) / k.error_m
+            for k, at in zip(self._known, self._at_known, strict=True)
         ]
         return times, np.reshape(depths, (-1, times.shape[1]))
 
@@ -275,6 +274,11 @@ class Fit:
             return 0.0
         depth_m, slowness = self.profile.levels(values)
         return float(np.median(2 * depth_m[1] * np.sqrt(slowness[1] ** 2 - slowness[2] ** 2)))
+
+    @property
+    def intercept_s(self) -> float:
+        """Of the direct wave: the top's delay, and that which all triggers share."""
+        return float(self.top_intercept_s + self.triggers_s[0])
 
     def _unusual(self) -> float:
         """Less the log of the learnt widths' prior, a scaled inverse chi-squared."""

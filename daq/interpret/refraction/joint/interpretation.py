@@ -10,7 +10,7 @@ from daq.data.wording import RANGE_IN_ERRORS, counted
 from daq.interpret.refraction import findings
 from daq.interpret.refraction.advice import next_shot
 from daq.interpret.refraction.branches import is_reversed, shot_branches
-from daq.interpret.refraction.doubts import misfit_doubts, pick_doubts, step_doubt
+from daq.interpret.refraction.doubts import misfit_doubts, pick_doubts, poorly_known_doubt, step_doubt
 from daq.interpret.refraction.joint.causes import range_notes
 from daq.interpret.refraction.joint.fit import Setting
 from daq.interpret.refraction.joint.pooling import Pool
@@ -132,9 +132,9 @@ class JointInterpretation:
         top, base = np.median(1 / fit.levels[1][[fit.top_level(-1), fit.arrivals.level.max()]], axis=1).round(-1)
         if base > _NOTABLE_RISE * top:
             yield f"The deepest layer stiffens with depth, from about {top:.0f} m/s at its top to {base:.0f} m/s."
-        if fit.top_intercept_s + fit.triggers_s[0] > _NOTABLE_S and fit.top_intercept_s > 0:
+        if fit.intercept_s > _NOTABLE_S and fit.top_intercept_s > 0:
             yield (
-                f"The direct-wave intercept is {1e3 * (fit.top_intercept_s + fit.triggers_s[0]):.1f} ms. The depths "
+                f"The direct-wave intercept is {1e3 * fit.intercept_s:.1f} ms. The depths "
                 f"take it for a slow top about {np.median(fit.levels[0][1]):.1f} m thick, and the ranges allow for a "
                 "trigger delay instead."
             )
@@ -155,12 +155,9 @@ class JointInterpretation:
             )
         for layer, top in enumerate(model.interfaces, 1):
             if np.median(np.divide(top.error_m, top.depth_m)) > 0.3 and not (other or model.is_gradient):
-                yield (
-                    f"The depth of interface {layer} is poorly known. It needs more picks on its branch and "
-                    "the one above."
-                )
-        if fit.triggers_s[0] + fit.top_intercept_s < -_NOTABLE_S:
-            yield f"Every pick seems {-1e3 * (fit.triggers_s[0] + fit.top_intercept_s):.1f} ms early. Check time zero."
+                yield poorly_known_doubt(layer)
+        if fit.intercept_s < -_NOTABLE_S:
+            yield f"Every pick seems {-1e3 * fit.intercept_s:.1f} ms early. Check time zero."
         own_s = fit.triggers_s[1:] - np.median(fit.triggers_s[1:])
         if abs(worst_s := own_s[worst := np.abs(own_s).argmax()]) > _NOTABLE_S + 0.01 * np.median(fit.arrivals.time_s):
             yield (

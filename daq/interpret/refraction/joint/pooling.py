@@ -10,7 +10,7 @@ from scipy import special
 from daq.data.travel_times import Array
 from daq.interpret.refraction.joint.fit import Fit
 from daq.interpret.refraction.joint.profiles import TOP_LEVELS
-from daq.interpret.refraction.joint.search import Reading, chances
+from daq.interpret.refraction.joint.search import Reading
 
 _NEGLIGIBLE = 0.002
 # What the linearised errors leave out, as shares of a depth:
@@ -109,7 +109,7 @@ def _unmodelled_error(fit: Fit, layer: int) -> Array:
 
 class Pool:
     def __init__(self, readings: list[Reading], x_m: Array) -> None:
-        chance = chances(readings)
+        chance = special.softmax([reading.log_odds for reading in readings])
         self.smooth_chance = float(chance @ [reading.count == 1 for reading in readings])
         layered = [reading for reading in readings if reading.count > 1]
         share = min(self.smooth_chance, _MOST_FOR_SMOOTH)
@@ -197,7 +197,7 @@ class Pool:
                 fit = reading.fit
                 drawn = fit.unknowns + rng.standard_normal((count, len(fit.unknowns))) @ fit.root_covariance.T
                 depth_m, slowness = fit.profile.levels(fit.values(drawn))
-                reached = max(fit.arrivals.level.max() + 2, 2)
+                reached = fit.arrivals.level.max() + 2
                 found_m = depth_at_m(velocity_m_s, depth_m[:reached], slowness[:reached])
                 at_stations_m = np.where(np.isfinite(found_m), found_m, depth_m[:reached][-1]) @ self.to_stations
                 blur = np.exp(3 * _RAY_ERROR * rng.standard_normal((count, 1)))

@@ -72,8 +72,7 @@ class Rays:
         self.nodes_m, self._line = nodes_of(line), line
         self.surface_m = line.surface_m(self.nodes_m)
         towards = np.where(line.forward, 1.0, -1) * [[1], [-1]]
-        buried_m = np.broadcast_to([[line.shot_depth_m], [line.receiver_depth_m]], towards.shape)
-        legs, index = np.unique(np.reshape([line.ends_m, towards, buried_m], (3, -1)), axis=1, return_inverse=True)
+        legs, index = np.unique(np.reshape([line.ends_m, towards, line.buried_m], (3, -1)), axis=1, return_inverse=True)
         (self._leg_m, self._towards, self._buried_m), self._legs = legs, index.reshape(2, -1)
         self._at_leg = self.spread_to(self._leg_m)
         self._along = self._mean_between(np.sort(line.ends_m, axis=0))

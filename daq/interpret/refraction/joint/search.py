@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from daq.data.travel_times import Array
 from daq.interpret.refraction.branches import MIN_BRANCH_OFFSETS, Branches
 from daq.interpret.refraction.joint.fit import Fit, KnownDepth, Setting, Start
 from daq.interpret.refraction.joint.profiles import RISING, TOP_LEVELS, Layered, Smooth, Trait
@@ -55,12 +54,6 @@ class Reading:
         return self.fit.profile.layer_of_level[-1] + 1
 
 
-def chances(readings: list[Reading]) -> Array:
-    log_odds = np.array([reading.log_odds for reading in readings])
-    odds = np.exp(log_odds - log_odds.max())
-    return np.asarray(odds / odds.sum())
-
-
 def _starts(layering: Layering) -> Iterator[tuple[Branches, bool]]:
     """The best plane layers of each number, and the top of the next number's where that tells another story.
 
@@ -94,7 +87,8 @@ class Search:
             found += [r for r in more if self._shows_every_layer(r) and not (is_cut and self._hides_a_layer(r.fit))]
             if len(start.lines) >= max(len(planes.lines), 3) and max(reading.log_odds for reading in more) < best:
                 break
-        return (found or tried) + ([] if self._is_forced else [self._smooth(planes)])
+        has_interfaces = self._is_forced or self._knowledge.boreholes or self._knowledge.water_table
+        return (found or tried) + ([] if has_interfaces else [self._smooth(planes)])
 
     def _guess(self, planes: Branches) -> tuple[list[float], list[float]]:
         """Velocities and thicknesses, by intercept times."""
@@ -200,8 +194,6 @@ class Search:
             is_reversed=bool(planes.reversed[-1]),
         )
         fit = Fit(self._setting, profile, Start({}))
-        if self._knowledge.boreholes or self._knowledge.water_table:  # they tell of interfaces
-            return Reading(fit, -math.inf)
         folding = min((_fold(fit) - 1) / (_FOLDED - 1), 10)
         mimicry = _HOPELESS * (folding + folding**6)  # steep, or on fine picks its few unknowns would win
         return Reading(fit, fit.log_evidence / self._temper + math.log(_NO_LAYERS) - mimicry)
