@@ -15,6 +15,7 @@ from daq.interpret import survey_travel_times
 from daq.survey import Survey
 from daq.survey.blow_writer import BlowWriter
 from daq.survey.entries import Measurement
+from daq.survey.itinerary import Itinerary
 from tests.helpers import running, small_plan
 
 KILLS_EACH = 100
@@ -77,7 +78,7 @@ def one_more_s(folder: Path, blows: int) -> float:
             flags=(),
         )
         writer = BlowWriter(survey)
-        for shot in [shot for shot, _ in writer.follow(plan) for _ in range(10)][1:-1]:
+        for shot in [stop.shot for stop in Itinerary(survey, 1, plan).stops() for _ in range(10)][1:-1]:
             survey.set_blow_status(writer.add_blow(shot, 1, measured).id, "accepted")
         survey_travel_times(survey)
     durations_s = []

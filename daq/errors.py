@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class StorageError(Exception):
     """Something could not be written. What was saved before is intact."""
+
+
+class Stopped(BaseException):
+    """The observer's `stop` was set. Like Ctrl-C, it is no error and passes every handler of errors."""

@@ -18,3 +18,8 @@ def _restored_letter(found: re.Match[str]) -> str:
     """Python keeps an undecodable byte b of a file name or an argument as the surrogate U+DC00 + b."""
     byte = ord(found[0]) - 0xDC00
     return bytes([byte]).decode("cp1252", errors="replace") if 0x80 <= byte <= 0xFF else "\ufffd"
+
+
+def is_same_name(name: str, other: str) -> bool:
+    """Whether a crew would take them for the name of one line or sounding."""
+    return plain_text(name).casefold().split() == plain_text(other).casefold().split()

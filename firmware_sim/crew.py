@@ -2,8 +2,8 @@
 
 import math
 import zlib
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
 import numpy as np
@@ -21,6 +21,7 @@ TriggerKind = Literal["tone", "tone-start", "switch", "geophone"]
 
 _WAIT_S = (1.3, 1.6)  # longer than any pre-trigger
 _UNLABELLED_SPACING_M = 2.0
+_SAME_PLACE_M = 0.005
 _EARLY_S = 0.065
 _DEAD, _REVERSED, _SWAPPED = 4, 7, (1, 3)  # channels, from 0
 
@@ -41,6 +42,8 @@ class Crew:
     radio: Radio = Radio()  # noqa: RUF009
     seed: int = 0
     faults: Collection[Fault] = ()
+    detours_m: Mapping[float, float] = field(default_factory=dict)
+    """Where it really strikes or plants a geophone, by the position that it is sent to."""
 
     def __post_init__(self) -> None:
         self._blows = 0
@@ -58,6 +61,9 @@ class Crew:
             self, {"shot": [float(self._blows)]} | _label_numbers(label), seed, break_s, break_s + early * _EARLY_S
         )
         return self.take
+
+    def stands_at_m(self, sent_m: float) -> float:
+        return next((real_m for x_m, real_m in self.detours_m.items() if abs(x_m - sent_m) < _SAME_PLACE_M), sent_m)
 
     def begin_run(self, label: str, rate_hz: int) -> tuple[Signal, Signal]:
         """For a recorder that is told the label itself, and hears the shot break."""
@@ -92,7 +98,14 @@ class Take:
             rng = np.random.default_rng([*self.seed, 1])
             across_m = np.resize(fields.get("receiver_y_m", [0.0]), planted) - fields.get("source_y_m", [0])[0]
             signal = Wavefield(
-                crew.ground, source, tuple(receivers), self.blow_s - start_s, rate_hz, rng, rows, tuple(across_m)
+                crew.ground,
+                crew.stands_at_m(source),
+                tuple(map(crew.stands_at_m, receivers)),
+                self.blow_s - start_s,
+                rate_hz,
+                rng,
+                rows,
+                tuple(across_m),
             )
         else:
             peak = max(float(np.abs(blow.traces).max()) for blow in shot) or 1

@@ -38,6 +38,7 @@ METER_SETS = {
     "korad": {"source": "korad", "ammeter": "keithley2000", "voltmeter": "keysight34401a"},
     "lippmann": {"source": "lippmann"},
     "manual": {},
+    "typed": {},
 }
 
 
@@ -47,7 +48,8 @@ def meter_sets() -> dict[str, dict[str, str]]:
 
 
 class SimulatedMeters(Bench):
-    """Serves until closed. `meters` is one of bridge, scpi, keithley, three-meters, korad, lippmann and manual.
+    """Serves until closed. `meters` is one of bridge, scpi, keithley, three-meters, korad, lippmann, manual and
+    typed.
 
     Faults of the wire strike the cable of the instrument named by `faulty`, or else the source's.
     `unconfirmed=False` reverses every behaviour that no manual confirmed.
@@ -71,7 +73,7 @@ class SimulatedMeters(Bench):
             raise ValueError(f"There are no simulated meters '{meters}'. Choose from: {', '.join(meter_sets())}.")
         self._stakes = stakes = Stakes(ground, seed, self._faults)
         self.panel = AnaloguePanel(stakes)
-        self.rig["source"] = {"driver": "manual"}
+        self.rig["source"] = {"driver": "typed" if meters == "typed" else "manual"}
         for role, driver in drivers.items():
             device = _emulator(driver, role, stakes, unconfirmed)
             self.rig[role] = table = dict[str, object](driver=driver)

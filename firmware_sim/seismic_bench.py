@@ -1,7 +1,7 @@
 """A simulated recorder with its geophones, shot break and crew."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -63,7 +63,8 @@ class SimulatedRecorder(Bench):
     """Serves until closed. `recorder` is one of open24, dataq, audio and open24+sound-card.
 
     `replay` lists shots, each a list of blows, to play in place of `ground`. `baud` makes an open24's link
-    a UART of that speed rather than USB. `unconfirmed=False` reverses what no manual confirmed.
+    a UART of that speed rather than USB. `unconfirmed=False` reverses what no manual confirmed. `detours_m` says
+    where the crew really strikes or plants a geophone, by the position that it is sent to.
     """
 
     def __init__(
@@ -81,6 +82,7 @@ class SimulatedRecorder(Bench):
         unconfirmed: bool = True,
         transport: Transport = "auto",
         real_time: bool = False,
+        detours_m: Mapping[float, float] | None = None,
     ) -> None:
         super().__init__(faults, transport, real_time)
         if recorder not in RECORDERS:
@@ -97,6 +99,7 @@ class SimulatedRecorder(Bench):
             radio=radio,
             seed=seed,
             faults=self._faults,
+            detours_m=detours_m or {},
         )
         self.rig["shot_break"] = {"kind": trigger, "delay_s": 0.0}
         if trigger.startswith("tone"):  # as a calibration would find them

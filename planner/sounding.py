@@ -12,6 +12,7 @@ from planner.errors import PlanError
 from planner.ground import Position
 from planner.parts import ArrayKind, Part, sounding_parts
 from planner.table import AnyCase, Table
+from planner.tape import Length, LengthUnit, off_tape, tape_unit
 
 MIN_SPACING_M = 0.05
 MAX_SPACING_M = 20_000
@@ -22,7 +23,10 @@ MAX_LAYERS = 8
 # A resistive layer hides its base until the spacing is several times that depth.
 REACH_IN_DEPTHS = 5
 _ROUND_NUMBERS = (1, 1.1, 1.25, 1.4, 1.6, 1.8, 2, 2.25, 2.5, 2.8, 3.2, 3.6, 4, 4.5, 5, 5.6, 6.4, 7, 8, 9)
-_ROUND_SPACINGS_M = tuple(round(number * 10.0**power, 3) for power in range(-1, 5) for number in _ROUND_NUMBERS)
+_FINEST_MARK = {LengthUnit.METRES: 0.1, LengthUnit.FEET: 0.5}  # of a spacing, whose half must be on the tape too
+_USUAL_MN2 = {LengthUnit.METRES: 0.25, LengthUnit.FEET: 1.0}  # the shortest; each next one is four times as long
+_LEAST_AB_OVER_MN = 2.5
+_SHORTEST_AB2_M = 1.0  # of a planned Schlumberger sounding, so that the usual MN fits
 
 
 Place = Annotated[
@@ -78,8 +82,8 @@ class SoundingStep(Table):
     def title(self) -> str:
         """The step as the crew knows it, such as "a = 5 m"."""
         if self.mn2_m is not None:
-            return f"AB/2 = {self.spacing_m:g} m, MN/2 = {self.mn2_m:g} m"
-        where = f"a = {self.spacing_m:g} m" if self.x_m is None else f"x = {self.x_m:g} m"
+            return f"AB/2 = {Length(self.spacing_m)}, MN/2 = {Length(self.mn2_m)}"
+        where = f"a = {Length(self.spacing_m)}" if self.x_m is None else f"x = {Length(self.x_m)}"
         return f"{where}, {self.part}" if self.part else where
 
 
@@ -120,8 +124,29 @@ class SoundingPlan(Table):
 
 
 def round_spacings(shortest_m: float, longest_m: float) -> list[float]:
-    """Twenty a decade that are easy to find on a tape."""
-    return [spacing for spacing in _ROUND_SPACINGS_M if shortest_m <= spacing <= min(longest_m, MAX_SPACING_M)]
+    """Up to twenty a decade that are easy to find on the tape."""
+    mark = _FINEST_MARK[tape_unit()]
+    readings = (number * 10.0**power for power in range(-1, 5) for number in _ROUND_NUMBERS)
+    spacings_m = sorted({off_tape(round(round(reading / mark) * mark, 3)) for reading in readings})
+    return [
+        spacing for spacing in spacings_m if max(shortest_m, MIN_SPACING_M) <= spacing <= min(longest_m, MAX_SPACING_M)
+    ]
+
+
+def shortest_spacing_m(array: ArrayKind, longest_m: float) -> float:
+    """Below which nothing is planned or advised, because the inner electrodes could not be set."""
+    if array is ArrayKind.SCHLUMBERGER:
+        return min(_SHORTEST_AB2_M, max(longest_m / 5, 0.25))
+    return 0.1
+
+
+def usual_mn2_m(ab2_m: float) -> float:
+    """The largest of 0.25, 1, 4, 16 m (or 1, 4, 16 ft) and so on within a fifth of AB/2, as far as a tape allows."""
+    least_m = off_tape(_USUAL_MN2[tape_unit()])
+    if ab2_m < _LEAST_AB_OVER_MN * least_m:
+        mark_m = off_tape(_FINEST_MARK[tape_unit()])
+        return mark_m if ab2_m > 1.5 * mark_m else ab2_m / 5
+    return round(least_m * 4.0 ** max(math.floor(math.log(ab2_m / 5 / least_m, 4) + 1e-6), 0), 6)
 
 
 def step_of(part: Part, spacing_m: float, x_m: float | None = None) -> SoundingStep:
@@ -139,11 +164,11 @@ def step_at(
 def steps_at(
     spacing_m: float, array: ArrayKind, mn2_m: float | None = None, remote_m: float | None = None
 ) -> list[SoundingStep]:
-    """Schlumberger's MN/2 is by default the largest of 0.25, 1, 4, 16 m and so on within a fifth of AB/2."""
+    """Each reading at a spacing. Schlumberger's MN/2 is by default the usual one."""
     if not MIN_SPACING_M <= spacing_m <= MAX_SPACING_M:
-        raise PlanError(f"The spacing is {spacing_m:g} m. Give one from {MIN_SPACING_M} to {MAX_SPACING_M} m.")
+        raise PlanError(f"The spacing is {Length(spacing_m)}. Give one from {MIN_SPACING_M} to {MAX_SPACING_M} m.")
     if remote_m is not None and not MIN_SPACING_M <= remote_m <= MAX_REMOTE_M:
-        raise PlanError(f"The remote electrode is {remote_m:g} m away. Give up to {MAX_REMOTE_M:g} m.")
+        raise PlanError(f"The remote electrode is {Length(remote_m)} away. Give up to {Length(MAX_REMOTE_M)}.")
     if array != ArrayKind.SCHLUMBERGER:
         if mn2_m is not None:
             raise PlanError(
@@ -153,7 +178,7 @@ def steps_at(
         parts = [] if array == ArrayKind.WENNER else sounding_parts(array, spacing_m, remote_m)
         return plain + [step_of(part, spacing_m) for part in parts[len(plain) :]]
     if mn2_m is None:
-        mn2_m = 4.0 ** math.floor(math.log(spacing_m / 5, 4) + 1e-9)
+        mn2_m = usual_mn2_m(spacing_m)
     schlumberger(spacing_m, mn2_m)
     return [SoundingStep(spacing_m=spacing_m, mn2_m=mn2_m)]
 
@@ -205,7 +230,7 @@ def design_sounding(
     It has 7 spacings a decade, or 3 as a first scan when the live model is to choose the rest.
     """
     if not 0.1 <= depth_m <= MAX_SPACING_M / 10:
-        raise PlanError(f"The depth is {depth_m:g} m. Give one from 0.1 to {MAX_SPACING_M // 10} m.")
+        raise PlanError(f"The depth is {Length(depth_m)}. Give one from 0.1 to {MAX_SPACING_M // 10} m.")
     if per_decade is None:
         per_decade = 3 if follow_advice else 7
     if not 2 <= per_decade <= 20:
@@ -214,12 +239,15 @@ def design_sounding(
     longest_m = scale * REACH_IN_DEPTHS * depth_m
     if max_spacing_m is not None:
         if not 0.5 <= max_spacing_m <= MAX_SPACING_M:
-            raise PlanError(f"The largest spacing is {max_spacing_m:g} m. Give one from 0.5 to {MAX_SPACING_M} m.")
+            raise PlanError(f"The largest spacing is {Length(max_spacing_m)}. Give one from 0.5 to {MAX_SPACING_M} m.")
         longest_m = min(longest_m, max_spacing_m)
-    shortest_m = min(max(scale * depth_m / 30, 0.1), 2, longest_m / 5)
+    shortest_m = max(min(scale * depth_m / 30, 2, longest_m / 5), shortest_spacing_m(array, longest_m))
     candidates = round_spacings(shortest_m, longest_m)
-    count = math.ceil(per_decade * math.log10(candidates[-1] / candidates[0]) - 0.2)
-    spacings_m = dict.fromkeys(candidates[round(n * (len(candidates) - 1) / count)] for n in range(count + 1))
+    count = max(math.ceil(per_decade * math.log10(candidates[-1] / candidates[0]) - 0.2), 1)
+    evenly_m = (candidates[0] * (candidates[-1] / candidates[0]) ** (n / count) for n in range(count + 1))
+    spacings_m = dict.fromkeys(
+        min(candidates, key=lambda round_m: abs(math.log(round_m / ideal_m))) for ideal_m in evenly_m
+    )
     steps: list[SoundingStep] = []
     remote_m = _remote_m(array, remote_m, candidates[-1])
     for spacing_m in spacings_m:

@@ -5,6 +5,7 @@ import math
 from planner.errors import PlanError
 from planner.parts import ArrayKind, walk_parts
 from planner.sounding import MAX_STEPS, MIN_SPACING_M, SoundingPlan, step_of
+from planner.tape import Length
 
 
 def design_walk(
@@ -32,7 +33,7 @@ def design_walk(
     if not (4 <= (count := abs(end_m - start_m) / step_m + 1e-9) < MAX_STEPS / 2 and abs(start_m) < 1e6):
         raise PlanError(f"A walk takes 5 to {MAX_STEPS // 2} positions. Change its ends or its step.")
     if behind_m < mn_m / 2 and array is not ArrayKind.PARALLEL:
-        raise PlanError(f"A is {behind_m:g} m behind the middle of MN, and so between M and N. Move it back.")
+        raise PlanError(f"A is {Length(behind_m)} behind the middle of MN, and so between M and N. Move it back.")
     sign = math.copysign(1, end_m - start_m)
     fixed_m = start_m - 2 * sign * behind_m
     steps = [

@@ -19,12 +19,13 @@ class Bench:
         self.options, self.rig_options = options, {}
 
     @contextmanager
-    def __call__(self, geophones):
+    def __call__(self, geophones, typed):
         if geophones:
             with SimulatedRecorder(**self.options) as self.recorder:
                 yield rig_for(self.recorder, **self.rig_options), None
         else:
-            with SimulatedMeters(**self.options) as self.meters:
+            options = {key: value for key, value in self.options.items() if key != "detours_m"}
+            with SimulatedMeters(**options | ({"meters": "typed"} if typed else {})) as self.meters:
                 yield meter_rig(self.meters, **self.rig_options), self.meters.panel
 
 
@@ -41,15 +42,41 @@ class Crew:
     def survey(self):
         return self.console.workspace.survey
 
+    @property
+    def dialog(self):
+        return QApplication.activeModalWidget()
+
+    @property
+    def _focus(self):
+        window = self.dialog or self.console
+        return window.focusWidget() or window
+
     def press(self, *keys):
         for key in keys:
             combination = QKeySequence(key)[0]
-            QTest.keyClick(
-                self.console.focusWidget() or self.console, combination.key(), combination.keyboardModifiers()
-            )
+            QTest.keyClick(self._focus, combination.key(), combination.keyboardModifiers())
 
     def type(self, text):
-        QTest.keyClicks(self.console.focusWidget(), text)
+        for letter in text:  # the first may open a cell's editor
+            QTest.keyClicks(self._focus, letter)
+
+    def answer(self, key, *texts):
+        """Opens a dialog by its key, types over its fields in turn, and confirms. None leaves a field as it is."""
+        self.press(key)
+        for text in texts:
+            if text is not None:
+                self.press("Del")
+                self.type(text)
+            self.press("Tab")
+        self.press("Return")
+        assert self.dialog is None, self.dialog.problem.text()
+
+    def enter(self, table, row, column, text):
+        table.setFocus()
+        table.setCurrentCell(row, column)
+        self.type(text)
+        self.press("Return")
+        self.settle()
 
     def wait(self, condition, seconds=30):
         deadline = time.monotonic() + seconds
@@ -71,7 +98,7 @@ class Crew:
         sound, before = self.console.sound, len(self.survey.readings())
         self.offered(sound.buttons[0], "All clear")
         self.press("Y")
-        self.wait(lambda: sound.table.rowCount() > before and sound.buttons[0].isVisible())
+        self.wait(lambda: sound.panel.table.rowCount() > before and sound.buttons[0].isVisible())
 
     def settle(self):
         """Until the background work so far has reached the screen."""

@@ -13,7 +13,6 @@ from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from daq.console.file_import import GeometryDialog
 from daq.console.launch import explain_failure
 from daq.console.sounds import TUNES_HZ
 from daq.formats import write_seg2
@@ -150,9 +149,8 @@ def test_another_recorders_file_is_picked_by_key_and_mouse_with_undo(crew, tmp_p
     mocker.patch(
         "daq.console.file_import.QFileDialog.getOpenFileNames", return_value=([str(tmp_path / "other.sg2")] * 2, "")
     )
-    mocker.patch.object(GeometryDialog, "exec", return_value=1)
     plot = crew.console.shoot.picks.stack
-    crew.press("Return", "F3", "O")
+    crew.press("Return", "F3", "O", "Return")
     crew.wait(lambda: plot.record is not None)
     automatic_s = plot.picks_s.copy()
     assert (automatic_s == pytest.approx(ONSETS_S, abs=0.001), len(crew.survey.shots())) == (True, 1)
@@ -180,13 +178,13 @@ def test_another_recorders_file_is_picked_by_key_and_mouse_with_undo(crew, tmp_p
 def test_the_plan_follows_its_fields_and_prints(crew, tmp_path):
     plan = crew.console.plan
     crew.press("F2")
-    before_m = plan.spread_plan.spreads[0].geophones_x_m[-1]
+    before_m = plan.plans.spread_plan.spreads[0].geophones_x_m[-1]
     plan.deepest.setValue(40)
-    assert plan.curves.figure.spans()[0][1] > plan.spread_plan.spreads[0].geophones_x_m[-1] >= 2 * before_m
+    assert plan.curves.figure.spans()[0][1] > plan.plans.spread_plan.spreads[0].geophones_x_m[-1] >= 2 * before_m
     assert plan.chart.figure.marks[1].y == pytest.approx([80 * math.sqrt(1.3 / 0.7)])
     printer = QPrinter()
     printer.setOutputFileName(str(tmp_path / "stakes.pdf"))
-    plan.print_to(printer)
+    plan.plans.print_to(printer)
     assert (tmp_path / "stakes.pdf").read_bytes().startswith(b"%PDF")
     plan.refractor.setValue(500)
     assert ("must be below 1" in plan.summary.text(), plan.main.isEnabled()) == (True, False)
@@ -223,20 +221,18 @@ def test_a_sounding_with_another_spacing_a_repeat_and_an_exclusion(crew):
     crew.press("Return")
     crew.read()
     crew.read()
-    crew.wait(sound.entry.isEnabled)
-    crew.press("S")
-    crew.type("7,5")
-    crew.press("Return")
+    crew.offered(sound.buttons[0], "")
+    crew.answer("S", "7,5")
     crew.read()
-    crew.wait(sound.entry.isEnabled)
+    crew.offered(sound.buttons[0], "")
     crew.press("R")
     crew.read()
-    crew.wait(sound.entry.isEnabled)
+    crew.offered(sound.buttons[0], "")
     crew.press(*["Up"] * 5, "X")
-    crew.wait(lambda: len(sound.model.calculated_ohm_m) == 4)
-    expected = [(1, True), (3, False), (10, False), (10, True), (30, True), (7.5, False), (7.5, True)]
+    crew.wait(lambda: len(sound.panel.model.calculated_ohm_m) == 5)
+    expected = [(1, True), (3, False), (10, False), (10, True), (30, True), (7.5, True), (7.5, True)]
     assert [(reading.step.spacing_m, reading.status == "accepted") for reading in crew.survey.readings()] == expected
-    assert sound.model.depth_m == pytest.approx([7], rel=0.05)
+    assert sound.panel.model.depth_m == pytest.approx([7], rel=0.05)
 
 
 def test_manual_meters_are_typed_in(crew):
@@ -246,10 +242,10 @@ def test_manual_meters_are_typed_in(crew):
     crew.offered(sound.buttons[0], "All clear")
     crew.press("Y")
     for value in (1, 2, 100, 20, -100, 20, -100, 20, 100, 20):
-        crew.wait(lambda: sound._dial)
+        crew.wait(sound.entry.isVisible)
         crew.type(str(value))
         crew.press("Return")
-    crew.wait(lambda: sound.table.rowCount())
+    crew.wait(lambda: sound.panel.table.rowCount())
     assert (crew.survey.readings()[0].resistance_ohm, sound.lamp.text()) == (pytest.approx(5), "SWITCH OFF")
 
 
@@ -342,8 +338,8 @@ def test_a_walk_across_a_contact(crew):
     crew.press("Return", "F4", "Return")
     for _ in range(5):
         crew.read()
-    crew.wait(lambda: "It is passed" in crew.console.sound.summary.text())
-    assert "Contact at 2.6" in crew.console.sound.summary.text()
+    crew.wait(lambda: "It is passed" in crew.console.sound.panel.summary.text())
+    assert "Contact at 2.6" in crew.console.sound.panel.summary.text()
     crew.offered(crew.console.sound.buttons[0], "Finish")
 
 
@@ -358,4 +354,4 @@ def test_the_advised_shot_is_offered_and_the_method_can_be_chosen(crew):
     crew.press("Esc")
     crew.wait(lambda: not crew.console.workspace.busy)
     crew.press("F5", "M", "L")
-    assert (crew.console.workspace.method, crew.console.workspace.layers) == ("tuchel", 2)
+    assert (crew.survey.line().settings.method, crew.survey.line().settings.layers) == ("tuchel", 2)

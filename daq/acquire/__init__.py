@@ -7,6 +7,7 @@ from daq.lazy import load_on_use
 if TYPE_CHECKING:
     from daq.acquire.resistivity.observer import SoundingObserver, SoundingProgress, Verdict
     from daq.acquire.resistivity.safety import CurrentState, Safety, SourceMayBeOn
+    from daq.acquire.resistivity.typed import TypedReading
     from daq.acquire.rig.setup import (
         MeterSetup,
         PortSetup,
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     )
     from daq.acquire.rig.wiring import rig_of_wire_log
     from daq.acquire.seismic.observer import ShotObserver, ShotProgress, Step
-    from daq.acquire.stopping import Stopped
+    from daq.errors import Stopped
     from daq.workflows.advised_shots import with_advised_shot
     from daq.workflows.importing import import_record
     from daq.workflows.rig_check import Check, check_rig
@@ -45,6 +46,7 @@ __all__ = [
     "SourceSetup",
     "Step",
     "Stopped",
+    "TypedReading",
     "Verdict",
     "check_rig",
     "import_record",

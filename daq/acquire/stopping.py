@@ -2,11 +2,8 @@
 
 import threading
 
+from daq.errors import Stopped
 from drivers.link import Link
-
-
-class Stopped(BaseException):
-    """The observer's `stop` was set. Like Ctrl-C, it is no error and passes every handler of errors."""
 
 
 def check_stop(stop: threading.Event) -> None:

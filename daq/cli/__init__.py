@@ -16,6 +16,7 @@ from daq.errors import InputError, StorageError
 from daq.signals import STOP_SIGNALS, handled
 from drivers.errors import InstrumentError
 from planner.errors import PlanError
+from planner.tape import LengthUnit, using_tape
 
 __all__ = ["main"]
 
@@ -26,6 +27,7 @@ _COMMANDS = {
     "plan": "plan.app",
     "check": "check.check",
     "shoot": "shoot.shoot",
+    "watch": "watch.watch",
     "sound": "sound.sound",
     "refract": "refract.refract",
     "invert": "invert.invert",
@@ -39,6 +41,8 @@ _COMMANDS = {
     "calibrate": "calibrate.calibrate",
     "report": "report.report",
     "log": "survey.log",
+    "edit": "edit.edit",
+    "undo": "edit.undo",
     "export": "survey.export",
     "accept": "survey.accept",
     "reject": "survey.reject",
@@ -92,7 +96,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Being told to stop takes the same tidy way out as Ctrl-C.
     # Under nohup a hang-up stays ignored; Ctrl-C, which a shell ignores for background jobs, must not.
     heeded = [stop for stop in STOP_SIGNALS if stop == signal.SIGINT or signal.getsignal(stop) != signal.SIG_IGN]
-    with handled(heeded, signal.default_int_handler):
+    with handled(heeded, signal.default_int_handler), using_tape(LengthUnit.METRES):  # until a survey says otherwise
         try:
             app(args=arguments, prog_name="shotbreak")
         except (InputError, PlanError, StorageError, InstrumentError, OutputClosed, OSError) as error:

@@ -35,7 +35,7 @@ def check(
 
             instruments, panel = stack.enter_context(simulated_rig(simulator, channels or 0))
         crew = ResistorCrew(panel, resistor)
-        if instruments.source:
+        if instruments.source and not instruments.is_typed:
             stack.enter_context(current_told_at_exit(crew))
         for result in check_rig(
             logged(instruments, choice),

@@ -3,7 +3,8 @@
 from daq.acquire import ShotObserver
 from daq.cli.keyboard import NobodyToConfirm
 from daq.cli.output import tell
-from daq.cli.sound_dialogue import Prompter, Reporter
+from daq.cli.sound_dialogue import Reporter
+from daq.cli.sound_prompts import MeterPrompter
 from daq.timing import TriggerState
 from drivers.meters.manual import Dial, Panel
 from planner import SoundingStep
@@ -15,7 +16,7 @@ class TapCrew(ShotObserver):
             tell("Strike once now, a step or two off the channel 1 end of the spread.", "green")
 
 
-class ResistorCrew(Prompter):
+class ResistorCrew(MeterPrompter):
     def __init__(self, panel: Panel | None, resistor_ohm: float) -> None:
         super().__init__(panel, json=False)
         self._resistor_ohm = resistor_ohm
@@ -31,4 +32,4 @@ class ResistorCrew(Prompter):
             return False
 
     def read_dial(self, dial: Dial) -> float:
-        return (Reporter if self._panel else Prompter).read_dial(self, dial)
+        return (Reporter if self._panel else MeterPrompter).read_dial(self, dial)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,6 +25,7 @@ def console(
     fault: options.SimFaults = None,
     recorder: options.SimRecorder = None,
     meters: options.SimMeters = None,
+    detour: options.SimDetours = None,
 ) -> None:
     """Open the field console."""
     from daq.cli.simulation import named_faults, true_ground
@@ -31,8 +33,10 @@ def console(
 
     if rig and sim:
         raise InputError("Give either --rig FILE for real instruments or --sim for the simulator.")
-    chosen = SimOptions(ground=ground, seed=seed, faults=fault, recorder=recorder, meters=meters, real_time=True)
-    true_ground(chosen), named_faults(chosen)  # refuse a mistake now, in the terminal
+    chosen = SimOptions(
+        ground=ground, seed=seed, faults=fault, recorder=recorder, meters=meters, detours=detour, real_time=True
+    )
+    true_ground(chosen), named_faults(chosen), options.parse_detours(detour)  # refuse a mistake now, in the terminal
     if problem := why_no_window():
         raise InputError(problem)
     open_console(survey, rig, sim, chosen)
@@ -45,12 +49,12 @@ def simulator_for_console(chosen: SimOptions) -> "Simulator":
     from drivers.meters.manual import Panel
 
     @contextmanager
-    def simulator(geophones: int) -> Iterator[tuple[Rig, Panel | None]]:
+    def simulator(geophones: int, typed: bool) -> Iterator[tuple[Rig, Panel | None]]:
         if geophones:
             with simulated_recorder(chosen, geophones) as rig:
                 yield rig, None
         else:
-            with simulated_meters(chosen) as rig_and_panel:
+            with simulated_meters(replace(chosen, meters="typed") if typed else chosen) as rig_and_panel:
                 yield rig_and_panel
 
     return simulator

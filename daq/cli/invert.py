@@ -11,6 +11,7 @@ from daq.cli.output import print_json, print_table, say, warn
 from daq.data.sounding import Sounding
 from daq.errors import InputError
 from planner import ArrayKind
+from planner.tape import Length, on_tape
 
 if TYPE_CHECKING:
     from daq.views.classical import CrossCheck
@@ -23,7 +24,7 @@ _MODEL_KEYS = (
 
 
 def invert(
-    source: Annotated[Path, typer.Argument(metavar="FILE|SURVEY")],
+    source: Annotated[Path, options.survey_argument("FILE|SURVEY")],
     layers: options.Layers = None,
     fix: options.Fix = None,
     array: Annotated[
@@ -45,6 +46,7 @@ def invert(
     seismic: Annotated[
         int | None, typer.Option(metavar="N", help="Interface N is the survey's deepest refractor.")
     ] = None,
+    line: options.LineName = None,
     smooth: Annotated[bool, typer.Option("--smooth", help="Add the smoothest ground that fits (Occam).")] = False,
     classical: Annotated[bool, typer.Option("--classical", help="Add Tagg's method and master curves.")] = False,
     draw: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Draw those cross-checks.")] = None,
@@ -71,6 +73,7 @@ def invert(
             decimal=options.decimal_of(decimal),
             midpoint_m=midpoint,
             spacing_m=spacing,
+            line=line,
         )
         strikes = survey_strikes(survey) if survey else {}
 
@@ -96,7 +99,7 @@ def invert(
         print_json({"soundings": results} | ({"strikes": placed} if placed else {}))
     else:
         for (x_m, y_m), strike in strikes.items():
-            say(f"At x = {x_m:g}, y = {y_m:g} m: {strike.text}")
+            say(f"At x = {on_tape(x_m):g}, y = {Length(y_m)}: {strike.text}")
 
 
 def _print_smooth(model: "SoundingResult") -> None:
@@ -151,4 +154,4 @@ def print_model(model: "SoundingResult") -> None:
     say(f"\n{model.name}: {fit_summary(model)} Brackets hold 90 % ranges.", "bold")
     print_table(LAYER_HEADINGS, layer_rows(model))
     if model.segments:
-        say(f"Shifted by {', '.join(f'{s.factor:.3f} at MN/2 = {s.mn2_m:g} m' for s in model.segments)}.")
+        say(f"Shifted by {', '.join(f'{s.factor:.3f} at MN/2 = {Length(s.mn2_m)}' for s in model.segments)}.")

@@ -10,13 +10,14 @@ from daq.cli import options
 from daq.cli.opening import open_survey
 from daq.cli.output import print_json, print_table, say, warn
 from daq.errors import InputError
+from planner.tape import set_tape_unit
 
 if TYPE_CHECKING:
     from daq.interpret import ContactModel, Station
 
 
 def contact(
-    source: Annotated[Path, typer.Argument(metavar="FILE|SURVEY", help="x_m, b_m, a_m, voltage_v, current_a.")],
+    source: Annotated[Path, options.survey_argument("FILE|SURVEY", "x_m, b_m, a_m, voltage_v, current_a.")],
     slope: options.Slope = None,
     height: options.Height = None,
     name: Annotated[
@@ -86,6 +87,7 @@ def _stations(source: Path, table: Path | None, layers: int | None, decimal: opt
 
     if source.is_dir():
         with open_survey(source) as survey:
+            set_tape_unit(survey.site().unit)
             return list(survey_stations(survey, layers))
     if table is None:
         raise InputError(f"{source} does not say where its soundings are. Add --stations, a table of their places.")

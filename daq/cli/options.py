@@ -1,7 +1,10 @@
 """Options that several commands share."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,7 +12,9 @@ import typer
 from typer.core import TyperCommand
 
 from daq.cli.flag_groups import Only
-from daq.errors import InputError
+from daq.errors import InputError, StorageError
+from planner.errors import PlanError
+from planner.tape import LengthUnit, parse_length, parse_speed, set_tape_unit
 
 
 class Trigger(StrEnum):
@@ -24,11 +29,61 @@ class _Mark(StrEnum):
     COMMA = "comma"
 
 
+def flag_length_m(text: str) -> float:
+    """As `parse_length`. Whoever takes the value says what is wrong with nan or inf."""
+    return float(text) if text.strip().lower().lstrip("+-") in ("nan", "inf", "infinity") else parse_length(text)
+
+
+def _measured(parse: Callable[[str], float], metavar: str, *names: str, help: str) -> Any:
+    def parsed(text: str | float) -> float:
+        try:
+            return parse(text) if isinstance(text, str) else text  # a default is a number already
+        except PlanError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return typer.Option(*names, metavar=metavar, help=help, parser=parsed)
+
+
+# These flags take "9", "9m" or "30ft". A bare number is in the survey's unit.
+length_flag = partial(_measured, flag_length_m, "M")
+speed_flag = partial(_measured, parse_speed, "M/S")
+
+
+def _follow_tape_of(path: Path | None) -> Path | None:
+    if path is not None and (path.is_dir() or path.suffix == ".sqlite"):
+        from daq.survey import Survey
+
+        with (
+            suppress(InputError, StorageError),
+            Survey(path, on_damage=lambda _: None) as survey,
+        ):  # the command will say
+            set_tape_unit(survey.site().unit)
+    return path
+
+
+def survey_argument(metavar: str, help: str | None = None) -> Any:
+    """A path that may be a survey. It is looked at first, because the survey's unit holds for the flags."""
+    return typer.Argument(metavar=metavar, help=help, is_eager=True, callback=_follow_tape_of)
+
+
+def _follow_tape(unit: LengthUnit | None) -> LengthUnit | None:
+    set_tape_unit(unit or LengthUnit.METRES)
+    return unit
+
+
+Tape = Annotated[
+    LengthUnit | None,
+    typer.Option("--unit", is_eager=True, callback=_follow_tape, case_sensitive=False, help="Of the tape. Default m."),
+]
+LineName = Annotated[str | None, typer.Option("--line", metavar="NAME", help="Which line, if the survey has several.")]
+NewLineName = Annotated[
+    str | None, typer.Option("--line", metavar="NAME", help="Made if it is new. Default: the one last worked on.")
+]
 DecimalMark = Annotated[_Mark | None, typer.Option("--decimal", help="The tables' decimal mark, if it is in doubt.")]
 SOUNDING_ARRAYS = "wenner (default), schlumberger, lee, watson, hummel, racom, pole-dipole or dipole-dipole."
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that already exist.")]
-SurveyFolder = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey's folder.")]
+SurveyFolder = Annotated[Path, survey_argument("SURVEY", "The survey's folder.")]
 
 Device = Annotated[str | None, typer.Option("--device", metavar="NAME", help="A sound device's name, or part of it.")]
 ToneHz = Annotated[float, typer.Option("--tone-hz", metavar="F", help="The tone's frequency, within 5 %.")]
@@ -40,27 +95,26 @@ ReplayWire = Annotated[
     Path | None, typer.Option("--replay-wire", metavar="FILE", help="Play such a log in place of a rig.")
 ]
 Tomogram = Annotated[bool, typer.Option("--tomogram", help="Add a smooth picture of velocity, with no layers.")]
-ToVelocity = Annotated[
-    float | None, typer.Option(metavar="M/S", help="Add the depth at which the ground is this fast.")
-]
+ToVelocity = Annotated[float | None, speed_flag(help="Add the depth at which the ground is this fast.")]
 Layers = Annotated[
     int | None, typer.Option("--layers", metavar="N", help="With the half-space. Default: the data choose.")
 ]
 Fix = Annotated[
     list[str] | None, typer.Option("--fix", metavar="NAME=VALUE", help="Such as rho3=75 or h1=4.5; may repeat.")
 ]
-MaxSpacing = Annotated[float | None, typer.Option("--max-spacing", metavar="M", help="The most that the cable allows.")]
+MaxSpacing = Annotated[float | None, length_flag("--max-spacing", help="The most that the cable allows.")]
 ShiftSegments = Annotated[bool, typer.Option("--shift-segments", help="Join the segments of different MN.")]
-Remote = Annotated[float | None, typer.Option("--remote", metavar="M", help="How far to the side a remote B stands.")]
+Remote = Annotated[float | None, length_flag("--remote", help="How far to the side a remote B stands.")]
 Slope = Annotated[float | None, typer.Option("--slope", metavar="DEG", help="Positive if the tape climbs.")]
-Height = Annotated[float | None, typer.Option("--height", metavar="M", help="The elevation of the tape's zero.")]
+Height = Annotated[float | None, length_flag("--height", help="The elevation of the tape's zero.")]
 
 SimMeters = Annotated[
     str | None,
     typer.Option(
         "--meters",
         metavar="NAME",
-        help="Simulator: bridge, scpi, keithley, three-meters, korad, lippmann or manual; +relays adds a lead switch.",
+        help="Simulator: bridge, scpi, keithley, three-meters, korad, lippmann, manual or typed; "
+        "+relays adds a lead switch.",
     ),
 ]
 SimGround = Annotated[
@@ -83,6 +137,12 @@ SimBaud = Annotated[
 ]
 SimReplay = Annotated[
     list[Path] | None, typer.Option("--replay", metavar="FILE...", help="Simulator: play these shot records.")
+]
+SimDetours = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--detour", metavar="M=M", help="Simulator: sent to the first, the crew stands at the second; may repeat."
+    ),
 ]
 SimRealTime = Annotated[bool, typer.Option("--real-time", help="Simulator: keep to the wall clock.")]
 
@@ -110,6 +170,7 @@ class SimOptions:
     tone_hz: SimToneHz = None
     baud: SimBaud = None
     replay: SimReplay = None
+    detours: SimDetours = None
     real_time: SimRealTime = False
     socket: Annotated[bool, typer.Option("--socket", help="Serve on a loopback socket, not a pty.")] = False
 
@@ -117,7 +178,7 @@ class SimOptions:
 _ANY_SIMULATOR = "ground", "seed", "faults", "real_time"
 _SIMULATED_RECORDER = "recorder", "trigger", "tone_hz", "baud"
 MeterSimOptions = Annotated[SimOptions, Only(*_ANY_SIMULATOR, "meters")]
-RecorderSimOptions = Annotated[SimOptions, Only(*_ANY_SIMULATOR, *_SIMULATED_RECORDER, "replay")]
+RecorderSimOptions = Annotated[SimOptions, Only(*_ANY_SIMULATOR, *_SIMULATED_RECORDER, "replay", "detours")]
 RigSimOptions = Annotated[SimOptions, Only(*_ANY_SIMULATOR, *_SIMULATED_RECORDER, "meters")]
 
 
@@ -138,10 +199,10 @@ def decimal_of(mark: _Mark | None) -> Literal["point", "comma"] | None:
     return None if mark is None else "point" if mark is _Mark.POINT else "comma"
 
 
-def parse_range(text: str, flag: str) -> tuple[float, float]:
+def parse_range(text: str, flag: str, parse: Callable[[str], float] = float) -> tuple[float, float]:
     """`25` or `20..30`."""
     try:
-        numbers = [float(part) for part in text.split("..")]
+        numbers = [parse(part) for part in text.split("..")] if "," not in text else []
     except ValueError:
         numbers = []
     if not 1 <= len(numbers) <= 2 or "..." in text:
@@ -150,17 +211,23 @@ def parse_range(text: str, flag: str) -> tuple[float, float]:
 
 
 def parse_list(text: str, flag: str) -> list[float]:
-    """`1,2.5,5`."""
+    """Metres from `1,2.5,5`, which are on the tape."""
     try:
-        return [float(part) for part in text.strip(", ").split(",")]
+        return [flag_length_m(part) for part in text.strip(", ").split(",")]
     except ValueError:
         raise InputError(f"{flag} is '{text[:60]}'. Give numbers with commas between, such as 1,2.5,5.") from None
 
 
 def parse_fix(settings: list[str] | None) -> dict[str, float]:
     """`rho3=75,h1=4.5`, over any number of flags."""
-    pairs = [item.partition("=") for setting in settings or () for item in setting.split(",")]
-    try:
-        return {name.strip().lower(): float(value) for name, _, value in pairs}
-    except ValueError:
-        raise InputError("--fix takes a name and a number with a decimal point, such as rho3=75 or h1=4.5.") from None
+    from daq.workflows.typed_values import parse_fixed_values
+
+    return {name: value for setting in settings or () for name, value in parse_fixed_values(setting).items()}
+
+
+def parse_detours(detours: list[str] | None) -> dict[float, float]:
+    """`46=47.5`, over any number of flags."""
+    pairs = [parse_list(text.replace("=", ","), "--detour") for text in detours or ()]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError("--detour takes the position that the crew is sent to and where it stands, as 46=47.5.")
+    return {pair[0]: pair[1] for pair in pairs}

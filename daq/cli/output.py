@@ -14,6 +14,7 @@ from rich.text import Text
 
 from daq.errors import InputError
 from daq.text import plain_text
+from planner.tape import with_tape_unit
 
 
 class OutputClosed(Exception):
@@ -83,10 +84,10 @@ def explained_interruptions(command: str, item: str) -> Iterator[None]:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """On standard output. A table with no rows is left out."""
+    """On standard output. Lengths must be on the tape. A table with no rows is left out."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in headings:
-        table.add_column(heading, overflow="fold")
+        table.add_column(with_tape_unit(heading), overflow="fold")
     for row in rows:
         table.add_row(*(_plain(str(cell)) for cell in row))
     if table.rows:

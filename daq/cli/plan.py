@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from daq.cli import options
 from daq.cli.options import SOUNDING_ARRAYS, Force, Height, Json, MaxSpacing, Remote, Slope, parse_range
 from daq.cli.output import print_json, print_table, say, tell, warn
 from daq.errors import InputError
@@ -29,6 +30,7 @@ from planner import (
     two_layer_grounds,
 )
 from planner.spread import USUAL_RISE
+from planner.tape import Length, Speed, on_tape
 
 app = typer.Typer(no_args_is_help=True, help="Plan a survey.", rich_markup_mode=None)
 
@@ -38,7 +40,7 @@ def spread(
     depth: Annotated[str | None, typer.Option(metavar="M", help="Expected depth, or a range: 20..30.")] = None,
     ratio: Annotated[str | None, typer.Option(metavar="K", help="Cover velocity over refractor's, or a range.")] = None,
     velocity: Annotated[
-        float | None, typer.Option(metavar="M/S", help="The cover's, for the record length. Default 500.")
+        float | None, options.speed_flag(help="The cover's, for the record length. Default 500.")
     ] = None,
     ground: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A layered ground, in place of the above.")
@@ -47,7 +49,7 @@ def spread(
         int | None, typer.Option(metavar="N", help="The ground's layer to find. Default: deepest.")
     ] = None,
     channels: Annotated[int, typer.Option(metavar="N", help="Geophones in the spread.")] = 24,
-    spacing: Annotated[float | None, typer.Option(metavar="M", help="A fixed geophone spacing.")] = None,
+    spacing: Annotated[float | None, options.length_flag(help="A fixed geophone spacing.")] = None,
     max_spacing: MaxSpacing = None,
     margin: Annotated[float, typer.Option(metavar="SHARE", help="How much farther the crossover may lie.")] = 0.2,
     rise: Annotated[
@@ -55,12 +57,11 @@ def spread(
     ] = USUAL_RISE,
     blows: Annotated[int, typer.Option(metavar="N", help="Blows to stack at each shot.")] = 3,
     short_spread: Annotated[bool, typer.Option(help="Add a short spread for the weathered layer.")] = True,
-    length: Annotated[
-        float | None, typer.Option(metavar="M", help="Continue the spreads along a line this long.")
-    ] = None,
+    length: Annotated[float | None, options.length_flag(help="Continue the spreads along a line this long.")] = None,
     add_broadside: Annotated[bool, typer.Option("--broadside", help="Add a spread at right angles.")] = False,
     add_arc: Annotated[bool, typer.Option("--arc", help="Add a spread on an arc about the forward shot.")] = False,
     out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help="Save the plan for shoot.")] = None,
+    unit: options.Tape = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
@@ -85,7 +86,9 @@ def spread(
         print_json(_as_json(design))
     else:
         _print(design, margin)
-        assumed = f"The plan assumes {design.cover_m_s:g} m/s at the surface, and up to {rise:g} times that lower down."
+        assumed = (
+            f"The plan assumes {Speed(design.cover_m_s)} at the surface, and up to {rise:g} times that lower down."
+        )
         say(f"\n{assumed}" + ("" if velocity or ground else " Give --velocity if you know better."))
     warn(*design.warnings)
     if out is not None:
@@ -94,7 +97,7 @@ def spread(
 
 @app.command()
 def sounding(
-    depth: Annotated[float, typer.Option(metavar="M", help="The depth to find.")],
+    depth: Annotated[float, options.length_flag(help="The depth to find.")],
     array: Annotated[
         ArrayKind, typer.Option(case_sensitive=False, metavar="NAME", help=SOUNDING_ARRAYS)
     ] = ArrayKind.WENNER,
@@ -105,6 +108,7 @@ def sounding(
         bool, typer.Option("--advice", help="Only a first scan; the live model chooses the rest.")
     ] = False,
     out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help="Save the plan for sound.")] = None,
+    unit: options.Tape = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
@@ -119,10 +123,11 @@ def sounding(
     warnings = []
     if reach_m < (needed_m := 3 * depth):
         warnings.append(
-            f"The cable is too short: AB/2 reaches {reach_m:g} m, and {depth:g} m of depth needs {needed_m:g} "
-            "m or more."
+            f"The cable is too short: AB/2 reaches {Length(reach_m)}, "
+            f"and {Length(depth)} of depth needs {Length(needed_m)} "
+            "or more."
         )
-    text = f"{100 * share:.0f} % of the current passes deeper or wider than {depth:g} m at the last spacing."
+    text = f"{100 * share:.0f} % of the current passes deeper or wider than {Length(depth)} at the last spacing."
     _show_stakes(plan, out, force, json, text, {"current_share": share, "warnings": warnings})
     warn(*warnings)
 
@@ -133,20 +138,26 @@ def contact(
     array: Annotated[
         ArrayKind, typer.Option(case_sensitive=False, metavar="NAME", help="three-mobile, step, combined or parallel.")
     ] = ArrayKind.THREE_MOBILE,
-    step: Annotated[float, typer.Option(metavar="M", help="From each position to the next.")] = 2,
-    mn: Annotated[float | None, typer.Option(metavar="M", help="From M to N. Default: one step.")] = None,
-    behind: Annotated[float | None, typer.Option(metavar="M", help="From their middle to A. Default: 4 MN.")] = None,
+    step: Annotated[float, options.length_flag(help="From each position to the next.")] = 2,
+    mn: Annotated[float | None, options.length_flag(help="From M to N. Default: one step.")] = None,
+    behind: Annotated[float | None, options.length_flag(help="From their middle to A. Default: 4 MN.")] = None,
     remote: Remote = None,
     slope: Slope = None,
     height: Height = None,
     stop: Annotated[bool, typer.Option("--stop", help="End the walk once the contact is passed.")] = False,
     out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help="Save the plan for sound.")] = None,
+    unit: options.Tape = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Lay out a walk across a buried contact."""
     plan = design_walk(
-        *parse_range(walk, "--walk"), array=array, step_m=step, mn_m=mn, behind_m=behind, remote_m=remote
+        *parse_range(walk, "--walk", options.flag_length_m),
+        array=array,
+        step_m=step,
+        mn_m=mn,
+        behind_m=behind,
+        remote_m=remote,
     )
     plan = revised(plan, slope_deg=slope, height_m=height, follow_advice=stop)
     _show_stakes(plan, out, force, json, "The contact should lie near the middle of the walk.", {})
@@ -176,7 +187,10 @@ def _show_stakes(
         spacings_m, length_m = [step.spacing_m for step in plan.steps], max(along_m) - min(along_m)
         print_json({"spacings_m": spacings_m, "array": plan.array, "stakes": stakes, "line_length_m": length_m} | more)
     else:
-        say(f"{plan.array.capitalize()} array, with the tape from {min(along_m):g} to {max(along_m):g} m. {text}")
+        say(
+            f"{plan.array.capitalize()} array, "
+            f"with the tape from {on_tape(min(along_m)):g} to {Length(max(along_m))}. {text}"
+        )
         print_table(STAKE_HEADINGS, stake_rows(plan))
     if out is not None:
         tell(f"Saved. Next: shotbreak sound SURVEY --plan {out} --rig RIG.toml (or --sim)")
@@ -220,7 +234,7 @@ def datum(
         print_table(("Cause", "Error (m)"), ((k[:-2], f"{m + 0.0:.1f}") for k, m in asdict(advice.budget).items()))
         say(advice.text)
         if dip:
-            say(f"The datum moves points by up to {advice.sideways_m:.1f} m sideways.")
+            say(f"The datum moves points by up to {Length(advice.sideways_m):.1f} sideways.")
 
 
 def _expected_grounds(
@@ -230,7 +244,10 @@ def _expected_grounds(
         return [read_ground(ground)]
     if ground is not None or depth is None or ratio is None:
         raise InputError("Give either --depth and --ratio, such as --depth 10 --ratio 0.3, or --ground FILE alone.")
-    return two_layer_grounds(parse_range(depth, "--depth"), parse_range(ratio, "--ratio"), cover_m_s=velocity)
+    from_m, to_m = depths_m = parse_range(depth, "--depth", options.flag_length_m)
+    if from_m > to_m:
+        warn(f"--depth runs backwards, and is taken as {Length(to_m)} to {Length(from_m)}. Check that both are right.")
+    return two_layer_grounds(depths_m, parse_range(ratio, "--ratio"), cover_m_s=velocity)
 
 
 def _as_json(design: SpreadDesign) -> dict[str, object]:
@@ -256,11 +273,13 @@ def _print(design: SpreadDesign, margin: float) -> None:
     from daq.views.cables import cable_text
 
     say(
-        f"The head wave from layer {design.target_layer} exists from {design.critical_offset_m:.1f} m "
-        f"and arrives first from {design.crossover_offset_m:.1f} m."
+        f"The head wave from layer {design.target_layer} exists from {Length(design.critical_offset_m):.1f} "
+        f"and arrives first from {Length(design.crossover_offset_m):.1f}."
     )
     say(f"{design.refracted_geophones} geophones see it first from each end, with a {100 * margin:g} % margin.")
     for layout in design.plan.spreads:
         say(f"\n{layout.name.capitalize()} spread: {cable_text(layout.geophones_x_m, layout.geophones_y_m)}", "bold")
         say(f"Record {1e3 * layout.record_length_s:g} ms at {1e3 * layout.sample_interval_s:g} ms.")
-        print_table(("Shot", "x (m)", "Blows"), ((shot.name, f"{shot.x_m:g}", shot.blows) for shot in layout.shots))
+        print_table(
+            ("Shot", "x (m)", "Blows"), ((shot.name, f"{on_tape(shot.x_m):g}", shot.blows) for shot in layout.shots)
+        )

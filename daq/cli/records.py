@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from daq.cli import options
 from daq.cli.flag_groups import with_flag_groups
 from daq.cli.opening import open_survey
 from daq.cli.options import DecimalMark, Force, Json, SurveyFolder, decimal_of, parse_list
 from daq.cli.output import print_json, say, warn
 from daq.errors import InputError
+from planner.tape import Length
 
 if TYPE_CHECKING:
+    from daq.formats.records.gathers import Overrides
     from daq.formats.records.geometry import Gather
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="SEG-2, SEG-Y or SU records.")]
@@ -22,34 +25,37 @@ OwnPicks = Annotated[
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Placing:
+class Placing:
     """What overrides the records' headers."""
 
-    geometry: Annotated[Path | None, typer.Option(metavar="CSV", help="file, channel, source_x_m, receiver_x_m.")] = (
-        None
-    )
+    geometry: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Positions, with a row for each trace or each file.")
+    ] = None
     first_sample: Annotated[
         float | None, typer.Option(metavar="S", help="Its time after the shot; negative for a pre-trigger.")
     ] = None
-    first_x: Annotated[float | None, typer.Option(metavar="M", help="Where channel 1 stood.")] = None
-    spacing: Annotated[float | None, typer.Option(metavar="M", help="From each channel to the next.")] = None
+    first_x: Annotated[float | None, options.length_flag(help="Where channel 1 stood.")] = None
+    spacing: Annotated[float | None, options.length_flag(help="From each channel to the next.")] = None
     source: Annotated[str | None, typer.Option(metavar="M,...", help="Where each file's shot was.")] = None
     decimal: DecimalMark = None
 
+    def overrides(self) -> "Overrides":
+        from daq.formats.records.gathers import Overrides
+        from daq.formats.records.geometry import Geometry
 
-def _gathers(files: list[Path], placing: _Placing) -> list["Gather"]:
-    from daq.formats.records.gathers import Overrides
-    from daq.formats.records.geometry import Geometry
+        return Overrides(
+            geometry=Geometry(self.geometry, decimal_of(self.decimal)) if self.geometry else None,
+            first_sample_s=self.first_sample,
+            first_x_m=self.first_x,
+            spacing_m=self.spacing,
+            sources_x_m=parse_list(self.source, "--source") if self.source else (),
+        )
+
+
+def _gathers(files: list[Path], placing: Placing) -> list["Gather"]:
     from daq.workflows.picking import read_gathers
 
-    given = Overrides(
-        geometry=Geometry(placing.geometry, decimal_of(placing.decimal)) if placing.geometry else None,
-        first_sample_s=placing.first_sample,
-        first_x_m=placing.first_x,
-        spacing_m=placing.spacing,
-        sources_x_m=parse_list(placing.source, "--source") if placing.source else (),
-    )
-    found, warnings = read_gathers(files, given)
+    found, warnings = read_gathers(files, placing.overrides())
     warn(*warnings)
     return found
 
@@ -57,7 +63,7 @@ def _gathers(files: list[Path], placing: _Placing) -> list["Gather"]:
 @with_flag_groups
 def info(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A SEG-2, SEG-Y or SU record.")],
-    placing: _Placing,
+    placing: Placing,
     json: Json = False,
 ) -> None:
     """Show what is understood of a record, and what is wrong with it."""
@@ -86,7 +92,9 @@ def info(
             f"{channels} channels of {samples} samples, {1e3 * record.sample_interval_s:.6g} ms apart, from "
             f"{1e3 * record.first_sample_s:g} to {1e3 * record.time_s[-1]:.6g} ms; stack of {record.stack}"
         )
-        say(f"Shot at {record.source_x_m:.10g} m" if record.source_x_m is not None else "Shot at an unknown place")
+        say(
+            f"Shot at {Length(record.source_x_m):.10g}" if record.source_x_m is not None else "Shot at an unknown place"
+        )
         say(f"Geophones at {', '.join(f'{x:.10g}' for x in x_m)} m" if x_m else "Geophones at unknown places")
     warn(*warnings)
 
@@ -95,7 +103,7 @@ def info(
 def pick(
     files: Files,
     out: Annotated[Path, typer.Option("--out", "-o", metavar="OUT", help="Ending in .csv, .sgt or .vs.")],
-    placing: _Placing,
+    placing: Placing,
     picks: OwnPicks = None,
     correct_zero: Annotated[bool, typer.Option("--correct-zero", help="Take off a false time zero.")] = False,
     force: Force = False,
@@ -143,12 +151,17 @@ def pick(
 
 @with_flag_groups
 def import_records(
-    survey: SurveyFolder, files: Files, placing: _Placing, picks: OwnPicks = None, json: Json = False
+    survey: SurveyFolder,
+    files: Files,
+    placing: Placing,
+    line: options.NewLineName = None,
+    picks: OwnPicks = None,
+    json: Json = False,
 ) -> None:
     """Add records to a survey, which is made if need be."""
     from daq.formats import read_picks
     from daq.formats.records.gathers import require_positions
-    from daq.workflows.importing import import_gather
+    from daq.workflows.importing import import_gather, import_warnings
 
     own = read_picks(picks, decimal=decimal_of(placing.decimal)) if picks else None
     found = _gathers(files, placing)
@@ -157,11 +170,11 @@ def import_records(
     imported = []
     with open_survey(survey, write=True) as opened:
         for gather in found:
-            shot, blow, kept = import_gather(opened, gather, own)
+            shot, blow, kept = import_gather(opened, gather, own, line)
             imported.append({"file": gather.file, "shot_id": shot.id, "status": blow.status, "picks": kept})
             if not json:
                 with_picks = f", with {kept} of your picks" if own else ""
                 say(f"{shot.title}: blow {blow.id} is {blow.status}{with_picks}.")
-            warn(*(f"{gather.file}: {text}" for text in (*gather.record.warnings, *(f.text for f in blow.flags))))
+            warn(*import_warnings(opened, gather, blow))
     if json:
         print_json({"imported": imported})

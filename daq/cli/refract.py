@@ -13,6 +13,7 @@ from daq.cli import options
 from daq.cli.output import print_json, print_table, say, warn
 from daq.errors import InputError
 from daq.interpret.refraction.model import RefractionModel, further_lines, layer_lines
+from planner.tape import Length, on_tape, tape_unit
 
 _METHODS = "tuchel, weber, gardner, barthelmes, harris-peabody, wyrobek, tarrant, hales, weber-segments, meisser"
 _TOMOGRAM_COLUMNS = 5
@@ -24,17 +25,18 @@ class Domain(StrEnum):
 
 
 def refract(
-    source: Annotated[Path, typer.Argument(metavar="PICKS|SURVEY", help=".sgt, .vs, a table, or a survey.")],
+    source: Annotated[Path, options.survey_argument("PICKS|SURVEY", ".sgt, .vs, a table, or a survey.")],
+    line: options.LineName = None,
     layers: options.Layers = None,
     method: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"In place of the joint fit: {_METHODS} or all.")
     ] = None,
     heights: Annotated[Path | None, typer.Option(metavar="CSV", help="Elevations: x_m, height_m.")] = None,
     top_velocity: Annotated[
-        float | None, typer.Option(metavar="M/S", help="Of a top layer whose direct wave was not recorded.")
+        float | None, options.speed_flag(help="Of a top layer whose direct wave was not recorded.")
     ] = None,
-    shot_depth: Annotated[float, typer.Option(metavar="M", help="Of the shot holes.")] = 0,
-    receiver_depth: Annotated[float, typer.Option(metavar="M", help="Of buried geophones.")] = 0,
+    shot_depth: Annotated[float, options.length_flag(help="Of the shot holes.")] = 0,
+    receiver_depth: Annotated[float, options.length_flag(help="Of buried geophones.")] = 0,
     borehole: Annotated[
         list[str] | None, typer.Option(metavar="X,DEPTH", help="A known depth of the deepest interface; may repeat.")
     ] = None,
@@ -47,7 +49,7 @@ def refract(
     crossovers: Annotated[
         list[str] | None, typer.Option(metavar="[SHOT:]M,...", help="Offsets where branches change; may repeat.")
     ] = None,
-    datum: Annotated[float | None, typer.Option(metavar="M", help="List the corrections to this elevation.")] = None,
+    datum: Annotated[float | None, options.length_flag(help="List the corrections to this elevation.")] = None,
     guide: Annotated[int | None, typer.Option(metavar="N", help="An interface known to be plane.")] = None,
     smooth_in: Annotated[Domain, typer.Option(help="How to correct those below the guide.")] = Domain.TIME,
     decimal: options.DecimalMark = None,
@@ -57,38 +59,48 @@ def refract(
     from daq import interpret
     from daq.interpret.refraction.interpret import METHODS
     from daq.views.refraction import METHOD_HEADINGS, method_rows, model_notes
-    from daq.workflows.refraction import refract_by_methods, travel_times_of
+    from daq.workflows.refraction import refraction_job
 
     if datum is not None and not abs(datum) < 1e5:
         raise InputError("--datum takes an elevation in metres.")
-    picks = travel_times_of(source, heights, options.decimal_of(decimal))
-    model: RefractionModel
-    model, *others = refract_by_methods(
-        picks,
-        [None, *METHODS] if method and method.lower() == "all" else [method],
-        layers=layers,
-        top_velocity_m_s=top_velocity,
-        shot_depth_m=shot_depth,
-        receiver_depth_m=receiver_depth,
-        boreholes=[_place(text, "--borehole") for text in borehole or ()],
-        water_table=_place(water_table, "--water-table", picks.receiver_x_m) if water_table else None,
-        to_velocity_m_s=to_velocity,
-        tomogram=tomogram,
-        crossovers_m=dict(map(_crossovers, crossovers or ())),
-    )
-    if guide is not None:
-        model = interpret.smooth_on_guide(model, guide, "time" if smooth_in is Domain.TIME else "depth")
-    statics_s = () if datum is None else interpret.datum_statics_s(model, datum)
-    if json:
-        more: dict[str, object] = {"methods": [model_json(other) for other in others]} if others else {}
-        print_json(model_json(model) | more | ({"statics_s": statics_s} if statics_s else {}))
-    else:
-        say(describe(model), "bold")
-        say("\n".join(model_notes(model)))
-    warn(*model.warnings)
-    if not json:
-        print_table(METHOD_HEADINGS, method_rows(others))
-        _print_tables(model, statics_s, tables)
+    is_of_one_line = json or heights or borehole or water_table or crossovers
+    for name in [line] if line or is_of_one_line else _line_names(source):
+        job = refraction_job(source, name, heights, options.decimal_of(decimal))
+        model: RefractionModel
+        model, *others = job.results(
+            [None, *METHODS] if method and method.lower() == "all" else [method],
+            layers=layers,
+            top_velocity_m_s=top_velocity,
+            shot_depth_m=shot_depth,
+            receiver_depth_m=receiver_depth,
+            boreholes=[_place(text, "--borehole") for text in borehole or ()],
+            water_table=_place(water_table, "--water-table", job.picks.receiver_x_m) if water_table else None,
+            to_velocity_m_s=to_velocity,
+            tomogram=tomogram,
+            crossovers_m=dict(map(_crossovers, crossovers or ())),
+        )
+        if guide is not None:
+            model = interpret.smooth_on_guide(model, guide, "time" if smooth_in is Domain.TIME else "depth")
+        statics_s = () if datum is None else interpret.datum_statics_s(model, datum)
+        if json:
+            more: dict[str, object] = {"methods": [model_json(other) for other in others]} if others else {}
+            print_json(model_json(model) | more | ({"statics_s": statics_s} if statics_s else {}))
+        else:
+            say(f"Line {name}\n{describe(model)}" if name else describe(model), "bold")
+            say("\n".join(model_notes(model)))
+        warn(*model.warnings)
+        if not json:
+            print_table(METHOD_HEADINGS, method_rows(others))
+            _print_tables(model, statics_s, tables)
+
+
+def _line_names(source: Path) -> list[str | None]:
+    """Those of a survey with several lines, and otherwise just None."""
+    from daq.workflows.sources import survey_if_any
+
+    with survey_if_any(source, on_damage=lambda _: None) as survey:  # each line's model will warn of it
+        names: list[str | None] = [line.name for line in survey.lines_with_blows()] if survey else []
+    return names if len(names) > 1 else [None]
 
 
 def _place(text: str, flag: str, geophones_m: ArrayLike = ()) -> tuple[float, float]:
@@ -122,7 +134,7 @@ def describe(model: RefractionModel) -> str:
 
 def _print_tables(model: RefractionModel, statics_s: tuple[float, ...], wanted: bool) -> None:
     """Corrections and depths off the line stand nowhere else, so they are always listed."""
-    from daq.views.refraction import BRANCH_HEADINGS, branch_rows, depth_table
+    from daq.views.refraction import BRANCH_HEADINGS, POINT_HEADINGS, branch_rows, depth_table, point_rows
 
     headings, rows = depth_table(model)
     if statics_s:
@@ -130,10 +142,7 @@ def _print_tables(model: RefractionModel, statics_s: tuple[float, ...], wanted: 
         print_table((*headings, "To datum (ms)"), rows)
     elif wanted:
         print_table(headings, rows)
-    print_table(
-        ("x (m)", "y (m)", "Depth off the line (m)"),
-        ((f"{p.x_m:.1f}", f"{p.y_m:.1f}", f"{p.depth_m:.2f} ± {p.error_m:.2f}") for p in model.points),
-    )
+    print_table(POINT_HEADINGS, point_rows(model))
     if wanted:
         print_table(BRANCH_HEADINGS, branch_rows(model))
         _print_tomogram(model)
@@ -145,9 +154,9 @@ def _print_tomogram(model: RefractionModel) -> None:
     if found := model.tomogram:
         columns = np.linspace(0, len(found.x_m) - 1, _TOMOGRAM_COLUMNS + 2).round().astype(int)[1:-1].tolist()
         print_table(
-            ("Depth (m)", *(f"m/s at {found.x_m[n]:.0f} m" for n in columns)),
+            ("Depth (m)", *(f"{tape_unit()}/s at {Length(found.x_m[n]):.0f}" for n in columns)),
             (
-                (f"{depth_m:.1f}", *(f"{row[n]:.0f}" if row[n] else "" for n in columns))
+                (f"{on_tape(depth_m):.1f}", *(f"{on_tape(row[n] or 0):.0f}" if row[n] else "" for n in columns))
                 for depth_m, row in zip(found.depth_m, found.velocity_m_s, strict=True)
             ),
         )

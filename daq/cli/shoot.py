@@ -13,6 +13,7 @@ from daq.errors import InputError
 from daq.formats import read_plan
 from daq.workflows.spread_plans import GENERAL_DEPTHS_M, general_plan, last_plan
 from planner import SpreadPlan
+from planner.tape import Length, on_tape
 
 
 @with_flag_groups
@@ -20,7 +21,8 @@ def shoot(
     survey: options.SurveyFolder,
     choice: options.RigChoice,
     simulator: options.RecorderSimOptions,
-    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: the survey's last plan.")] = None,
+    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: the line's last plan.")] = None,
+    line: options.NewLineName = None,
     auto: Annotated[bool, typer.Option("--auto", help="Arm unasked, and accept every blow not in doubt.")] = False,
     blows: Annotated[
         int | None, typer.Option(min=1, max=10**6, metavar="N", help="Record N blows in all, then stop.")
@@ -41,20 +43,21 @@ def shoot(
             from daq.cli.simulation import most_geophones, simulated_recorder
 
             records = load_replay(simulator.replay or ())
-            followed = records.plan or _plan_to_follow(plan, survey)
+            followed = records.plan or _plan_to_follow(plan, survey, line)
             rig = stack.enter_context(simulated_recorder(simulator, most_geophones(followed), records))
         else:
-            followed = _plan_to_follow(plan, survey)
-        run_shooting(survey, logged(rig, choice), followed, auto=auto, blows=blows, json=json, advice=advice)
+            followed = _plan_to_follow(plan, survey, line)
+        run_shooting(survey, logged(rig, choice), followed, line, auto=auto, blows=blows, json=json, advice=advice)
 
 
-def _plan_to_follow(file: Path | None, survey: Path) -> SpreadPlan:
+def _plan_to_follow(file: Path | None, survey: Path, line: str | None) -> SpreadPlan:
     if file:
         return read_plan(file)
-    if last := last_plan(survey):
+    if last := last_plan(survey, line):
         return last
     warn(
-        f"No --plan was given, so this is a general spread for {GENERAL_DEPTHS_M[0]} to {GENERAL_DEPTHS_M[1]} m of "
+        f"No --plan was given, so this is a general spread for {on_tape(GENERAL_DEPTHS_M[0]):.0f} to "
+        f"{Length(GENERAL_DEPTHS_M[1]):.0f} of "
         "cover. See: shotbreak plan spread --help"
     )
     return general_plan()

@@ -1,91 +1,106 @@
 """What `shoot` tells and asks the crew in a terminal."""
 
 import math
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-import numpy as np
-
 from daq.acquire import Rig, ShotObserver, ShotProgress, Step, set_time_zero
-from daq.cli.keyboard import ask, ask_line
+from daq.cli.keyboard import ask, ask_line, is_terminal
 from daq.cli.opening import open_survey
 from daq.cli.output import explained_interruptions, print_json, say, tell, warn
 from daq.cli.refract import describe, model_json
+from daq.cli.shoot_orders import obeyed
 from daq.cli.zero import retimed_text
 from daq.data.record import ShotRecord
 from daq.errors import InputError, StorageError
-from daq.interpret import pick_first_breaks
-from daq.survey import Blow, Status, Survey, SurveyShot
+from daq.interpret import RefractionModel
+from daq.survey import Blow, Status, Survey, SurveyLine, SurveyShot
+from daq.survey.blow_writer import BlowWriter
 from daq.timing import TriggerKind, TriggerState
 from daq.views.break_trace import break_text
 from daq.views.cables import cable_text
-from daq.workflows.advised_shots import shoot_with_advice
+from daq.views.text_gather import text_gather
+from daq.workflows.detours import Detours
 from daq.workflows.refraction import refract
+from daq.workflows.spread_plans import cable_change
 from daq.workflows.survey_picks import advice_on_stack, survey_picks
 from daq.workflows.time_zero import may_be_mistimed
+from daq.workflows.whole_lines import MOST_ADVISED, shoot_whole_line
 from planner import SpreadPlan
+from planner.tape import Length
 
-_STEPS = {"": Step.ARM, "n": Step.NEXT_SHOT, "b": Step.PREVIOUS_SHOT, "q": Step.STOP}
-_SHADES = " .:=+#"
-_GATHER_COLUMNS = 56
+_STEPS = {"": Step.ARM, "h": Step.ARM_FOR_ALL, "n": Step.NEXT_SHOT, "b": Step.PREVIOUS_SHOT, "q": Step.STOP}
 
 
 def run_shooting(
-    folder: Path, rig: Rig, plan: SpreadPlan, *, auto: bool, blows: int | None, json: bool, advice: bool = False
+    folder: Path,
+    rig: Rig,
+    plan: SpreadPlan,
+    line_name: str | None,
+    *,
+    auto: bool,
+    blows: int | None,
+    json: bool,
+    advice: bool,
 ) -> None:
     """Shoot the plan with the crew at the keyboard, or with `auto` unasked, and print the model."""
     with open_survey(folder, write=True) as survey:
-        observer = (Reporter if auto else Prompter)(survey, rig, json=json)
+        line, observer = (
+            BlowWriter(survey).line_named(line_name),
+            (Reporter if auto else Prompter)(survey, rig, json=json),
+        )
+        if len(survey.lines()) > 1:
+            tell(f"Line {line.name}", "bold")
+        if change := cable_change(survey, line, plan):
+            warn(f"{change} If this is another line, stop now and give it a name with --line.")
+        unasked = iter(range(MOST_ADVISED if advice else 0))
 
-        def wants(shot_x_m: float) -> bool:
-            return not observer.quit and (advice or observer.wants(shot_x_m))
+        def goes_on(detours: Detours, model: RefractionModel) -> bool:
+            if observer.quit:
+                return False
+            if detours.advised_x_m(model) is not None and next(unasked, None) is not None:
+                tell(detours.add_advised(model))
+                return True
+            return observer.adds_to_plan(detours, model)
 
         with explained_interruptions("shoot", "blow"):
-            model = shoot_with_advice(survey, rig, plan, observer, blows, wants)
+            model = shoot_whole_line(survey, rig, plan, line, observer, blows, goes_on)
         if not observer.blows_saved:
-            tell("No blow was recorded. If the plan is complete, --blows N adds more.")
-        if json:
-            print_json({"event": "model", **model_json(model)})
-        else:
-            say(f"\nBlows in {survey.folder}: {len(survey.blows())}\n{describe(model)}", "bold")
-        warn(*model.warnings)
+            tell(
+                "No blow was recorded. If the plan is complete, --blows N adds more, "
+                "and --line NAME starts another line."
+            )
+        print_last_model(survey, line, model, json=json)
 
 
-def text_gather(record: ShotRecord) -> str:
-    """A row per channel, darker for stronger motion, with a bar at the first break."""
-    picks_s = pick_first_breaks(record).time_s
-    last_s = record.time_s[-1]
-    end_s = min(last_s, 1.4 * np.nanmax(picks_s)) if np.any(picks_s > 0) else last_s
-    edges = np.searchsorted(record.time_s, np.linspace(0, end_s, _GATHER_COLUMNS + 1))
-    lines = [f"   ch    x (m)  0{f'{1e3 * end_s:.0f} ms':>{_GATHER_COLUMNS - 1}}  pick"]
-    for channel, (trace, pick_s) in enumerate(zip(record.traces_v, picks_s, strict=True)):
-        level = np.maximum.reduceat(np.abs(trace - np.median(trace))[: edges[-1] + 1], edges[:-1])
-        cells = [_SHADES[int(share)] for share in np.sqrt(level / (level.max() or 1)) * (len(_SHADES) - 0.01)]
-        if not math.isnan(pick_s):
-            cells[int(np.clip(pick_s / end_s * _GATHER_COLUMNS, 0, _GATHER_COLUMNS - 1))] = "|"
-        x_m = record.receiver_x_m[channel] if record.receiver_x_m else 0
-        pick = "none" if math.isnan(pick_s) else f"{1e3 * pick_s:.1f}"
-        lines.append(f"{channel + 1:5} {x_m:8g}  {''.join(cells)} {pick:>5}")
-    return "\n".join(lines)
+def print_last_model(survey: Survey, line: SurveyLine, model: RefractionModel, *, json: bool) -> None:
+    if json:
+        print_json({"event": "model", "line": line.name, **model_json(model)})
+    else:
+        blows = sum(len(survey.blows(shot.id)) for shot in survey.shots(line.id))
+        say(f"\nBlows on line {line.name} of {survey.folder}: {blows}\n{describe(model)}", "bold")
+    warn(*model.warnings)
 
 
 class Reporter(ShotObserver):
     """Tells what happens, and answers by itself."""
 
-    def __init__(self, survey: Survey, rig: Rig, *, json: bool) -> None:
+    def __init__(self, survey: Survey, rig: Rig | None, *, json: bool) -> None:
         super().__init__()
         self.blows_saved, self.quit = 0, False
         self._survey, self._json = survey, json
-        self._tone = rig.shot_break.kind is TriggerKind.TONE
+        self._tone = rig is not None and rig.shot_break.kind is TriggerKind.TONE
         self._shot: SurveyShot | None = None
         self._retimed_ids: set[int] = set()
+        self._told_id = 0
 
     def next_step(self, progress: ShotProgress) -> Step:
         self._introduce(progress.shot)
         return super().next_step(progress)
 
-    def wants(self, shot_x_m: float) -> bool:
-        """Whether to add the advised shot to a finished plan."""
+    def adds_to_plan(self, detours: Detours, model: RefractionModel) -> bool:
+        """Once the plan is done: whether there is now more to shoot."""
         return False
 
     def trigger_changed(self, state: TriggerState) -> None:
@@ -98,10 +113,13 @@ class Reporter(ShotObserver):
         self.blows_saved += 1
         self._event("saved", asdict(blow))
         timing = "is in doubt" if may_be_mistimed(blow) else f"± {1e3 * (blow.break_error_s or 0):.2f} ms"
-        tell(f"  Blow {blow.id} saved; time zero {timing}.")
+        tell(f"  Blow {blow.id} saved{'' if blow.break_error_s is None else f'; time zero {timing}'}.")
+        warn(*(flag.text for flag in blow.flags))
+        self._told_id = blow.id
 
     def accept(self, blow: Blow, record: ShotRecord) -> bool:
-        warn(*(flag.text for flag in blow.flags))
+        if blow.id != self._told_id:  # it was left unjudged by an earlier run
+            warn(*(flag.text for flag in blow.flags))
         return super().accept(blow, record)
 
     def judged(self, blow: Blow, status: Status) -> None:
@@ -114,12 +132,14 @@ class Reporter(ShotObserver):
             tell(f"  {advice}")
 
     def shot_done(self, shot: SurveyShot) -> None:
-        picks, model = survey_picks(self._survey).by_shot.get(shot.id), refract(self._survey)
+        line = self._survey.line_of(shot)
+        picks, model = survey_picks(self._survey, line).by_shot.get(shot.id), refract(self._survey, line=line.name)
         times = [None if math.isnan(time_s) else time_s for time_s in picks.time_s] if picks else []
         self._event(
             "shot",
             {
                 "shot_id": shot.id,
+                "line": line.name,
                 "source_x_m": shot.source_x_m,
                 "receiver_x_m": shot.receiver_x_m,
                 "first_breaks_s": times,
@@ -147,17 +167,31 @@ class Prompter(Reporter):
     def next_step(self, progress: ShotProgress) -> Step:
         self._introduce(progress.shot)
         question = (
-            f"  Blow {progress.accepted + 1} of {progress.wanted}. Enter: arm, n: next shot, b: back a shot, q: quit >"
+            f"  Blow {progress.accepted + 1} of {progress.wanted}. Enter: arm, a number: its real position, "
+            "n: next shot, "
+            "?: more, q: quit >"
         )
-        step = _STEPS[ask(question, "nbq")]
-        self.quit = step is Step.STOP
-        return step
+        while True:
+            answer = ask_line(question)
+            if (step := _STEPS.get(answer.lower()[:1])) and answer.lower() != "help":
+                self.quit = step is Step.STOP
+                return step
+            if obeyed(answer, self._survey, Detours(self._survey, progress.shot.line_id, progress)):
+                return Step.LOOK_AGAIN
 
-    def wants(self, shot_x_m: float) -> bool:
-        try:
-            return ask(f"The plan is done. y: add the advised shot at {shot_x_m:g} m, Enter: finish >", "ynq") == "y"
-        except EOFError:
+    def adds_to_plan(self, detours: Detours, model: RefractionModel) -> bool:
+        advised_m = detours.advised_x_m(model)
+        if advised_m is None and not is_terminal():  # a script that answers for the crew expects no more questions
             return False
+        offer = "" if advised_m is None else f"y: add the advised shot at {Length(advised_m)}, "
+        with suppress(EOFError):
+            while (answer := ask_line(f"The plan is done. {offer}?: more, Enter: finish >"))[:1].lower() not in "nq":
+                if answer[0].lower() == "y" and advised_m is not None:
+                    tell(detours.add_advised(model))
+                    return True
+                if obeyed(answer, self._survey, detours):
+                    return True
+        return False
 
     def trigger_changed(self, state: TriggerState) -> None:
         if state is TriggerState.WAITING and self._tone:

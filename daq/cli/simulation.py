@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from daq.acquire import Rig
-from daq.cli.options import SimOptions, Trigger
+from daq.cli.options import SimOptions, Trigger, parse_detours
 from daq.errors import InputError
 from daq.formats import read_ground
 from daq.timing import TriggerKind
@@ -59,6 +59,7 @@ def simulated_recorder(options: SimOptions, geophones: int, replay: "Replay | No
         faults=named_faults(options),
         transport="socket" if options.socket else "auto",
         real_time=options.real_time,
+        detours_m=parse_detours(options.detours),
     ) as simulator:
         yield Rig(**simulator.rig)
 

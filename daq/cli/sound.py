@@ -1,9 +1,9 @@
 """`shotbreak sound`."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,17 +14,17 @@ from daq.errors import InputError
 from daq.formats import read_sounding_plan
 from daq.workflows.sounding_plans import DEFAULT_DEPTH_M, SoundingRequest, choose_sounding, stored_plans
 from planner import ArrayKind
+from planner.tape import Length
+
+if TYPE_CHECKING:
+    from daq.acquire import Rig
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Spacings:
     plan: Annotated[Path | None, typer.Option(metavar="FILE", help="From plan sounding.")] = None
-    spacings: Annotated[str | None, typer.Option(metavar="1,2,5", help="Wenner's a or Schlumberger's AB/2, in m.")] = (
-        None
-    )
-    depth: Annotated[
-        float | None, typer.Option(metavar="M", help="The target. Alone: scan, then follow the advice.")
-    ] = None
+    spacings: Annotated[str | None, typer.Option(metavar="1,2,5", help="Wenner's a or Schlumberger's AB/2.")] = None
+    depth: Annotated[float | None, options.length_flag(help="The target. Alone: scan, then follow the advice.")] = None
     array: Annotated[
         ArrayKind | None, typer.Option(case_sensitive=False, metavar="NAME", help=options.SOUNDING_ARRAYS)
     ] = None
@@ -62,14 +62,21 @@ def sound(
     steps: _Spacings,
     model: _Model,
     simulator: options.MeterSimOptions,
+    typed: Annotated[bool, typer.Option("--typed", help="Type the readings of any earth-resistance meter.")] = False,
     auto: Annotated[bool, typer.Option("--auto", help="Answer for the crew. Only on a simulated rig.")] = False,
     json: options.Json = False,
 ) -> None:
     """Read a resistivity sounding or a walk across a contact, or carry on with one."""
     from daq.cli.rig_choice import chosen_rig, logged
-    from daq.cli.sound_dialogue import run_sounding
+    from daq.cli.sound_run import run_sounding
 
-    rig, panel = chosen_rig(choice, simulator), None
+    if typed and (choice.rig or choice.replay_wire or simulator.meters):
+        raise InputError("--typed takes the place of --rig and --meters. With --sim, it is for practice.")
+    if typed and choice.sim:
+        simulator = replace(simulator, meters="typed")
+    rig, panel = _typed_rig(simulator) if typed and not choice.sim else chosen_rig(choice, simulator), None
+    if auto and rig and rig.is_typed:
+        raise InputError("--auto cannot read a meter. Type its readings, or pipe them in.")
     if auto and rig and not rig.simulated:
         raise InputError(
             "--auto is refused with a real current source: a person must confirm that the electrodes are clear."
@@ -77,7 +84,8 @@ def sound(
     chosen = choose_sounding(stored_plans(survey), _request(place, steps, model))
     if chosen.has_default_depth:
         warn(
-            f"No --depth, --spacings or --plan was given, so this sounding looks for a target near {DEFAULT_DEPTH_M} m."
+            "No --depth, --spacings or --plan was given, "
+            f"so this sounding looks for a target near {Length(DEFAULT_DEPTH_M):.0f}."
         )
     with ExitStack() as stack:
         if rig is None:
@@ -85,6 +93,15 @@ def sound(
 
             rig, panel = stack.enter_context(simulated_meters(simulator))
         run_sounding(survey, logged(rig, choice), chosen, panel, auto=auto, json=json, shift=model.shift_segments)
+
+
+def _typed_rig(simulator: options.SimOptions) -> "Rig":
+    from daq.acquire import Rig, SourceSetup
+    from daq.acquire.rig.registry import TYPED
+
+    if simulator != options.SimOptions():
+        raise InputError("The simulator's options need --sim.")
+    return Rig(source=SourceSetup(driver=TYPED))
 
 
 def _request(place: _Place, steps: _Spacings, model: _Model) -> SoundingRequest:

@@ -7,10 +7,14 @@ from typing import Annotated
 import typer
 
 from daq.cli.opening import open_survey
-from daq.cli.options import Force, Json, SurveyFolder
+from daq.cli.options import Force, Json, LineName, SurveyFolder
 from daq.cli.output import print_json, print_table, say, warn
-from daq.survey import Reading, Status, recover_survey
+from daq.survey import Reading, Status, SurveyLine, recover_survey
 from daq.survey.core import require_survey
+from daq.survey.editor import Editor
+from daq.views.clock import local_clock
+from daq.views.log import event_title
+from planner.tape import on_tape
 
 Ids = Annotated[list[int], typer.Argument(metavar="ID...", help="Blows, as listed by log.")]
 Readings = Annotated[bool, typer.Option("--readings", help="The numbers are readings, not blows.")]
@@ -24,7 +28,9 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
         readings = opened.readings()
         names = {sounding.id: sounding.name for sounding in opened.soundings()}
         shots = {shot.id: shot for shot in opened.shots()}
-        damage = opened.verify()
+        damage, lines, changes, site = opened.verify(), opened.lines(), opened.changes(), opened.site()
+        local = local_clock(opened)
+    line_names = {line.id: line.name for line in lines}
     source_x_m = {shot.id: shot.source_x_m for shot in shots.values()}
     if json:
         print_json(
@@ -33,7 +39,10 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
                 "readings": [
                     reading_json(reading) | {"sounding": names.get(reading.sounding_id, "")} for reading in readings
                 ],
-                "shots": [asdict(shot) for shot in shots.values()],
+                "site": site.model_dump(mode="json"),
+                "lines": [line_json(line) for line in lines],
+                "shots": [asdict(shot) | {"line": line_names[shot.line_id]} for shot in shots.values()],
+                "changes": [asdict(change) for change in changes],
                 "runs": [asdict(run) for run in runs],
                 "events": [asdict(event) for event in events],
                 "damage": damage,
@@ -41,13 +50,14 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
         )
         return
     print_table(
-        ("Blow", "Shot", "x (m)", "Time (UTC)", "Status", "Break ± ms", "Flags"),
+        ("Blow", "Line", "Shot", "x (m)", "Local time", "Status", "Break ± ms", "Flags"),
         (
             (
                 blow.id,
+                line_names[shots[blow.shot_id].line_id] if blow.shot_id in shots else "",
                 f"{blow.shot_id} {shots[blow.shot_id].name}" if blow.shot_id in shots else blow.shot_id,
-                f"{source_x_m[blow.shot_id]:g}" if blow.shot_id in shots else "",
-                blow.recorded_utc[11:19],
+                f"{on_tape(source_x_m[blow.shot_id]):.10g}" if blow.shot_id in shots else "",
+                local(blow.recorded_utc)[11:],
                 blow.status,
                 "" if blow.break_error_s is None else f"{1e3 * blow.break_error_s:.2f}",
                 ", ".join(flag.code for flag in blow.flags),
@@ -56,13 +66,13 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
         ),
     )
     print_table(
-        ("Reading", "Sounding", "Spacing", "Time (UTC)", "Status", "Resistivity (Ωm)", "Flags"),
+        ("Reading", "Sounding", "Spacing", "Local time", "Status", "Resistivity (Ωm)", "Flags"),
         (
             (
                 reading.id,
                 names.get(reading.sounding_id, ""),
                 reading.step.title,
-                reading.recorded_utc[11:19],
+                local(reading.recorded_utc)[11:],
                 reading.status,
                 f"{reading.rho_a_ohm_m:.5g} ± {reading.error_ohm_m:.2g}",
                 ", ".join(flag.code for flag in reading.flags),
@@ -73,20 +83,21 @@ def log(survey: SurveyFolder, json: Json = False) -> None:
     say()
     for run in runs:
         ending = run.outcome or "no ending recorded: still running, killed, or the power failed"
-        say(f"Run {run.id}, {_clock(run.started_utc)}, {run.instrument}: {ending}. {run.detail}")
+        say(f"Run {run.id}, {local(run.started_utc)}, {run.instrument}: {ending}. {run.detail}")
     for event in events:
-        say(f"{_clock(event.utc)} {event.text}")
+        say(f"{local(event.utc)} {event_title(event)}: {event.text}")
 
 
 def reading_json(reading: Reading) -> dict[str, object]:
     ab2_m, mn2_m = reading.step.half_spans_m
     fields = {key: value for key, value in asdict(reading).items() if key != "step"}
-    fields |= {"x_m": reading.step.x_m, "part": reading.step.part, "electrodes_m": asdict(reading.step.electrodes)}
+    fields |= {"x_m": reading.step.x_m, "part": reading.step.part, "voltage_v": reading.voltage_v}
+    fields |= {"electrodes_m": asdict(reading.step.electrodes)}
     return {"id": reading.id, "spacing_m": reading.step.spacing_m, "ab2_m": ab2_m, "mn2_m": mn2_m, **fields}
 
 
-def _clock(utc: str) -> str:
-    return f"{utc[:19].replace('T', ' ')} UTC"
+def line_json(line: SurveyLine) -> dict[str, object]:
+    return {"id": line.id, "name": line.name, **line.settings.model_dump(mode="json")}
 
 
 def export(
@@ -95,6 +106,7 @@ def export(
         str, typer.Option("--format", metavar="NAME", help="seg2, segy, sgt, vs, csv, ohm or res2dinv.")
     ],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where the files go.")],
+    line: LineName = None,
     each_blow: Annotated[bool, typer.Option("--each-blow", help="Every blow, not each shot's stack.")] = False,
     force: Force = False,
     json: Json = False,
@@ -103,7 +115,7 @@ def export(
     from daq.workflows.export import export_survey, export_warnings
 
     with open_survey(survey) as opened:
-        paths = export_survey(opened, format_name, out, each_blow=each_blow, overwrite=force)
+        paths = export_survey(opened, format_name, out, each_blow=each_blow, overwrite=force, line=line)
         warn(*export_warnings(opened, format_name))
     if json:
         print_json({"files": [str(path) for path in paths], "damage": opened.damage})
@@ -140,11 +152,11 @@ def reject(survey: SurveyFolder, ids: Ids, readings: Readings = False, json: Jso
 
 def _judge(folder: Path, ids: list[int], status: Status, readings: bool, json: bool) -> None:
     require_survey(folder)
-    with open_survey(folder, write=True) as survey:
+    with open_survey(folder, write=True) as survey, Editor(survey).together():
         readings = readings or not survey.shots()
         for number in ids:
             (survey.set_reading_status if readings else survey.set_blow_status)(number, status)
-            if not json:
-                say(f"{'Reading' if readings else 'Blow'} {number} is {status}.")
     if json:
         print_json({status.value: ids})
+    else:
+        say("\n".join(f"{'Reading' if readings else 'Blow'} {number} is {status}." for number in ids))

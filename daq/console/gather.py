@@ -13,6 +13,7 @@ from daq.data.record import ShotRecord
 from daq.views import wiggles
 from daq.views.figure import BLUE, RED, Span
 from daq.views.wiggles import Display
+from planner.tape import tape_unit, with_tape_unit
 
 _MAX_POINTS = 800
 
@@ -54,6 +55,9 @@ class GatherPlot(Plot):
         self._traces: list[tuple[Any, QGraphicsPathItem]] = []
         self._marks = pg.ScatterPlotItem(symbol=DASH, pen=None)
         self._marks.setZValue(2)
+        self._marks.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        self._marks.mouseClickEvent = lambda event: event.ignore()  # a click on a mark is for its trace
+        self._title = ""
         self._chosen = pg.LinearRegionItem(brush="#ffd96699", pen=pg.mkPen(None), movable=False)
         self._chosen.setZValue(-1)
         self.addItem(self._marks)
@@ -86,7 +90,9 @@ class GatherPlot(Plot):
         channels = len(record.traces_v) if record else 0
         self.picks_s = np.full(channels, np.nan) if picks_s is None else picks_s.copy()
         self.channel = min(self.channel, channels)
-        self.name(title, "Position (m)", "Time (ms)", blank=record is None)
+        is_placed = record is None or record.inline_offset_m is not None
+        self._title, self.axes["bottom"].unit_size = title, tape_unit().size_m if is_placed else 1
+        self.name(title, with_tape_unit("Position (m)") if is_placed else "Channel", "Time (ms)", blank=record is None)
         self._make_traces(channels)
         if record is not None:
             self._filtered = wiggles.filtered(record, self._display.filter)
@@ -125,6 +131,17 @@ class GatherPlot(Plot):
         if self.channel and not np.isnan(pick_s := self.picks_s[self.channel - 1]) and not low < 1e3 * pick_s < high:
             self.zoom(1)
         self._draw_picks()
+
+    def chosen_text(self) -> str:
+        time_s = self.picks_s[self.channel - 1]
+        return f"Channel {self.channel}: {'no pick' if np.isnan(time_s) else f'{1e3 * time_s:.2f} ms'}"
+
+    def likely_s(self) -> float:
+        """Where the chosen trace's first break is, or would be by its neighbours."""
+        (picked,) = np.nonzero(np.isfinite(self.picks_s))
+        return (
+            float(np.interp(self.channel - 1, picked, self.picks_s[picked])) if len(picked) else sum(self.span_ms) / 2e3
+        )
 
     def show_pick(self, channel: int, time_s: float) -> None:
         self.picks_s[channel - 1] = time_s
@@ -173,6 +190,7 @@ class GatherPlot(Plot):
         size_px = int(np.clip(self.width() / (len(position_m) + 4), 14, 28))
         self._marks.setData(position_m[picked], 1e3 * self.picks_s[picked], brush=colours, size=size_px)
         self._chosen.setVisible(bool(self.channel))
+        self.set_title(self._title + (f". {self.chosen_text()}" if self.channel else ""))
         if self.channel:
             reach_m = wiggles.spacing_m(position_m) / 2
             self._chosen.setRegion((position_m[self.channel - 1] - reach_m, position_m[self.channel - 1] + reach_m))

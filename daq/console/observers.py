@@ -2,24 +2,41 @@
 
 import queue
 import threading
-from typing import Any, Protocol
+from pathlib import Path
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.acquire import ShotObserver, ShotProgress, SoundingObserver, SoundingProgress, SourceMayBeOn, Step, Verdict
+from daq.acquire import (
+    ShotObserver,
+    ShotProgress,
+    SoundingObserver,
+    SoundingProgress,
+    SourceMayBeOn,
+    Step,
+    Stopped,
+    TypedReading,
+    Verdict,
+)
+from daq.acquire.resistivity.typed import shown_by
 from daq.acquire.stopping import check_stop
 from daq.console.workspace import Workspace
 from daq.data.record import ShotRecord
+from daq.errors import InputError
+from daq.formats.records.drop_folder import DropFolder
 from daq.interpret import Advice, ContactModel, SoundingModel
-from daq.survey import Blow, RawSample, Reading, Status
+from daq.survey import Blow, RawSample, Reading, Status, Survey, SurveyLine
 from daq.timing import TriggerState
 from daq.views.stakes import lead_text
+from daq.workflows.watching import arrival_of, take_arrival
 from drivers.errors import LinkLost
 from drivers.meters.manual import Dial, Panel
 from planner import SoundingStep
 
+SKIPPED = "skipped"
 _POLL_S = 0.02
+_POLL_FOLDER_S = 0.1
 
 
 def _ends_the_run(error: Exception) -> bool:
@@ -51,6 +68,9 @@ class ShootView(Protocol):
     def show_trigger(self, state: TriggerState, armed: bool) -> None: ...
     def show_preview(self, record: ShotRecord | None) -> None: ...
     def show_caught(self) -> None: ...
+    def show_saved(self, blow: Blow) -> None: ...
+    def ask_position(self, name: str, proposed: ShotRecord, question: Question) -> None: ...
+    def show_watching(self, folder: Path) -> None: ...
     def ask_verdict(self, blow: Blow, record: ShotRecord, question: Question) -> None: ...
     def show_judged(self, blow: Blow, status: Status) -> None: ...
     def ask_retry(self, error: Exception, question: Question) -> None: ...
@@ -64,6 +84,7 @@ class ShotRelay(ShotObserver):
         self.latest_noise_v: NDArray[np.float64] | None = None
         """Overwritten rather than queued, so that a slow view only skips some."""
         self._post, self._view = workspace.post, view
+        self._warn = workspace.warn
         self._order: Step | None = None
         self._armed = False
         self._lock = threading.Lock()
@@ -78,7 +99,7 @@ class ShotRelay(ShotObserver):
         with self._lock:
             step, self._order = self._order or Step.MONITOR, None
             self.wake.clear()
-        self._armed = step is Step.ARM
+        self._armed = step in (Step.ARM, Step.ARM_FOR_ALL)
         if step is Step.MONITOR:
             self._post(self._view.show_next, progress)
         return step
@@ -94,6 +115,24 @@ class ShotRelay(ShotObserver):
 
     def caught(self) -> None:
         self._post(self._view.show_caught)
+
+    def saved(self, blow: Blow) -> None:
+        self._post(self._view.show_saved, blow)
+
+    def watch(self, survey: Survey, line: SurveyLine, drop: DropFolder) -> None:
+        """Take each record that another seismograph saves, at the position that the crew confirms, until stopped."""
+        self._post(self._view.show_watching, drop.folder)
+        while not self.stop.wait(_POLL_FOLDER_S):
+            for gather in drop.arrivals():
+                if arrival := arrival_of(survey, line, gather, self):
+                    self._post(self._view.ask_position, gather.file, arrival.proposed, question := Question())
+                    if placed := question.wait(self.stop):
+                        try:
+                            take_arrival(survey, line, arrival, placed, self)
+                        except InputError as error:  # one bad record must not end the day
+                            self._warn(f"{gather.file} is not taken. {error}")
+                self._post(self._view.show_watching, drop.folder)
+        raise Stopped
 
     def accept(self, blow: Blow, record: ShotRecord) -> bool:
         self._post(self._view.ask_verdict, blow, record, question := Question())
@@ -111,6 +150,7 @@ class ShotRelay(ShotObserver):
 
 class SoundView(Protocol):
     def ask_step(self, step: SoundingStep | None, question: Question) -> None: ...
+    def ask_reading(self, step: SoundingStep, shown: str, question: Question) -> None: ...
     def show_pulse(self, amps: float) -> None: ...
     def show_saved(self, reading: Reading) -> None: ...
     def ask_verdict(self, reading: Reading, question: Question) -> None: ...
@@ -123,7 +163,10 @@ class SoundView(Protocol):
 
 
 class SoundingRelay(SoundingObserver):
-    """`ask_step` is answered True for all clear, a step to go elsewhere, or None to look again."""
+    """A question about a position is answered True for all clear, or with a typed reading.
+
+    Any of them may also be answered with a step to go elsewhere, SKIPPED, or None to look again.
+    """
 
     def __init__(self, workspace: Workspace, view: SoundView) -> None:
         super().__init__()
@@ -133,23 +176,30 @@ class SoundingRelay(SoundingObserver):
         self._post, self._view = workspace.post, view
         self._chosen: SoundingStep | None = None
 
-    def next_step(self, progress: SoundingProgress) -> SoundingStep | None:
-        while (step := self._chosen or progress.planned or progress.advised) is None:
-            self._post(self._view.ask_step, None, question := Question())
-            answer = question.wait(self.stop)
-            if answer is True:
-                return None
-            self._chosen = answer
-        return step
+    def next_step(self, progress: SoundingProgress) -> SoundingStep | Literal["again"] | None:
+        if step := self._chosen or progress.planned or progress.advised:
+            return step
+        self._post(self._view.ask_step, None, question := Question())
+        return None if self._answer_to(question) is True else "again"
 
     def electrodes_clear(self, step: SoundingStep, *, simulated: bool) -> bool:
         self._post(self._view.ask_step, step, question := Question())
+        if is_clear := self._answer_to(question) is True:
+            self.samples = []
+        return is_clear
+
+    def read_meter(self, step: SoundingStep) -> TypedReading | None:
+        self._post(self._view.ask_reading, step, shown_by(self.panel) if self.panel else "", question := Question())
+        answer = self._answer_to(question)
+        return answer if isinstance(answer, TypedReading) else None
+
+    def _answer_to(self, question: Question) -> object:
         answer = question.wait(self.stop)
         if isinstance(answer, SoundingStep):
             self._chosen = answer
-        elif answer is True:
-            self.samples = []
-        return answer is True
+        elif answer == SKIPPED:
+            self._chosen = None
+        return answer
 
     def current_changed(self, amps: float) -> None:
         self._post(self._view.show_pulse, amps)

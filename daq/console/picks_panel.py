@@ -1,13 +1,13 @@
 """A shot's stack with its first breaks, and the curves and section that follow from all of them."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import cycle
 
 import numpy as np
 
 from daq.console.gather import GatherPlot
+from daq.console.line_model import LineModel
 from daq.console.plots import FigurePlot
 from daq.console.widgets import Action
 from daq.console.workspace import Workspace
@@ -15,9 +15,10 @@ from daq.data.record import ShotRecord
 from daq.interpret import FirstBreaks, RefractionModel
 from daq.survey import Blow, Survey, SurveyShot
 from daq.views import refraction, sections
+from daq.views.figure import Figure
 from daq.views.wiggles import FILTERS_HZ, Display
-from daq.workflows.refraction import RefractionResult, refract
 from daq.workflows.survey_picks import advice_on_stack, survey_picks
+from planner.tape import Length
 
 _GAIN_STEP = 1.6
 _ZOOM_STEP = 0.6
@@ -35,21 +36,21 @@ class _Stack:
 class PicksPanel:
     """Owns the plots and their buttons; the page lays them out."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
+    def __init__(self, workspace: Workspace, line_model: LineModel) -> None:
+        self._workspace, self._line_model = workspace, line_model
         self.stack, self.last_blow = GatherPlot(editable=True), GatherPlot(editable=False)
         self.curves, self.section = FigurePlot(), FigurePlot()
-        self.model: RefractionModel | None = None
-        self.modelled: Callable[[], object] = lambda: None
-        """Called when `model` has changed."""
         self.shot_id: int | None = None
         self._shown_id: int | None = None
         self._display = Display()
         self._filters = cycle([*FILTERS_HZ][1:] + [*FILTERS_HZ][:1])
-        self._user_picks_s: dict[int, float] = {}
-        self._undo: list[tuple[int, int, float | None]] = []
+        self._removed_s: dict[int, float] = {}
+        """By channel: where each pick was that has been taken off the shot on show."""
+        self._wanted_channel = 0
         self._edits = 0
         self.stack.pick_moved.connect(self._set_pick)
+        line_model.updated.connect(self._show_model)
+        workspace.changed.connect(self._reload)
         self._agc = Action("A", "AGC", lambda: self._change(agc=not self._display.agc), "small")
         self._agc.setCheckable(True)
         self._filter = Action("F", "Filter off", lambda: self._change(filter=next(self._filters)), "small")
@@ -62,7 +63,6 @@ class PicksPanel:
             self._filter,
             Action("Z", "Zoom in", lambda: self._zoom(_ZOOM_STEP), "small"),
             Action("X", "Zoom out", lambda: self._zoom(1 / _ZOOM_STEP), "small"),
-            Action("Ctrl+Z", "Undo pick", self._undo_pick, "small"),
         ]
         self.keys = {
             "=": self.buttons[3].click,
@@ -76,28 +76,42 @@ class PicksPanel:
             "Ins": lambda: self._set_pick(self.stack.channel, None),
         }
 
+    @property
+    def model(self) -> RefractionModel | None:
+        return self._line_model.result
+
     def reset(self) -> None:
-        """Another survey is open."""
-        self._undo.clear()
+        """Another survey or line is open."""
         self.shot_id = self._shown_id = None
         self.stack.draw("Stack", None, None)
         self.last_blow.draw("Last blow", None, None)
-        blows = self._workspace.survey.blows() if self._workspace.survey else []
-        self.refresh(blows[-1].shot_id if blows else None)
+        self.shot_id = next(reversed(self._struck_ids()), None)
+        self._reload()
 
     def refresh(self, shot_id: int | None = None) -> None:
         """Show this shot, or the same again, and bring the model up to date."""
-        survey, edits = self._workspace.survey, self._edits
-        self.shot_id = shot_id = shot_id or self.shot_id
-        if survey is None:
-            return
-        if shot_id is not None:
-            self._workspace.analyse(lambda: _load(survey, shot_id), lambda stack: self._show_stack(stack, edits))
-        # While a key repeats, only the last edit needs a new fit.
-        layers, method = self._workspace.layers, self._workspace.method
-        self._workspace.analyse(
-            lambda: refract(survey, layers=layers, method=method) if edits == self._edits else None, self._show_model
-        )
+        self.shot_id = shot_id or self.shot_id
+        self._reload()
+        self._line_model.refresh()
+
+    def show_trace(self, shot_id: int, channel: int) -> None:
+        self.shot_id, self._wanted_channel = shot_id, channel
+        self._reload()
+
+    def _reload(self) -> None:
+        survey, shot_id, edits = self._workspace.survey, self.shot_id, self._edits
+        if survey and shot_id is not None:
+            self._workspace.analyse(
+                lambda: _load(survey, shot_id) if edits == self._edits else None,
+                lambda stack: self._show_stack(stack, edits) if stack else None,
+            )
+
+    def _struck_ids(self) -> list[int]:
+        """The line's shots that have blows, in the order of their latest."""
+        if (survey := self._workspace.survey) is None:
+            return []
+        own = {shot.id for shot in survey.shots(self._workspace.line.id)}
+        return [*dict.fromkeys(blow.shot_id for blow in reversed(survey.blows()) if blow.shot_id in own)][::-1]
 
     def advise(self, blow: Blow) -> None:
         """Say whether the blow's stack is enough."""
@@ -111,9 +125,10 @@ class PicksPanel:
 
     def _show_stack(self, stack: _Stack, edits: int) -> None:
         if stack.shot.id == self.shot_id and edits == self._edits:
-            self._shown_id, self._user_picks_s = stack.shot.id, stack.user_picks_s
+            if stack.shot.id != self._shown_id:
+                self._shown_id, self._removed_s = stack.shot.id, {}
             title = (
-                f"Shot {stack.shot.id} at {stack.shot.source_x_m:g} m, stack of "
+                f"Shot {stack.shot.id} at {Length(stack.shot.source_x_m)}, stack of "
                 f"{stack.record.stack if stack.record else 0}"
             )
             later = frozenset((np.flatnonzero(stack.picks.later_phase) + 1).tolist() if stack.picks else ())
@@ -121,27 +136,22 @@ class PicksPanel:
                 title, stack.record, stack.picks.time_s if stack.picks else None, frozenset(stack.user_picks_s), later
             )
 
-    def _show_model(self, fitted: RefractionResult | None) -> None:
-        if fitted is not None:
-            self.model = fitted
-            self.curves.draw(refraction.travel_times(fitted.picks, fitted))
-            section = sections.section(self.model)
-            if not self.model.interfaces:
-                section.title = "No depth yet"
-            elif self.model.warnings:
-                section.title = "Provisional depth: see Report"
-            else:
-                section.title = "Depth and 90 % range"
-            self.section.draw(section)
-            self.modelled()
+            if self._wanted_channel:
+                self.stack.choose(self._wanted_channel)
+                self._wanted_channel = 0
+
+    def _show_model(self) -> None:
+        fitted = self._line_model.result
+        self.curves.draw(refraction.travel_times(fitted.picks, fitted) if fitted else Figure(title=""))
+        self.section.draw(sections.live_section(fitted) if fitted else Figure(title=""))
 
     def _browse(self, step: int) -> None:
-        shot_ids = sorted({blow.shot_id for blow in self._workspace.survey.blows()} if self._workspace.survey else ())
+        shot_ids = sorted(self._struck_ids())
         further = [
             shot_id for shot_id in shot_ids[::step] if self.shot_id is None or (shot_id - self.shot_id) * step > 0
         ]
         if further:
-            self.refresh(further[0])
+            self.show_trace(further[0], 0)
 
     def _change(self, **changes: object) -> None:
         self._display = replace(self._display, **changes)  # type: ignore[arg-type]
@@ -160,35 +170,29 @@ class PicksPanel:
         self.last_blow.fit()
 
     def _nudge(self, direction: int) -> None:
-        if self.stack.channel:
+        """A trace with no pick gets back the one that it lost, or else one in line with its neighbours."""
+        if channel := self.stack.channel:
             low_ms, high_ms = self.stack.span_ms
-            time_s = self.stack.picks_s[self.stack.channel - 1]
-            moved_s = time_s + direction * (high_ms - low_ms) / 1e3 / _NUDGES_PER_VIEW
-            self._set_pick(self.stack.channel, (low_ms + high_ms) / 2e3 if math.isnan(time_s) else float(moved_s))
+            time_s = self.stack.picks_s[channel - 1] + direction * (high_ms - low_ms) / 1e3 / _NUDGES_PER_VIEW
+            self._set_pick(
+                channel, self._removed_s.get(channel, self.stack.likely_s()) if math.isnan(time_s) else float(time_s)
+            )
 
     def _set_pick(self, channel: int, time_s: float | None) -> None:
-        if channel and self._shown_id is not None:
-            self._undo.append((self._shown_id, channel, self._user_picks_s.get(channel)))
-            self._save_pick(self._shown_id, channel, time_s)
-
-    def _undo_pick(self) -> None:
-        if self._undo:
-            self._save_pick(*self._undo.pop())
-
-    def _save_pick(self, shot_id: int, channel: int, time_s: float | None) -> None:
-        survey = self._workspace.survey
-        assert survey is not None
+        survey, shot_id = self._workspace.survey, self._shown_id
+        if not (channel and survey and shot_id):
+            return
         self._edits += 1
-        if shot_id == self._shown_id:
-            self._user_picks_s.pop(channel, None)
-            if time_s is not None:
-                self._user_picks_s[channel] = time_s
-                self.stack.show_pick(channel, time_s)
+        if time_s is not None:
+            if math.isnan(time_s):
+                self._removed_s[channel] = self.stack.likely_s()
+            self.stack.show_pick(channel, time_s)
         self._workspace.analyse(lambda: survey.set_user_pick(shot_id, channel, time_s), lambda _: None)
         self.refresh(shot_id)
 
 
 def _load(survey: Survey, shot_id: int) -> _Stack:
-    stack = survey.stack(shot_id, skip_damaged=True)
-    picks = survey_picks(survey).by_shot.get(shot_id) if stack else None  # a blow may be accepted in between
-    return _Stack(survey.shot(shot_id), stack, picks, survey.user_picks(shot_id))
+    shot, stack = survey.shot(shot_id), survey.stack(shot_id, skip_damaged=True)
+    # A blow may be accepted in between.
+    picks = survey_picks(survey, survey.line_of(shot)).by_shot.get(shot_id) if stack else None
+    return _Stack(shot, stack, picks, survey.user_picks(shot_id))

@@ -29,11 +29,14 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
     decades = False
     blank = False
     """With nothing plotted, numbers would mean nothing."""
+    unit_size = 1.0
+    """Of the unit that is shown, in that of the values."""
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:  # noqa: N802
         most = max(3, int(size / (48 if self.orientation == "bottom" else 22)))
-        span = min(low, high), max(low, high)
-        self._texts = dict(ticks(span, self.decades, most)) if span[1] - span[0] > 1e-9 and not self.blank else {}
+        span = min(low, high) / self.unit_size, max(low, high) / self.unit_size
+        marked = ticks(span, self.decades, most) if span[1] - span[0] > 1e-9 and not self.blank else []
+        self._texts = {place * self.unit_size: text for place, text in marked}
         return [(1, list(self._texts))]
 
     def tickStrings(self, values: list[float], *_: object) -> list[str]:  # noqa: N802
@@ -46,6 +49,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def __init__(self, view_box: Any = None) -> None:
         self.axes = {side: _Axis(side, pen="k", textPen="k") for side in ("left", "bottom")}
         super().__init__(background="w", axisItems=self.axes, viewBox=view_box, enableMenu=False)
+        self._shown_title = ""
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(120, 60)
         self.hideButtons()
@@ -55,9 +59,14 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis.setStyle(tickFont=font(15))
             axis.enableAutoSIPrefix(False)
 
+    def set_title(self, title: str) -> None:
+        if title != self._shown_title:  # which is slow to lay out
+            self._shown_title = title
+            self.setTitle(escape(title) or None, color="k", size="16px", bold=True)
+            self.plotItem.titleLabel.setMinimumWidth(0)  # or a long title widens the plot past its window
+
     def name(self, title: str, x_label: str, y_label: str, *, blank: bool = False) -> None:
-        self.setTitle(escape(title) or None, color="k", size="16px", bold=True)
-        self.plotItem.titleLabel.setMinimumWidth(0)  # or a long title widens the plot past its window
+        self.set_title(title)
         for side, text in (("bottom", x_label), ("left", y_label)):
             self.axes[side].blank = blank
             self.showAxis(side, bool(text))
@@ -74,7 +83,7 @@ class FigurePlot(Plot):
         self.figure = Figure(title="")
 
     def draw(self, figure: Figure) -> None:
-        self.figure = figure
+        self.figure = figure = figure.on_tape()
         self.clear()
         self.name(figure.title, figure.x_label, figure.y_label, blank=not any(np.size(mark.x) for mark in figure.marks))
         self.axes["bottom"].decades, self.axes["left"].decades = figure.log_x, figure.log_y

@@ -1,114 +1,121 @@
 """The Report page: results, warnings and the observer's log, and the button that writes them out."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QShowEvent
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
 
+from daq.console.dialogs import ask_texts, setting_fields
+from daq.console.line_model import LineModel
 from daq.console.plots import FigurePlot
-from daq.console.widgets import Action, Page, Table, column, label, row
+from daq.console.tables import Table
+from daq.console.widgets import Action, Page, boxed, column, label, row
 from daq.console.workspace import Workspace
-from daq.errors import InputError
 from daq.interpret.refraction.interpret import METHODS
 from daq.interpret.refraction.method_names import method_title
 from daq.interpret.refraction.model import RefractionModel
 from daq.report import write_report
-from daq.survey import Survey
 from daq.views import log, sections
-from daq.workflows.refraction import refract
+from daq.workflows.settings import SITE_SETTINGS, set_site, site_texts
 
 _SHOWN_ROWS = 500
 _SHOWN_DAMAGE = 3  # the report lists it all
-_METHODS, _LAYERS = (None, *METHODS, None), (None, 2, 3, 4, None)  # each goes round
+_METHODS, _LAYERS = (None, *METHODS), (None, 2, 3, 4)
 
 
 class ReportPage(Page):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, line_model: LineModel) -> None:
         super().__init__()
-        self._workspace = workspace
-        self.results, self.table = label(), Table()
+        self._workspace, self._line_model = workspace, line_model
+        self.results, self.table = QPlainTextEdit(readOnly=True), Table()
+        self.results.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.results.setStyleSheet("border: 0; font-size: 16px;")
         self.note = QLineEdit(placeholderText="A note for the log: crew, weather, what happened. Enter adds it.")
         self.note.setProperty("takes_enter", True)
         self.note.returnPressed.connect(self._add_note)
         self.main = Action("Return", "Write the report", self._write, "main")
         self.main.setFixedWidth(330)
-        bottom = row(Action("N", "Note", self.note.setFocus), (self.note, 1), self.main)
+        bottom = row(
+            Action("S", "Site, client", self._ask_site),
+            Action("N", "Note", self.note.setFocus),
+            (self.note, 1),
+            self.main,
+        )
         self.method = Action("M", "Method: joint fit", self._next_method, "small")
         self.layers = Action("L", "Layers: automatic", self._next_layers, "small")
         self.tomogram = Action("T", "Tomogram", self._switch_tomogram, "small")
         self.tomogram.setCheckable(True)
         self.section = FigurePlot()
-        self.section.setFixedSize(520, 250)
+        self.section.setFixedSize(520, 290)
         top = row((column((self.results, 1), row(self.method, self.layers, self.tomogram)), 1), self.section)
-        self.setLayout(column(top, label("Observer's log", "heading"), (self.table, 1), bottom))
+        self.setLayout(column(boxed(top, height=290), label("Observer's log", "heading"), (self.table, 1), bottom))
         self.keys = {"PgUp": lambda: self.table.turn_page(-1), "PgDown": lambda: self.table.turn_page(1)}
+        line_model.updated.connect(self._refresh)
+        workspace.changed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:  # noqa: N802
         self._refresh()
 
-    def _survey(self) -> Survey:
-        if self._workspace.survey is None:
-            raise InputError("Open a survey first, on the Start page.")
-        return self._workspace.survey
-
     def _next_method(self) -> None:
-        self._workspace.method = _METHODS[_METHODS.index(self._workspace.method) + 1]
-        self.method.relabel(f"Method: {method_title(self._workspace.method or 'joint fit')}")
-        self._refresh()
+        self._line_model.set(method=_after(self._workspace.line.settings.method, _METHODS))
 
     def _next_layers(self) -> None:
-        self._workspace.layers = _LAYERS[_LAYERS.index(self._workspace.layers) + 1]
-        self.layers.relabel(f"Layers: {self._workspace.layers or 'automatic'}")
-        self._refresh()
+        self._line_model.set(layers=_after(self._workspace.line.settings.layers, _LAYERS))
 
     def _switch_tomogram(self) -> None:
-        self._workspace.tomogram = not self._workspace.tomogram
-        self.tomogram.setChecked(self._workspace.tomogram)
-        self._refresh()
+        self._line_model.set(tomogram="no" if self._workspace.line.settings.tomogram else "yes")
+
+    def _ask_site(self) -> None:
+        workspace, survey = self._workspace, self._workspace.open_survey()
+        ask_texts(
+            self,
+            "The survey",
+            "These head the report. The unit is m or ft. With no time zone, times are those of the recording computer.",
+            setting_fields(SITE_SETTINGS, site_texts(survey)),
+            lambda texts: workspace.change(lambda: set_site(survey, texts)),
+        )
 
     def _refresh(self) -> None:
-        chosen = self._workspace
-        if survey := chosen.survey:
-            chosen.analyse(lambda: (_model(survey, chosen), log.log_rows(survey)[-_SHOWN_ROWS:]), self._show)
-
-    def _show(self, found: tuple[RefractionModel, list[tuple[str, str, str]]]) -> None:
-        damage = self._survey().damage
-        self.results.setText(
-            "\n".join(
-                [
-                    str(found[0]) if self._survey().blows() else "",
-                    *(f"Warning: {text}" for text in damage[:_SHOWN_DAMAGE]),
-                ]
-            )
+        if (survey := self._workspace.survey) is None or not self.isVisible():
+            return
+        line, model = self._workspace.line, self._line_model.result
+        self.method.relabel(f"Method: {method_title(line.settings.method or 'joint fit')}")
+        self.layers.relabel(f"Layers: {line.settings.layers or 'automatic'}")
+        self.tomogram.setChecked(line.settings.tomogram)
+        damage = (f"Warning: {text}" for text in survey.damage[:_SHOWN_DAMAGE])
+        self.results.setPlainText("\n".join([f"Line {line.name}\n{model}" if model else "", *damage]))
+        figure = (
+            sections.tomogram(model.tomogram)
+            if model and model.tomogram
+            else sections.section(model or RefractionModel())
         )
-        self.section.draw(sections.tomogram(found[0].tomogram) if found[0].tomogram else sections.section(found[0]))
-        self.table.fill(log.HEADINGS, found[1])
+        self.section.draw(figure)
+        self._workspace.analyse(lambda: log.log_rows(survey)[-_SHOWN_ROWS:], self._show_log)
+
+    def _show_log(self, rows: list[tuple[str, str, str]]) -> None:
+        self.table.fill(log.HEADINGS, rows)
         self.table.scrollToBottom()
 
     def _add_note(self) -> None:
         if text := self.note.text().strip():
-            self._survey().note(text)
+            self._workspace.open_survey().note(text)
         self.note.clear()
         self.setFocus()
         self._refresh()
 
     def _write(self) -> None:
-        survey = self._survey()
+        survey = self._workspace.open_survey()
         path = (survey.folder / "report.html").resolve()
         self._workspace.message.emit("Writing the report ...", False)
-        layers, method, tomogram = self._workspace.layers, self._workspace.method, self._workspace.tomogram
-        self._workspace.analyse(
-            lambda: write_report(survey, path, layers=layers, method=method, tomogram=tomogram),
-            lambda _: self._written(path),
-        )
+        self._workspace.analyse(lambda: write_report(survey, path), lambda _: self._written(path))
 
     def _written(self, path: Path) -> None:
         self._workspace.message.emit(f"The report is {path}", False)
         QDesktopServices.openUrl(QUrl.fromLocalFile(path))
 
 
-def _model(survey: Survey, chosen: Workspace) -> RefractionModel:
-    if not survey.blows():
-        return RefractionModel()
-    return refract(survey, layers=chosen.layers, method=chosen.method, tomogram=chosen.tomogram)
+def _after(chosen: object, choices: Sequence[object]) -> str:
+    """The next one as a setting's text, going round."""
+    return str(choices[(choices.index(chosen) + 1) % len(choices) if chosen in choices else 0] or "")

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from daq.acquire import Rig
-from daq.acquire.rig.registry import BY_HAND, METERS, RECORDERS, SOURCES, Driver, RecorderDriver
+from daq.acquire.rig.registry import BY_HAND, METERS, RECORDERS, SOURCES, TYPED, Driver, RecorderDriver
 from daq.console.widgets import boxed, choice, column, form, label, number, row
 from daq.formats.toml_files import checked
 from daq.timing.tone.band import MAX_TONE_HZ, MIN_TONE_HZ, USUAL_TONE_HZ
@@ -67,6 +67,7 @@ class RigForm(QWidget):
         self.scatter = number(0, 0, 500, "ms", step=0.01, decimals=2)
         self.tone = number(USUAL_TONE_HZ, MIN_TONE_HZ, MAX_TONE_HZ, "Hz", step=50, decimals=0)
         self.source = _driver_choice("None", SOURCES, by_hand="Switched by hand")
+        self.source.addItem("Any meter; I type its readings", TYPED)
         self.limit = number(50, 1, 1100, "V", step=10, decimals=0)
         self.voltmeter, self.ammeter = (
             _driver_choice("The source's own", METERS, by_hand="Read by eye") for _ in range(2)
@@ -85,7 +86,7 @@ class RigForm(QWidget):
         def with_port(role: str) -> QWidget:
             driver: QComboBox = getattr(self, role)
             driver.currentIndexChanged.connect(
-                lambda: self.ports[role].setEnabled(driver.currentData() not in (None, BY_HAND))
+                lambda: self.ports[role].setEnabled(driver.currentData() not in (None, BY_HAND, TYPED))
             )
             self.ports[role].setEnabled(False)
             return boxed(row((driver, 1), (self.ports[role], 1)))
@@ -184,6 +185,10 @@ class RigForm(QWidget):
                 recorder["device"] = recorder.pop("port")
             elif recorder["driver"] == "dataq":
                 recorder["ports"] = (recorder.pop("port") or "").replace(",", " ").split()
+        if self.source.currentData() == TYPED:
+            tables = {
+                role: table for role, table in tables.items() if role not in ("ammeter", "voltmeter", "lead_switch")
+            }
         if "source" in tables:
             tables["source"]["max_voltage_v"] = self.limit.value()
             tables["source"]["relay_port"] = _port(self.relay_port) or None if self.relay_port.isEnabled() else None

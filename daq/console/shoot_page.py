@@ -2,12 +2,17 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFileDialog
 
-from daq.acquire import ShotProgress, Step, Stopped, shoot, with_advised_shot
+from daq.acquire import ShotProgress, Step, Stopped, shoot
 from daq.console import widgets
-from daq.console.file_import import open_files
+from daq.console.detour_buttons import DetourButtons
+from daq.console.file_import import ask_positions, open_files
+from daq.console.line_model import LineModel
 from daq.console.observers import Question, ShotRelay
 from daq.console.picks_panel import PicksPanel
 from daq.console.plots import FigurePlot, NoiseBars
@@ -16,76 +21,89 @@ from daq.console.widgets import Action, Lamp, Page, boxed, column, label, row
 from daq.console.workspace import Workspace
 from daq.console.zero_dialog import ZeroDialog
 from daq.data.record import ShotRecord
+from daq.formats.records.drop_folder import DropFolder
+from daq.formats.records.gathers import Overrides
 from daq.interpret import pick_first_breaks
-from daq.survey import Blow, Status
+from daq.survey import Blow, Status, SurveyShot
+from daq.survey.itinerary import planned_shot
 from daq.timing import TriggerKind, TriggerState
 from daq.views import break_trace
 from daq.views.cables import cable_text
 from daq.views.figure import Figure
+from daq.workflows.detours import take_back
 from daq.workflows.time_zero import may_be_mistimed
+from planner.tape import Length
 
 
 class ShootPage(Page):
-    def __init__(self, workspace: Workspace, sounds: Sounds) -> None:
+    def __init__(self, workspace: Workspace, line_model: LineModel, sounds: Sounds) -> None:
         super().__init__()
         self._workspace, self._sounds = workspace, sounds
         self._relay: ShotRelay | None = None
-        self._progress: ShotProgress | None = None
         self._on_main: Callable[[], object] = self._start
         self._on_other: Callable[[], object] = lambda: None
         self._uses_tone = True
-        self._blow_shown = 0
+        self._blow_shown = self._saved_id = 0
+        self._repeats: Callable[[], object] | None = None
         self._mistimed: Blow | None = None
         """The last blow, if its time zero is in doubt."""
         self._verdict: Question | None = None
         self._retimed: Blow | None = None
         """A blow that was just made by setting time zero, until the crew has been told."""
         self._is_done = False
+        self._cable_m: tuple[float, ...] | None = None
+        """Where the geophones were sent for the latest blow."""
+        self._is_stale = False
+        """Whether the survey has changed since the run last looked at it."""
 
         self.lamp, self.task, self.detail = Lamp(250), label(role="heading"), label()
         self.main = Action("Return", "", lambda: self._act(self._on_main), "main")
         self.other = Action("R", "Reject", lambda: self._act(self._on_other), "stop")
         self.main.setFixedWidth(230)
         self.zero = Action("E", "Time zero", self._set_zero, "small")
-        self.picks, self.noise, self.shot_break = PicksPanel(workspace), NoiseBars(), FigurePlot()
-        self.picks.modelled = self._advise
+        self.picks, self.noise, self.shot_break = PicksPanel(workspace, line_model), NoiseBars(), FigurePlot()
+        self._detours = DetourButtons(self, workspace, self._shoot_on)
         self._moves = [
+            Action("H", "Run of blows", lambda: self._order(Step.ARM_FOR_ALL), "small"),
             Action("B", "Back a shot", lambda: self._order(Step.PREVIOUS_SHOT), "small"),
             Action("N", "Skip shot", lambda: self._order(Step.NEXT_SHOT), "small"),
         ]
-        self._open = Action("O", "Open files", self._open_files, "small")
+        self._idle = [
+            Action("O", "Open files", lambda: open_files(self, workspace), "small"),
+            Action("W", "Watch a folder", self._ask_folder, "small"),
+        ]
         enlarge = Action("V", "Large view", lambda: self._enlarge(enlarge.isChecked()), "small")
         enlarge.setCheckable(True)
-        self._strip = boxed(row((self.noise, 3), (self.shot_break, 2)), height=132)
+        self._strip = boxed(row((self.noise, 3), (self.shot_break, 2)), height=112)
         self._results = boxed(column((self.picks.curves, 1), (self.picks.section, 1)), width=390)
-        gathers = column((row((self.picks.last_blow, 1), (self.picks.stack, 1)), 1), self._strip)
+        view = row(*self.picks.buttons, enlarge)
+        gathers = column((row((self.picks.last_blow, 1), (self.picks.stack, 1)), 1), self._strip, view)
+        undo_blow = Action("T", "Take back", self._take_back, "small")
         self.setLayout(
             column(
                 boxed(row(self.lamp, (column(self.task, self.detail), 1), self.zero, self.other, self.main), height=72),
                 (row((gathers, 1), self._results), 1),
-                row(
-                    *self._moves,
-                    Action("T", "Take back", self._take_back, "small"),
-                    *self.picks.buttons,
-                    enlarge,
-                    self._open,
-                ),
+                row(*self._moves, undo_blow, *self._detours.buttons, *self._idle),
             )
         )
         self.keys = {**self.picks.keys, "Space": self.main.click}
         self._noise_timer = widgets.timer(self, 150, self._draw_noise)
         workspace.opened.connect(self._opened)
         workspace.planned.connect(self._rest)
+        workspace.changed.connect(self._look_again)
+        workspace.trace_wanted.connect(self.picks.show_trace)
+        line_model.updated.connect(self._advise)
         self._opened()
 
     # What the relay calls.
 
     def show_next(self, progress: ShotProgress) -> None:
-        if self._progress is None or progress.shot != self._progress.shot:
-            self._prompt_cable(progress)
-        self._progress = progress
+        self._detours.progress = progress
+        self._prompt_cable(progress.shot)
         self.task.setText(f"{progress.shot.title}: blow {progress.accepted + 1} of {progress.wanted}")
         self._offer("Arm", lambda: self._order(Step.ARM), moves=True)
+        if self._is_stale:
+            self._look_again()
 
     def show_trigger(self, state: TriggerState, armed: bool) -> None:
         if armed:
@@ -110,6 +128,33 @@ class ShootPage(Page):
         self._light("SAVING", widgets.AMBER)
         self._offer("Saving", None)
 
+    def show_saved(self, blow: Blow) -> None:
+        survey = self._workspace.open_survey()
+        self._cable_m, self._mistimed = planned_shot(survey, survey.shot(blow.shot_id)).receiver_x_m, None
+        self._light("RECORDED", widgets.BLUE, "fault" if blow.doubtful else "recorded")
+        self.task.setText(f"Blow {blow.id} is saved.")
+        self._show_saved(blow)
+
+    def show_watching(self, folder: Path) -> None:
+        self._light("WATCHING", widgets.GREEN)
+        self.task.setText(f"Waiting for the next record in {folder.name}.")
+        self.detail.setText("Shoot and save with the seismograph's own program. Esc ends this.")
+        self._offer("Waiting", None)
+
+    def ask_position(self, name: str, proposed: ShotRecord, question: Question) -> None:
+        def ask() -> None:
+            ask_positions(self, name, proposed, lambda placed: self._act(lambda: question.answer(placed)))
+
+        self._light("NEW RECORD", widgets.AMBER, "recorded")
+        if proposed.offset_m is None or proposed.source_x_m is None or proposed.receiver_x_m is None:
+            self.task.setText(f"{name} does not say where its shot and geophones were.")
+            self._offer("Type them", ask, ("S", "Skip it", lambda: question.answer(None)), repeats=ask)
+        else:
+            self.task.setText(f"{name}: was the shot at {Length(proposed.source_x_m)}?")
+            self.detail.setText(f"{cable_text(proposed.receiver_x_m, proposed.receiver_y_m)}.")
+            self._offer("Yes", lambda: question.answer(proposed), ("P", "No", ask), repeats=ask)
+        self._show_blow(name, proposed)
+
     def ask_verdict(self, blow: Blow, record: ShotRecord, question: Question) -> None:
         # The question first, so that a failing plot cannot leave it unasked.
         self._verdict, self._mistimed = question, blow if may_be_mistimed(blow) else None
@@ -121,8 +166,9 @@ class ShootPage(Page):
         self._light("RECORDED", widgets.BLUE, "fault" if blow.doubtful else "recorded")
         self.task.setText(f"Blow {blow.id} is saved{', but doubtful.' if blow.doubtful else '. Add it to the stack?'}")
         self._workspace.message.emit(" ".join(flag.text for flag in blow.flags), True)
-        self._show_saved(blow, record)
-        self.picks.refresh(blow.shot_id)
+        if blow.id != self._saved_id:  # it was left unjudged by an earlier run
+            self._show_saved(blow)
+        self.picks.show_trace(blow.shot_id, 0)
 
     def show_judged(self, blow: Blow, status: Status) -> None:
         self._verdict = None
@@ -151,11 +197,12 @@ class ShootPage(Page):
             return
         self.picks.reset()
         self.shot_break.draw(Figure(title="Shot break", x_label="ms"))
-        survey = self._workspace.survey
-        self._mistimed = None
-        for blow in survey.blows()[-1:] if survey else ():
+        survey, self._mistimed, self._cable_m = self._workspace.survey, None, None
+        for blow in survey.blows(self.picks.shot_id)[-1:] if survey and self.picks.shot_id else ():
+            assert survey is not None
             self._mistimed = blow if may_be_mistimed(blow) else None
-            self._show_saved(blow, None)
+            self._cable_m = planned_shot(survey, survey.shot(blow.shot_id)).receiver_x_m
+            self._show_saved(blow)
         self._rest()
 
     def _rest(self) -> None:
@@ -170,31 +217,53 @@ class ShootPage(Page):
             self.task.setText("Open a survey first.")
             self._offer("Go to Start", lambda: workspace.go_to.emit("Start"))
         elif workspace.spread_plan is None:
-            self.task.setText("Plan a spread, or open another recorder's files.")
+            self.task.setText(f"Line {workspace.line.name}: plan a spread, or take another seismograph's records.")
             self._offer("Go to Plan", lambda: workspace.go_to.emit("Plan"))
         else:
-            self.task.setText("Connect the recorder to start, or to carry on.")
+            self.task.setText(f"Line {workspace.line.name}: connect the recorder to start, or to carry on.")
             self._offer("Connect", self._start)
 
     def _start(self) -> None:
         workspace, survey, plan = self._workspace, self._workspace.survey, self._workspace.spread_plan
         assert survey is not None
         assert plan is not None
-        relay = ShotRelay(workspace, self)
+        relay, line = ShotRelay(workspace, self), workspace.line.name
 
         def work() -> None:
             with workspace.instruments(max(len(spread.geophones_x_m) for spread in plan.spreads)) as (rig, _):
-                shoot(survey, rig, plan, observer=relay)
+                shoot(survey, rig, plan, observer=relay, line=line)
 
-        workspace.acquire(work, relay.stop.set, self._ended)
-        self._relay, self._progress, self._is_done = relay, None, False
+        self._run(relay, work)
         self._uses_tone = workspace.rig is None or workspace.rig.shot_break.kind is TriggerKind.TONE
         self._noise_timer.start()
+
+    def _ask_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(
+            self, "Choose the folder in which the seismograph saves its records"
+        ):
+            workspace, relay = self._workspace, ShotRelay(self._workspace, self)
+            workspace.use_line(workspace.line.name)
+            drop = DropFolder(name, Overrides(), workspace.warn)
+            self._run(relay, partial(relay.watch, workspace.open_survey(), workspace.line, drop))
+
+    def _run(self, relay: ShotRelay, work: Callable[[], None]) -> None:
+        self._workspace.acquire(work, relay.stop.set, self._ended)
+        self._relay, self._is_done, self._is_stale = relay, False, False
         self._light("CONNECTING", widgets.AMBER)
-        workspace.message.emit("", False)
+        self._offer("Wait", None)
+
+    def _shoot_on(self) -> None:
+        if self._is_done:
+            self._start()
+
+    def _look_again(self) -> None:
+        """At the prompt at once, and otherwise when the run next comes to it."""
+        self._is_stale = not self._moves[0].isEnabled()
+        if not self._is_stale:
+            self._order(Step.LOOK_AGAIN)
 
     def _ended(self, error: BaseException | None) -> None:
-        self._relay = None
+        self._relay = self._detours.progress = None
         self._noise_timer.stop()
         self._rest()
         if error is None:
@@ -210,20 +279,20 @@ class ShootPage(Page):
         workspace, model = self._workspace, self.picks.model
         if not self._is_done:
             return
-        longer = with_advised_shot(workspace.spread_plan, model) if workspace.spread_plan and model else None
+        is_advised = model is not None and self._detours.detours().advised_x_m(model) is not None
 
         def add_shot() -> None:
-            workspace.spread_plan = longer
-            self._start()
+            assert model is not None
+            self._detours.take(lambda detours: detours.add_advised(model))
 
         advice = model.advice.text if model and model.advice else ""
         self.detail.setText(f"{advice} Check the picks before you pull up the cable.".strip())
-        other = ("C", "Add that shot", add_shot) if longer else ("C", "Carry on", self._start)
+        other = ("C", "Add that shot", add_shot) if is_advised else ("C", "Carry on", self._start)
         self._offer("Go to Sounding", lambda: workspace.go_to.emit("Sounding"), other)
 
     def _act(self, action: Callable[[], object]) -> None:
-        """While a run is going, each offer can be taken only once."""
-        if self._relay is not None:
+        """While a run is going, each offer can be taken only once, unless it just opens a dialog."""
+        if self._relay is not None and action is not self._repeats:
             self._offer(self.main.text().partition("\n")[0], None)
         action()
 
@@ -235,7 +304,9 @@ class ShootPage(Page):
         *,
         key: str = "Return",
         moves: bool = False,
+        repeats: Callable[[], object] | None = None,
     ) -> None:
+        self._repeats = repeats
         self.main.relabel(text, key)
         self.main.setEnabled(action is not None)
         self._on_main = action or self._on_main
@@ -247,7 +318,9 @@ class ShootPage(Page):
             button.setEnabled(moves)
         is_between_blows = moves or self._relay is None or (self._verdict is not None and action is not None)
         self.zero.setVisible(self._mistimed is not None and is_between_blows)
-        self._open.setEnabled(self._relay is None and self._workspace.survey is not None)
+        self._detours.enable(at_a_shot=moves, at_the_end=self._is_done)
+        for button in self._idle:
+            button.setEnabled(self._relay is None and self._workspace.survey is not None)
 
     def _order(self, step: Step | None) -> None:
         if self._relay:
@@ -265,12 +338,10 @@ class ShootPage(Page):
         if self.lamp.text() == "WAIT" and self._uses_tone and time.monotonic() - self._lit > 0.8:
             self._light("NO TONE", widgets.AMBER, "no tone")
 
-    def _prompt_cable(self, progress: ShotProgress) -> None:
-        cable = cable_text(progress.shot.receiver_x_m, progress.shot.receiver_y_m)
-        moved = self._progress is not None and self._progress.shot.receiver_x_m != progress.shot.receiver_x_m
-        if progress.shot.receiver_y_m:
-            cable = "Off the line, as in the stake-out table"
-        self.detail.setText(f"MOVE THE CABLE: {cable}." if moved else f"{cable}.")
+    def _prompt_cable(self, shot: SurveyShot) -> None:
+        cable = "Off the line, as in the stake-out table" if shot.receiver_y_m else cable_text(shot.receiver_x_m)
+        is_moved = self._cable_m not in (None, planned_shot(self._workspace.open_survey(), shot).receiver_x_m)
+        self.detail.setText(f"MOVE THE CABLE: {cable}." if is_moved else f"{cable}.")
 
     def _show_blow(self, title: str, record: ShotRecord | None) -> None:
         self._blow_shown = number = self._blow_shown + 1
@@ -279,9 +350,8 @@ class ShootPage(Page):
             lambda picks_s: self.picks.last_blow.draw(title, record, picks_s) if number == self._blow_shown else None,
         )
 
-    def _show_saved(self, blow: Blow, record: ShotRecord | None) -> None:
-        survey = self._workspace.survey
-        assert survey is not None
+    def _show_saved(self, blow: Blow) -> None:
+        survey, self._saved_id = self._workspace.open_survey(), blow.id
 
         def show(loaded: tuple[ShotRecord, ShotRecord | None]) -> None:
             self._show_blow(f"Last blow, no. {blow.id}", loaded[0])
@@ -289,20 +359,12 @@ class ShootPage(Page):
                 error_s = None if may_be_mistimed(blow) else blow.break_error_s
                 self.shot_break.draw(break_trace.close_up(loaded[1], blow.trigger_delay_s or 0, error_s))
 
-        self._workspace.analyse(lambda: (record or survey.record(blow.id), survey.break_trace(blow.id)), show)
+        self._workspace.analyse(lambda: (survey.record(blow.id), survey.break_trace(blow.id)), show)
 
     def _take_back(self) -> None:
         """Takes the latest accepted blow of the shot on screen out of its stack."""
-        survey, shot_id = self._workspace.survey, self.picks.shot_id
-        accepted = (
-            [blow for blow in survey.blows(shot_id) if blow.status is Status.ACCEPTED] if survey and shot_id else []
-        )
-        if survey and accepted:
-            survey.set_blow_status(accepted[-1].id, Status.REJECTED)
-            self._workspace.message.emit(f"Blow {accepted[-1].id} is out of the stack, but kept on the disk.", False)
-            self.picks.refresh()
-            if self._moves[0].isEnabled() and self._progress:
-                self._order(Step.PREVIOUS_SHOT if shot_id == self._progress.shot.id - 1 else None)
+        if self.picks.shot_id:
+            self._workspace.tell_change(take_back(self._workspace.open_survey(), self.picks.shot_id))
 
     def _set_zero(self) -> None:
         survey, blow = self._workspace.survey, self._mistimed
@@ -316,15 +378,12 @@ class ShootPage(Page):
         self._mistimed = retimed if may_be_mistimed(retimed) else None
         self.zero.setVisible(self._mistimed is not None)
         self._retimed = retimed
-        self._show_saved(retimed, None)
+        self._show_saved(retimed)
         if question := self._verdict:
             self._act(lambda: question.answer(False))  # the new blow takes its place
         else:
             self.show_judged(blow, Status.REJECTED)
             self._order(None)  # which has the shot's blows counted again
-
-    def _open_files(self) -> None:
-        open_files(self, self._workspace, lambda shot: self.picks.refresh(shot.id))
 
     def _enlarge(self, large: bool) -> None:
         for part in (self.picks.last_blow, self._strip):

@@ -8,12 +8,22 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from daq.acquire import read_rig
+from daq.acquire.rig.registry import TYPED
 from daq.console.rig_form import RigForm
 from daq.console.widgets import Action, Page, choice, column, label, row
 from daq.console.workspace import Workspace
-from daq.errors import InputError
-from daq.survey import Survey
+from daq.errors import InputError, StorageError
+from daq.survey import Site, Survey
 from daq.survey.core import is_survey
+from daq.workflows.settings import set_site
+from planner import LengthUnit
+
+_SIMULATOR, _REAL, _SIMULATED_TYPED = range(3)
+_KINDS = {
+    "The simulator, for practice": _SIMULATOR,
+    "Real instruments, as chosen below; or none, to open files": _REAL,
+    "The simulator, with a meter whose readings are typed": _SIMULATED_TYPED,
+}
 
 
 def _unused_folder() -> Path:
@@ -26,7 +36,10 @@ class StartPage(Page):
         super().__init__()
         self._workspace = workspace
         self.folder = QLineEdit(str(_unused_folder()))
-        self.kind = choice((("The simulator, for practice", True), ("Real instruments, as chosen below", False)))
+        self.details = {key: QLineEdit(placeholderText=key.capitalize()) for key in ("site", "client", "operator")}
+        self.unit = choice((("Metres", LengthUnit.METRES.value), ("Feet", LengthUnit.FEET.value)))
+        self._shown_site: dict[str, str] = {}
+        self.kind = choice(_KINDS.items())
         self.form, self.found = RigForm(), label()
         self.main = Action("Return", "", self.open, "main")
         self.main.setFixedWidth(330)
@@ -34,6 +47,7 @@ class StartPage(Page):
             column(
                 label("Survey folder", "heading"),
                 row((self.folder, 1), Action("Ctrl+O", "Browse", self._browse)),
+                row(*((box, 2) for box in self.details.values()), (self.unit, 1)),
                 label("Instruments", "heading"),
                 row(
                     (self.kind, 1),
@@ -46,27 +60,32 @@ class StartPage(Page):
             )
         )
         self.setFocusProxy(self.folder)
-        self.kind.currentIndexChanged.connect(lambda: self.form.setEnabled(not self.kind.currentData()))
+        self.kind.currentIndexChanged.connect(lambda: self.form.setEnabled(self.kind.currentData() == _REAL))
         self.form.setEnabled(False)
         self.folder.textChanged.connect(self._folder_changed)
+        workspace.changed.connect(lambda: self._folder_changed(recall_rig=False))
         self._folder_changed()
         self._scan()
 
     def load_rig_file(self, path: Path) -> None:
         self.form.show_rig(read_rig(path).model_dump(mode="json"))
-        self.kind.setCurrentIndex(1)
+        self.kind.setCurrentIndex(_REAL)
 
     def open(self) -> None:
         workspace, folder = self._workspace, self._path()
         if workspace.busy:
             raise InputError("A measurement is running. Stop it with Esc first.")
-        rig = None if self.kind.currentData() else self.form.rig()
+        rig = self.form.rig() if self.kind.currentData() == _REAL else None
         same = workspace.survey is not None and workspace.survey.folder.resolve() == folder.resolve()
-        survey = (
-            workspace.survey
-            if same and workspace.survey
-            else Survey(folder, write=True, on_damage=workspace.report_damage)
-        )
+        survey = workspace.survey if same and workspace.survey else Survey(folder, write=True, on_damage=workspace.warn)
+        typed = {key: box.text() for key, box in self.details.items()} | {"unit": self.unit.currentData()}
+        try:
+            set_site(survey, {key: text for key, text in typed.items() if text != self._shown_site[key]})
+        except InputError:
+            if not same:
+                survey.close()
+            raise
+        workspace.simulates_typed_meter = self.kind.currentData() == _SIMULATED_TYPED
         workspace.use(survey, rig)
         self._folder_changed(recall_rig=False)
         workspace.go_to.emit("Shoot" if survey.shots() else "Sounding" if survey.soundings() else "Plan")
@@ -77,17 +96,31 @@ class StartPage(Page):
     def _folder_changed(self, _: str = "", *, recall_rig: bool = True) -> None:
         exists = is_survey(self._path())
         self.main.relabel("Open the survey" if exists else "Create the survey")
-        if exists and recall_rig:  # so that carrying on needs no choosing
-            runs = []
-            # Opening the survey will say what is wrong with it.
-            with suppress(InputError), Survey(self._path(), on_damage=lambda _: None) as survey:
-                runs = [run for run in survey.runs() if run.rig]
-            if runs:
-                self.kind.setCurrentIndex(0 if runs[-1].simulated else 1)
-            if runs and not runs[-1].simulated:
-                self.form.show_rig(
-                    {name: table for run in runs for name, table in run.rig.items() if table and not run.simulated}
+        runs, site = [], Site()
+        # Opening the survey will say what is wrong with it.
+        with suppress(InputError, StorageError), Survey(self._path(), on_damage=lambda _: None) as survey:
+            runs, site = [run for run in survey.runs() if run.rig], survey.site()
+            if recall_rig and survey.runs_with_data():  # so that carrying on needs no choosing
+                is_typed = any((run.rig.get("source") or {}).get("driver") == TYPED for run in runs)
+                self.kind.setCurrentIndex(
+                    _REAL if not survey.simulated else _SIMULATED_TYPED if is_typed else _SIMULATOR
                 )
+        if recall_rig and runs and not runs[-1].simulated:
+            self.kind.setCurrentIndex(_REAL)
+            self.form.show_rig(
+                {name: table for run in runs for name, table in run.rig.items() if table and not run.simulated}
+            )
+        self._show_site(site)
+
+    def _show_site(self, site: Site) -> None:
+        """What the crew has typed stays, while it turns from one folder to another."""
+        stored = {key: str(getattr(site, key)) for key in (*self.details, "unit")}
+        for key, box in self.details.items():
+            if box.text() == self._shown_site.get(key, ""):
+                box.setText(stored[key])
+        if self.unit.currentData() == self._shown_site.get("unit", LengthUnit.METRES):
+            self.unit.setCurrentIndex(self.unit.findData(stored["unit"]))
+        self._shown_site = stored
 
     def _scan(self) -> None:
         self.found.setText(self.form.scan(anew=self.isVisible() and not self._workspace.busy))

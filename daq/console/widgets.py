@@ -3,26 +3,24 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QLocale, Qt, QTimer
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence, QValidator
 from PySide6.QtWidgets import (
-    QAbstractItemView,
     QBoxLayout,
     QComboBox,
     QDoubleSpinBox,
     QFormLayout,
     QHBoxLayout,
-    QHeaderView,
     QLabel,
     QLayout,
     QPushButton,
     QSizePolicy,
-    QTableWidget,
-    QTableWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
 from daq.acquire import CurrentState
+from planner import PlanError
+from planner.tape import Length, off_tape, on_tape, parse_length, parse_speed
 
 STYLE = """
 * { font-size: 18px; color: black; }
@@ -71,6 +69,7 @@ class Action(QPushButton):
         if self.property("role") == "main":
             self.setStyleSheet(f"background: {RED};" if self.key == "Esc" else "")
         shown = QKeySequence(self.key).toString(QKeySequence.SequenceFormat.NativeText).replace("Return", "Enter")
+        text = text.replace("&", "&&")  # a name may have one, which Qt would take for a shortcut
         self.setText(f"{text}\n[{shown}]" if self.property("role") else f"{text} [{shown}]")
 
 
@@ -129,6 +128,43 @@ def number(
     return box
 
 
+class LengthBox(QDoubleSpinBox):
+    """Holds metres, or metres a second. It shows them on the tape, and takes "30 ft" or "9 m" as typed."""
+
+    def __init__(
+        self, value_m: float, low_m: float, high_m: float, *, step: float = 1, per: str = "", at_low: str = ""
+    ):
+        self._step, self._per = step, per
+        super().__init__(decimals=6, minimum=low_m, maximum=high_m)
+        self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
+        self.setSpecialValueText(at_low)
+        self.setValue(value_m)
+
+    def show_unit(self) -> None:
+        """After the tape has changed."""
+        self.setPrefix("")  # which has the text made again
+
+    def stepBy(self, steps: int) -> None:  # noqa: N802
+        self.setValue(off_tape((round(on_tape(self.value()) / self._step) + steps) * self._step))
+        self.selectAll()
+
+    def textFromValue(self, value: float) -> str:  # noqa: N802
+        return f"{Length(value):.6g}{self._per}"
+
+    def valueFromText(self, text: str) -> float:  # noqa: N802
+        return parse_speed(text) if self._per else parse_length(text)
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        try:
+            is_usable = text == self.specialValueText() or self.minimum() <= self.valueFromText(text) <= self.maximum()
+        except PlanError:
+            is_usable = False
+        return QValidator.State.Acceptable if is_usable else QValidator.State.Intermediate, text, position
+
+    def fixup(self, text: str) -> str:
+        return text
+
+
 def choice(options: Iterable[tuple[str, object]]) -> QComboBox:
     box = QComboBox()
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -181,33 +217,3 @@ def boxed(layout: QLayout, *, width: int = 0, height: int = 0) -> QWidget:
     if height:
         box.setFixedHeight(height)
     return box
-
-
-class Table(QTableWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self.verticalHeader().hide()
-        self.horizontalHeader().setStretchLastSection(True)
-        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-
-    def fill(self, headings: Sequence[str], rows: Sequence[Sequence[str]], red_rows: Iterable[int] = ()) -> None:
-        self.setRowCount(0)
-        self.setColumnCount(len(headings))
-        self.setHorizontalHeaderLabels(list(headings))
-        self.setRowCount(len(rows))
-        red = set(red_rows)
-        for down, cells in enumerate(rows):
-            for across, cell in enumerate(cells):
-                item = QTableWidgetItem(cell)
-                if down in red:
-                    item.setForeground(QColor(RED))
-                self.setItem(down, across, item)
-
-    def turn_page(self, pages: int) -> None:
-        bar = self.verticalScrollBar()
-        bar.setValue(bar.value() + pages * bar.pageStep())

@@ -1,6 +1,7 @@
 """The console's window: its pages, its keys, and a safe way out."""
 
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from types import TracebackType
@@ -10,19 +11,29 @@ from PySide6.QtGui import QCloseEvent, QColor, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QSizePolicy, QStackedWidget, QWidget
 
 from daq.acquire import CurrentState
+from daq.console.dialogs import Field, ask_text
+from daq.console.line_model import LineModel
 from daq.console.plan_page import PlanPage
+from daq.console.positions_page import PositionsPage
+from daq.console.records_page import RecordsPage
 from daq.console.report_page import ReportPage
 from daq.console.shoot_page import ShootPage
 from daq.console.sound_page import SoundPage
 from daq.console.sounds import Sounds
 from daq.console.start_page import StartPage
+from daq.console.tables import EditableTable
+from daq.console.times_page import TimesPage
 from daq.console.widgets import CURRENT_LAMPS, RED, STYLE, Action, Page, boxed, column, key_name, label, row
 from daq.console.workspace import Simulator, Workspace, explain
 from daq.signals import RESUME_SIGNALS, STOP_SIGNALS, handled
+from daq.survey import Survey
 from daq.survey.core import is_survey
+from daq.survey.names import unused_name
+from daq.workflows.outcomes import redone, undone
 
 _MAY_REPEAT = {"Up", "Down", "Left", "Right", "+", "-", "=", "PgUp", "PgDown"}
 _TYPING_KEYS = {"Up", "Down", "Left", "Right", "Home", "Del", "Backspace", "Space", "Ctrl+Z"}
+_LONGEST_MESSAGE = 400  # letters, so that it cannot push the page off the screen
 
 
 class Console(QWidget):
@@ -30,30 +41,41 @@ class Console(QWidget):
         super().__init__(windowTitle="shotbreak")
         self.workspace = workspace = Workspace(simulator)
         self.sounds = Sounds(workspace)
+        self.line_model = model = LineModel(workspace)
         self.start, self.plan = StartPage(workspace), PlanPage(workspace)
-        self.shoot, self.sound = ShootPage(workspace, self.sounds), SoundPage(workspace, self.sounds)
-        self.report = ReportPage(workspace)
+        self.shoot, self.sound = ShootPage(workspace, model, self.sounds), SoundPage(workspace, self.sounds)
+        self.report, self.times = ReportPage(workspace, model), TimesPage(workspace, model)
+        self.positions, self.records = PositionsPage(workspace, model), RecordsPage(workspace)
         self._pages: dict[str, Page] = {
             "Start": self.start,
             "Plan": self.plan,
             "Shoot": self.shoot,
             "Sounding": self.sound,
             "Report": self.report,
+            "Times": self.times,
+            "Positions": self.positions,
+            "Records": self.records,
         }
         self._stack, self._tabs = QStackedWidget(), {}
         for number, (name, page) in enumerate(self._pages.items(), 1):
             self._stack.addWidget(page)
-            self._tabs[name] = Action(f"F{number}", name, partial(self.go_to, name))
+            self._tabs[name] = Action(f"F{number}", name, partial(self.go_to, name), "small")
+            self._tabs[name].setMinimumWidth(76)
             self._tabs[name].setCheckable(True)
         self.heading, self.message = label(role="heading"), label()
         self.heading.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.heading.setWordWrap(False)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.message.setMinimumHeight(26)
-        mute = Action("F9", "Mute", lambda: setattr(self.sounds, "muted", mute.isChecked()))
+        mute = Action("F9", "Mute", lambda: setattr(self.sounds, "muted", mute.isChecked()), "small")
         mute.setCheckable(True)
-        self._stop = Action("Esc", "Stop", workspace.stop)
-        self._bar = boxed(row(*self._tabs.values(), (self.heading, 1), mute, self._stop))
+        self._stop = Action("Esc", "Stop", workspace.stop, "small")
+        self._line = Action("F10", "Line", self._ask_line, "small")
+        history = [
+            Action("Ctrl+Z", "Undo", lambda: self._replay(undone), "small"),
+            Action("Ctrl+Y", "Redo", lambda: self._replay(redone), "small"),
+        ]
+        self._bar = boxed(row(*self._tabs.values(), (self.heading, 1), self._line, *history, mute, self._stop))
         layout = column(self._bar, (self._stack, 1), self.message)
         layout.setContentsMargins(10, 8, 10, 6)
         self.setLayout(layout)
@@ -66,6 +88,8 @@ class Console(QWidget):
         workspace.message.connect(self.say)
         workspace.current_changed.connect(self._show_current)
         workspace.opened.connect(self._show_heading)
+        workspace.changed.connect(self._show_heading)
+        model.updated.connect(self._show_heading)
         workspace.busy_changed.connect(self._busy_changed)
         application = QApplication.instance()
         assert application is not None
@@ -80,7 +104,7 @@ class Console(QWidget):
         self._pages[name].setFocus()
 
     def say(self, text: str, warning: bool) -> None:
-        self.message.setText(text)
+        self.message.setText(text if len(text) <= _LONGEST_MESSAGE else f"{text[:_LONGEST_MESSAGE]} ...")
         self.message.setStyleSheet(f"background: {'#ffe680' if text and warning else 'white'}; padding: 0 4px;")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:  # noqa: N802
@@ -119,8 +143,25 @@ class Console(QWidget):
         self.sounds.close()
         self.workspace.close()
 
+    def _ask_line(self) -> None:
+        names = [line.name for line in self.workspace.open_survey().lines()]
+        listed = f"This survey has the lines {', '.join(names)}. " if names else ""
+        field = Field("line", "Line", example=f"such as {unused_name('L', names)}")
+        ask_text(
+            self,
+            "Line",
+            f"{listed}Type a line's name to turn to it, or a new name to start one.",
+            field,
+            self.workspace.use_line,
+        )
+
+    def _replay(self, replay: Callable[[Survey], str]) -> None:
+        """Behind any pick that is still to be saved."""
+        self.workspace.analyse(partial(replay, self.workspace.open_survey()), self.workspace.tell_change)
+
     def _busy_changed(self) -> None:
         self._stop.setEnabled(self.workspace.busy)
+        self._show_heading()
         if self._closing and not self.workspace.busy:
             self.close()
 
@@ -132,9 +173,11 @@ class Console(QWidget):
 
     def _show_heading(self) -> None:
         survey, rig = self.workspace.survey, self.workspace.rig
-        name = survey.folder.resolve().name if survey else ""
-        if survey and (rig is None or rig.simulated):
+        name = survey.site().site or survey.folder.resolve().name if survey else ""
+        # By its data, and only while it has none by the instruments that are chosen.
+        if survey and (survey.simulated if survey.runs_with_data() else rig is None or rig.simulated):
             name += " (simulated)"
+        self._line.relabel(f"Line {self.workspace.line.name[:12]}" if survey else "Line")
         if self._current.is_dangerous:
             alarm, _ = CURRENT_LAMPS[self._current]
             self.heading.setText(f"{alarm}: Esc stops" if self._current is CurrentState.ON else alarm)
@@ -150,6 +193,10 @@ class Console(QWidget):
 
 
 def _is_typing(widget: QWidget, key: str) -> bool:
+    if isinstance(widget, EditableTable):
+        return len(key) == 1 or key in _TYPING_KEYS - {"Ctrl+Z"}
+    if isinstance(widget, QLineEdit) and widget.property("begins_with_a_number") and not widget.text():
+        return key[0] in "0123456789.,+-"  # so the page's keys work until a value is begun
     if not isinstance(widget, QLineEdit | QAbstractSpinBox | QComboBox):
         return False
     return len(key) == 1 or key in _TYPING_KEYS or (key == "Return" and bool(widget.property("takes_enter")))

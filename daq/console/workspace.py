@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
+from contextvars import copy_context
 from functools import partial
 from typing import Any, TypeVar
 
@@ -15,14 +16,17 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from daq.acquire import Rig, Stopped
 from daq.acquire.resistivity.safety import Safety
 from daq.errors import InputError, StorageError
-from daq.survey import Survey
+from daq.survey import Survey, SurveyLine
+from daq.survey.blow_writer import BlowWriter
+from daq.workflows.outcomes import as_one_change
 from drivers import InstrumentError
 from drivers.meters.manual import Panel
 from planner import PlanError, SoundingPlan, SpreadPlan
+from planner.tape import LengthUnit, set_tape_unit
 
 Instruments = AbstractContextManager[tuple[Rig, Panel | None]]
-Simulator = Callable[[int], Instruments]
-"""Starts a recorder with so many geophones, or for 0 the meters."""
+Simulator = Callable[[int, bool], Instruments]
+"""Starts a recorder with so many geophones, or for 0 the meters, which may be one whose readings are typed."""
 
 Result = TypeVar("Result")
 
@@ -41,7 +45,12 @@ def explain(error: BaseException) -> str:
 
 class Workspace(QObject):
     opened = Signal()
+    """Another survey, or another line."""
+    changed = Signal()
+    """Something in the survey was corrected, set or undone."""
     planned = Signal()
+    trace_wanted = Signal(int, int)
+    """A shot's number and a channel."""
     busy_changed = Signal()
     message = Signal(str, bool)
     """Its text, and whether it is a warning."""
@@ -55,12 +64,12 @@ class Workspace(QObject):
         self.survey: Survey | None = None
         self.rig: Rig | None = None
         """None for the simulator."""
+        self.simulates_typed_meter = False
+        self.line_id: int | None = None
         self.spread_plan: SpreadPlan | None = None
+        """That of the line at hand."""
         self.sounding_plan: SoundingPlan | None = None
-        self.layers: int | None = None
-        self.method: str | None = None
-        """For refraction; None lets the data choose."""
-        self.tomogram = False
+        """One that was made on the Plan page, and that no sounding has taken up yet."""
         self._simulator = simulator
         self._analysis = ThreadPoolExecutor(1, "analysis")
         self._acquisition: threading.Thread | None = None
@@ -79,18 +88,51 @@ class Workspace(QObject):
         """Whether instruments are open."""
         return self._acquisition is not None
 
+    @property
+    def line(self) -> SurveyLine:
+        """The line at hand, as the survey has it now. A survey with none gets its first when that is needed."""
+        survey = self.open_survey()
+        lines = survey.lines()
+        return next((line for line in lines if line.id == self.line_id), None) or survey.last_line() or survey.line()
+
+    def open_survey(self) -> Survey:
+        if self.survey is None:
+            raise InputError("Open a survey first, on the Start page.")
+        return self.survey
+
     def instruments(self, geophones: int) -> Instruments:
-        return self._simulator(geophones) if self.rig is None else nullcontext((self.rig, None))
+        if self.rig is None:
+            return self._simulator(geophones, self.simulates_typed_meter)
+        return nullcontext((self.rig, None))
 
     def use(self, survey: Survey, rig: Rig | None) -> None:
-        if self.survey is not survey:
+        is_another, self.rig = self.survey is not survey, rig
+        if is_another:
             self._analysis.submit(self.survey.close if self.survey else lambda: None)
-            soundings = survey.soundings()
-            self.spread_plan, self.sounding_plan = survey.plan(), soundings[-1].plan if soundings else None
-        self.survey, self.rig = survey, rig
+            self.survey, self.line_id, self.sounding_plan = survey, None, None
+            self.line_id, self.spread_plan = self.line.id, survey.plan(self.line.id)
+        set_tape_unit(survey.site().unit)
         self.opened.emit()
 
-    def report_damage(self, text: str) -> None:
+    def use_line(self, name: str) -> None:
+        """It is made if it is new."""
+        if self.busy:
+            raise InputError("A measurement is running. Stop it with Esc before you turn to another line.")
+        survey = self.open_survey()
+        self.line_id = BlowWriter(survey).line_named(name).id
+        self.spread_plan = survey.plan(self.line_id)
+        self.opened.emit()
+
+    def change(self, correct: Callable[[], object]) -> None:
+        """Make one change of the survey, tell the crew, and have every page follow."""
+        self.tell_change(as_one_change(self.open_survey(), correct))
+
+    def tell_change(self, text: str) -> None:
+        set_tape_unit(self.open_survey().site().unit)
+        self.changed.emit()
+        self.message.emit(text, False)
+
+    def warn(self, text: str) -> None:
         """From any thread."""
         self.post(self.message.emit, text, True)
 
@@ -108,7 +150,7 @@ class Workspace(QObject):
                 self.post(self.message.emit, explain(error), True)
 
         if not self._closed:
-            self._analysis.submit(run)
+            self._analysis.submit(copy_context().run, run)  # with the survey's unit
 
     def acquire(
         self, work: Callable[[], None], stop: Callable[[], None], ended: Callable[[BaseException | None], None]
@@ -132,7 +174,10 @@ class Workspace(QObject):
             else:
                 self.post(finish, None)
 
-        self._acquisition, self._stop = threading.Thread(target=run, name="acquisition"), stop
+        self._acquisition, self._stop = (
+            threading.Thread(target=copy_context().run, args=[run], name="acquisition"),
+            stop,
+        )
         self._acquisition.start()
         self.busy_changed.emit()
 
@@ -150,6 +195,7 @@ class Workspace(QObject):
         if self.survey:
             self.survey.close()
         gc.enable()
+        set_tape_unit(LengthUnit.METRES)
 
     def _tick(self) -> None:
         self._ticked_s = time.monotonic()

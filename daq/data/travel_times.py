@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.data.wording import counted, with_warnings
+from planner.tape import Length
 
 Array = NDArray[np.float64]
 
@@ -40,7 +41,7 @@ class TravelTimes:
             summary = (
                 f"{counted(len(times_ms), 'first break')} of {times_ms.min():.1f} to {times_ms.max():.1f} ms from "
                 f"{counted(len(np.unique(self.source_x_m)), 'shot')}, at geophones from {np.min(self.receiver_x_m):g} "
-                f"to {np.max(self.receiver_x_m):g} m."
+                f"to {Length(np.max(self.receiver_x_m))}."
             )
         return with_warnings([summary], self.warnings)
 

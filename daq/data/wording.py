@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from planner.tape import on_tape
+
 RANGE_IN_ERRORS = 1.645
 """A 90 % range reaches this many standard deviations each way."""
 
@@ -15,6 +17,16 @@ def with_range(value: float, bounds: tuple[float, float]) -> str:
     """As "7.1 (6.8 to 7.5)"."""
     is_fixed = bounds[1] - bounds[0] < 1e-9 * value
     return f"{figure_text(value)} ({'fixed' if is_fixed else ' to '.join(map(figure_text, bounds))})"
+
+
+def length_figure(length_m: float) -> str:
+    """As `figure_text`, on the tape and without the unit."""
+    return figure_text(on_tape(length_m))
+
+
+def length_with_range(length_m: float, bounds_m: tuple[float, float]) -> str:
+    """As `with_range`, on the tape and without the unit."""
+    return with_range(on_tape(length_m), (on_tape(bounds_m[0]), on_tape(bounds_m[1])))
 
 
 def counted(count: int, noun: str) -> str:

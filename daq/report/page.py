@@ -6,21 +6,34 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from daq.data.wording import figure_text
 from daq.files import StrPath, write_file
 from daq.interpret import survey_stations, survey_strikes
 from daq.interpret.refraction.interpret import METHODS
 from daq.interpret.refraction.model import further_lines, layer_rows
 from daq.report.svg import figure_svg
-from daq.survey import Status, Survey, SurveySounding
+from daq.survey import Status, Survey, SurveyLine, SurveySounding
 from daq.text import plain_text
 from daq.views import lateral, log, refraction, sections, sounding
 from daq.views.classical import CHECK_HEADINGS, cross_checks
+from daq.views.clock import local_clock
+from daq.views.positions import POSITION_HEADINGS, meter_cells, position_rows
 from daq.views.stakes import stake_cells
 from daq.views.wiggles import gather_figure
 from daq.workflows.assessment import assess_sounding
-from daq.workflows.refraction import refract_by_methods, travel_times_of
+from daq.workflows.places import sounding_places_m
+from daq.workflows.positions import line_positions
+from daq.workflows.refraction import refraction_job
+from daq.workflows.settings import (
+    LINE_SETTINGS,
+    SITE_SETTINGS,
+    SOUNDING_SETTINGS,
+    line_texts,
+    site_texts,
+    sounding_texts,
+    summary,
+)
 from daq.workflows.survey_picks import survey_picks
+from planner.tape import Length, using_tape, with_tape_unit
 
 _SIGNATURE = b'<meta name="generator" content="shotbreak'
 _SEISMIC_TABLES = ("recorder", "shot_break", "shot_display")
@@ -36,22 +49,29 @@ def write_report(
     tomogram: bool = False,
     to_velocity_m_s: float | None = None,
 ) -> None:
-    """Write the field report as one HTML file. The options are those of `refract`.
+    """Write the field report as one HTML file. The options are those of `refract`, and overrule what is stored.
 
     The tomogram is also shown wherever the picks show a gradient. An earlier report is replaced, and any other file
     only with `overwrite`.
     """
+    options = {"layers": layers, "tomogram": tomogram or None, "to_velocity_m_s": to_velocity_m_s}
+    with using_tape(survey.site().unit):
+        html = plain_text(_html(survey, method, options), keep_lines=True)
+    write_file(Path(path), html.encode(), overwrite=overwrite or _is_report(Path(path)))
+
+
+def _html(survey: Survey, method: str | None, options: dict[str, Any]) -> str:
     templates = Environment(loader=PackageLoader("daq.report", "."), autoescape=True, undefined=StrictUndefined)
-    templates.filters |= {"svg": figure_svg, "figure": figure_text, "stakes": stake_cells}
-    runs, warnings = survey.runs(), list[str]()
-    html = templates.get_template("report.html.j2").render(
-        name=survey.folder.resolve().name,
+    templates.filters |= {"svg": figure_svg, "stakes": stake_cells, "meters": meter_cells}
+    templates.filters |= {"heading": with_tape_unit, "length": _length_text}
+    local, warnings = local_clock(survey), list[str]()
+    return templates.get_template("report.html.j2").render(
+        name=survey.site().site or survey.folder.resolve().name,
+        site=[row for row in summary(SITE_SETTINGS, site_texts(survey)) if row[0] != "Site"],
         version=version("shotbreak"),
-        days=sorted({run.started_utc[:10] for run in runs}),
-        simulated=any(run.simulated for run in survey.runs_with_data()),
-        seismic=_seismic(
-            survey, warnings, method, layers=layers, tomogram=tomogram or None, to_velocity_m_s=to_velocity_m_s
-        ),
+        days=sorted({local(run.started_utc)[:10] for run in survey.runs()}),
+        simulated=survey.simulated,
+        lines=[_line(survey, line, warnings, method, options) for line in survey.lines_with_blows()],
         soundings=[_sounding(survey, entry, warnings) for entry in survey.soundings()],
         stations=_stations(survey),
         strikes=survey_strikes(survey),
@@ -59,7 +79,10 @@ def write_report(
         log=(log.HEADINGS, log.log_rows(survey)),
         settings=_settings(survey),
     )
-    write_file(Path(path), plain_text(html, keep_lines=True).encode(), overwrite=overwrite or _is_report(Path(path)))
+
+
+def _length_text(length_m: float, style: str = "g") -> str:
+    return format(Length(length_m), style)
 
 
 def _is_report(path: Path) -> bool:
@@ -69,20 +92,24 @@ def _is_report(path: Path) -> bool:
         return _SIGNATURE in file.read(1000)
 
 
-def _seismic(survey: Survey, warnings: list[str], method: str | None, **options: Any) -> dict[str, Any] | None:
-    shots, gathers = survey.shots(), []
-    if not survey.blows():
-        return None
-    picked = survey_picks(survey).by_shot
+def _line(
+    survey: Survey, line: SurveyLine, warnings: list[str], method: str | None, options: dict[str, Any]
+) -> dict[str, Any]:
+    shots, picked, gathers, problems = survey.shots(line.id), survey_picks(survey, line).by_shot, [], []
     for shot in shots:
         if shot.id in picked and (stack := survey.stack(shot.id, skip_damaged=True)):
             gathers.append(gather_figure(f"{shot.title}, stack of {stack.stack}", stack, picked[shot.id].time_s))
         else:
-            warnings.append(f"{shot.title} has no accepted blow.")
-    model, *others = refract_by_methods(travel_times_of(survey), [method, *METHODS], **options)
+            problems.append(f"{shot.title} has no accepted blow.")
+    model, *others = refraction_job(survey, line.name).results([method, *METHODS], **options)
     figures = [refraction.travel_times(model.picks, model), *sections.all_sections(model)]
-    warnings += [*model.warnings, *([model.advice.text] if model.advice and not model.advice.complete else [])]
+    problems += [*model.warnings, *([model.advice.text] if model.advice and not model.advice.complete else [])]
+    warnings += [f"Line {line.name}: {text}" for text in problems]
     return {
+        "name": line.name,
+        "settings": summary(LINE_SETTINGS, line_texts(line)),
+        "positions": (POSITION_HEADINGS, position_rows(line_positions(survey, line))),
+        "points": (refraction.POINT_HEADINGS, refraction.point_rows(model)),
         "model": model,
         "notes": refraction.model_notes(model),
         "methods": (refraction.METHOD_HEADINGS, refraction.method_rows(others)) if model.interfaces else None,
@@ -113,6 +140,7 @@ def _sounding(survey: Survey, entry: SurveySounding, warnings: list[str]) -> dic
     return {
         "entry": entry,
         "contact": None,
+        "settings": summary(SOUNDING_SETTINGS, sounding_texts(entry)),
         "ratios": lateral.ratio_text(entry.plan.array, readings),
         "checks": (CHECK_HEADINGS, [check.row for check in checks]),
         "check_figures": [figure for check in checks for figure in check.figures],
@@ -124,7 +152,7 @@ def _sounding(survey: Survey, entry: SurveySounding, warnings: list[str]) -> dic
 
 
 def _stations(survey: Survey) -> dict[str, Any] | None:
-    if len({(entry.plan.x_m, entry.plan.y_m) for entry in survey.soundings()}) < 2:
+    if len(set(sounding_places_m(survey.soundings()))) < 2:
         return None
     stations = list(survey_stations(survey))
     table = lateral.STATION_HEADINGS, lateral.station_rows(stations)

@@ -9,6 +9,7 @@ from daq.errors import InputError
 from daq.files import write_file
 from daq.report.svg import figure_svg
 from daq.views.figure import Figure
+from planner.tape import with_tape_unit
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>{{ title }}</title>
@@ -29,5 +30,7 @@ def write_sheet(
     width = 1080 if len(figures) == 1 else 540
     drawings = [figure_svg(figure, width, 400) for figure in figures]
     page = Environment(autoescape=True).from_string(_PAGE)
-    html = page.render(title=title, width=width, drawings=drawings, headings=table[0], rows=table[1:])
+    html = page.render(
+        title=title, width=width, drawings=drawings, headings=map(with_tape_unit, table[0]), rows=table[1:]
+    )
     write_file(path, html.encode(errors="replace"), overwrite=overwrite)

@@ -1,20 +1,37 @@
 """The survey folder: raw data written once, and what is derived from them."""
 
 from daq.data.flag import Flag
-from daq.survey.entries import Blow, Event, RawSample, Reading, Run, Status, SurveyShot, SurveySounding
+from daq.survey.entries import (
+    Blow,
+    Change,
+    Event,
+    RawSample,
+    Reading,
+    Run,
+    Status,
+    SurveyLine,
+    SurveyShot,
+    SurveySounding,
+)
 from daq.survey.recovery import Recovery, recover_survey
+from daq.survey.settings import LineSettings, Site, SoundingSettings
 from daq.survey.store import Survey
 
 __all__ = [
     "Blow",
+    "Change",
     "Event",
     "Flag",
+    "LineSettings",
     "RawSample",
     "Reading",
     "Recovery",
     "Run",
+    "Site",
+    "SoundingSettings",
     "Status",
     "Survey",
+    "SurveyLine",
     "SurveyShot",
     "SurveySounding",
     "recover_survey",

@@ -30,6 +30,7 @@ class _Index:
     pretrigger_s: float
     record_length_s: float
     simulated: bool
+    line: str = "L1"
     break_error_s: float | None = None
     tone_hz: float | None = None
     trigger_delay_s: float | None = None
@@ -50,12 +51,13 @@ def blow_files(survey_folder: Path) -> dict[int, str]:
     return {blow_id: file_name(blow_id) for blow_id in ids if blow_id}
 
 
-def blow_bytes(blow_id: int, shot: SurveyShot, measured: Measurement, *, simulated: bool) -> bytes:
+def blow_bytes(blow_id: int, shot: SurveyShot, line_name: str, measured: Measurement, *, simulated: bool) -> bytes:
     """SEG-2, with enough in its notes to list the blow again if the database is lost."""
     index = {
         "shot_id": shot.id,
         **{name: getattr(shot, name) for name in ("spread", "name", "pretrigger_s", "record_length_s")},
         "simulated": simulated,
+        "line": line_name,
         **{name: getattr(measured, name) for name in ("break_error_s", "tone_hz", "trigger_delay_s")},
         "retimed_from": measured.settings.get(RETIMED_FROM),
         "flag_codes": [(flag.code, flag.doubtful) for flag in measured.flags],
@@ -70,6 +72,7 @@ class DescribedBlow:
     shot: SurveyShot
     measured: Measurement
     simulated: bool
+    line_name: str
 
 
 def described(record: ShotRecord) -> DescribedBlow | None:
@@ -106,7 +109,7 @@ def described(record: ShotRecord) -> DescribedBlow | None:
         settings={RETIMED_FROM: list(index.retimed_from)} if index.retimed_from else {},
         flags=flags,
     )
-    return DescribedBlow(shot, measured, index.simulated)
+    return DescribedBlow(shot, measured, index.simulated, index.line)
 
 
 def _written_index(record: ShotRecord) -> _Index | None:

@@ -1,19 +1,26 @@
-"""Adds shots and blows to a survey."""
+"""Adds lines, shots and blows to a survey."""
 
 import hashlib
 import itertools
 import json
-from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
+from typing import Any
 
 from daq.files import make_folder, write_file
 from daq.survey.blow_files import FOLDER_NAME, blow_bytes, file_name
-from daq.survey.core import now_utc
-from daq.survey.entries import Blow, Measurement, Status, SurveyShot
-from daq.survey.shots import SHOT_LISTS, ShotStore
-from daq.text import plain_text
-from planner import SpreadPlan
+from daq.survey.entries import Blow, Measurement, Status, SurveyLine, SurveyShot
+from daq.survey.names import usable_name
+from daq.survey.settings import LineSettings
+from daq.survey.shots import CHANNEL_LISTS, POSITION_LISTS, ShotStore
+from daq.text import is_same_name
+
+
+def shot_columns(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Fields of a shot, as the database holds them."""
+    lists = (*POSITION_LISTS, *CHANNEL_LISTS)
+    return {name: json.dumps(value or ()) if name in lists else value for name, value in values.items()}
 
 
 class BlowWriter:
@@ -24,43 +31,34 @@ class BlowWriter:
         """Without reading them all."""
         return int(self._db.query("SELECT count(*) AS count FROM blows")[0]["count"])
 
-    def _add_shot(self, shot: SurveyShot) -> SurveyShot:
-        return self.restore_shot(replace(shot, id=self._next_id("shots")))
+    def add_shot(self, shot: SurveyShot) -> SurveyShot:
+        return self.restore_shot(replace(shot, id=self.next_shot_id()))
 
     def restore_shot(self, shot: SurveyShot) -> SurveyShot:
         """Under its own number, in place of any damaged row."""
-        lists = {name: json.dumps(getattr(shot, name) or ()) for name in SHOT_LISTS}
-        self._db.insert("shots", replacing=True, **asdict(shot) | lists)
+        self._db.insert("shots", replacing=True, **shot_columns(asdict(shot)))
         return shot
+
+    def next_shot_id(self) -> int:
+        return self._next_id("shots")
 
     def _next_id(self, table: str) -> int:
         return int(self._db.query(f"SELECT coalesce(max(id), 0) + 1 AS id FROM {table}")[0]["id"])
 
-    def follow(self, plan: SpreadPlan) -> list[tuple[SurveyShot, int]]:
-        """Each planned shot with its wanted blows. One that the survey already has is carried on."""
-        known = defaultdict(list)
-        for shot in self._survey.shots():
-            known[replace(shot, id=0)].append(shot)
-        planned = []
+    def line_named(self, name: str | None) -> SurveyLine:
+        """It is made if it is new. Without a name, the line that the crew last worked on."""
         with self._db.transaction():
-            if plan != self._survey.plan():
-                self._db.insert("plans", utc=now_utc(), kind="spread", plan=plan.model_dump_json(by_alias=True))
-            for spread in plan.spreads:
-                for wanted in spread.shots:
-                    shot = SurveyShot(
-                        id=0,
-                        spread=plain_text(spread.name),
-                        name=plain_text(wanted.name),
-                        source_x_m=wanted.x_m,
-                        receiver_x_m=spread.geophones_x_m,
-                        source_y_m=wanted.y_m,
-                        receiver_y_m=spread.geophones_y_m or None,
-                        sample_interval_s=spread.sample_interval_s,
-                        record_length_s=spread.record_length_s,
-                        pretrigger_s=spread.pretrigger_s,
-                    )
-                    planned.append((known[shot].pop(0) if known[shot] else self._add_shot(shot), wanted.blows))
-        return planned
+            lines = self._survey.lines()
+            if name is None:
+                found, name = self._survey.last_line(), "L1"
+            else:
+                found = next((line for line in lines if is_same_name(line.name, name)), None)
+            if found is None:
+                line_id = max((line.id for line in lines), default=0) + 1
+                found = SurveyLine(id=line_id, name=usable_name(name, "line"), settings=LineSettings())
+            if not self._db.query("SELECT 1 FROM lines WHERE id = ?", found.id):
+                self._db.insert("lines", id=found.id, name=found.name)
+            return found
 
     def add_blow(self, shot: SurveyShot, run_id: int, measured: Measurement, status: Status = Status.PENDING) -> Blow:
         """A shot with the number 0 is new, and is listed together with its blow or not at all.
@@ -70,11 +68,12 @@ class BlowWriter:
         is_new_shot, unlisted = not shot.id, []
         shot = replace(shot, id=shot.id or self._next_id("shots"))
         simulated = any(row["simulated"] for row in self._db.query("SELECT simulated FROM runs WHERE id = ?", run_id))
+        line_name = next((line.name for line in self._survey.lines() if line.id == shot.line_id), "L1")
         make_folder(self._survey.folder / FOLDER_NAME)
         for blow_id in itertools.count(self._next_id("blows")):
             path, data = (
                 self._survey.folder / file_name(blow_id),
-                blow_bytes(blow_id, shot, measured, simulated=simulated),
+                blow_bytes(blow_id, shot, line_name, measured, simulated=simulated),
             )
             if not path.exists() or (path.is_file() and path.read_bytes() == data):  # as an import that is run again
                 break

@@ -1,9 +1,8 @@
-"""What every method's data share: the folder, its lock, runs and the observer's log."""
+"""What every method's data share: the folder, its lock, runs, the observer's log and the history of changes."""
 
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -14,7 +13,9 @@ from daq.errors import InputError
 from daq.files import StrPath, make_folder, writing
 from daq.survey.blow_files import blow_files
 from daq.survey.database import Database, is_blank
-from daq.survey.entries import Event, Run, Status
+from daq.survey.entries import Change, Event, Run, Status
+from daq.survey.history import History, now_utc
+from daq.survey.settings import Site
 from daq.text import plain_text
 
 Entry = TypeVar("Entry")
@@ -24,9 +25,8 @@ _ADAPTERS: dict[type[Any], TypeAdapter[Any]] = {}
 _PROSE = ("text", "detail")  # the columns that may have several lines
 
 
-def now_utc() -> str:
-    """As the survey stores it."""
-    return datetime.now(UTC).isoformat(timespec="milliseconds")
+class SurveyBusy(InputError):
+    """Another program is writing to the survey."""
 
 
 class SurveyCore:
@@ -48,6 +48,7 @@ class SurveyCore:
             self._db = Database(self.folder / DATABASE_NAME, writable=write)
             resources.callback(self._db.close)
             self._resources = resources.pop_all()
+        self._history = History(self._db)
 
     def close(self) -> None:
         """Close the database, and let another program write."""
@@ -71,13 +72,47 @@ class SurveyCore:
         used = {row["run_id"] for row in self._db.query("SELECT run_id FROM blows UNION SELECT run_id FROM readings")}
         return [run for run in self.runs() if run.id in used]
 
+    @property
+    def simulated(self) -> bool:
+        """Whether its data came from the simulator."""
+        return any(run.simulated for run in self.runs_with_data())
+
+    def site(self) -> Site:
+        """The site, client, operator and notes, and the unit and time zone in which the survey is shown."""
+        rows = self._db.query("SELECT settings FROM site")
+        return (self._json_field(rows[0]["settings"], Site, "The site's details") if rows else None) or Site()
+
     def events(self) -> list[Event]:
-        """The lines of the observer's log, in order."""
-        return self._entries(Event, "Note", self._db.query("SELECT * FROM events ORDER BY id"))
+        """The lines of the observer's log, in order. Every change is among them, but for those of single picks."""
+        rows = self._db.query(
+            "SELECT id, utc, text, NULL AS change_id FROM events "
+            "UNION ALL SELECT id, utc, text, id FROM changes WHERE NOT is_pick ORDER BY utc, id"
+        )
+        return self._entries(Event, "Note", rows)
+
+    def changes(self) -> list[Change]:
+        """Everything that was corrected or set after it was first stored, in order."""
+        return self._entries(Change, "Change", self._db.query("SELECT id, utc, text, undone_utc FROM changes"))
+
+    def undo(self, change_id: int | None = None) -> Change:
+        """Put back the old values of that change, or of the latest that holds, and return it."""
+        with self._db.transaction():
+            return self._logged(self._history.undo(change_id), "undone")
+
+    def redo(self) -> Change:
+        """Make the change that was last undone again, and return it."""
+        with self._db.transaction():
+            return self._logged(self._history.redo(), "made again")
 
     def note(self, text: str) -> None:
         """Add a line to the observer's log."""
         self._db.insert("events", utc=now_utc(), text=text)
+
+    def _logged(self, change_id: int, outcome: str) -> Change:
+        row = self._row("changes", change_id)
+        if not row["is_pick"]:
+            self.note(f"Change {change_id} was {outcome}: {row['text']}")
+        return Change(id=change_id, utc=row["utc"], text=plain_text(str(row["text"])), undone_utc=row["undone_utc"])
 
     def _report_damage(self, text: str) -> None:
         if text not in self.damage:
@@ -113,10 +148,13 @@ class SurveyCore:
         return rows[0]
 
     def _change_status(self, table: str, row_id: int, status: Status) -> dict[str, Any]:
-        row = self._row(table, row_id)
-        self._db.query(f"UPDATE {table} SET status = ? WHERE id = ?", Status(status).value, row_id)
-        if row["status"] not in (Status.PENDING, status):
-            self.note(f"{table[:-1].capitalize()} {row_id} was changed from {row['status']} to {status}.")
+        """A first verdict is no change."""
+        row, status = self._row(table, row_id), Status(status)
+        if row["status"] == Status.PENDING:
+            self._db.query(f"UPDATE {table} SET status = ? WHERE id = ?", status.value, row_id)
+        else:
+            text = f"{table[:-1].capitalize()} {row_id} was changed from {row['status']} to {status}."
+            self._history.edit(table, row_id, {"status": status.value}, text)
         return row
 
 
@@ -134,7 +172,7 @@ def sole_writer(folder: Path) -> Iterator[None]:
         try:
             lock.acquire()
         except Timeout:
-            raise InputError(f"Another shotbreak is writing to {folder}. Close it, or use another folder.") from None
+            raise SurveyBusy(f"Another shotbreak is writing to {folder}. Close it, or use another folder.") from None
     try:
         yield
     finally:

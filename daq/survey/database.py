@@ -52,6 +52,25 @@ _MIGRATIONS = (
         quantity TEXT NOT NULL, time_s REAL, value REAL NOT NULL, used INTEGER NOT NULL);
     CREATE INDEX samples_by_reading ON samples (reading_id);
     """,
+    """
+    CREATE TABLE site (id INTEGER PRIMARY KEY, settings TEXT NOT NULL);
+    CREATE TABLE lines (id INTEGER PRIMARY KEY, name TEXT NOT NULL, settings TEXT NOT NULL DEFAULT '{}');
+    INSERT INTO lines (id, name) SELECT 1, 'L1' WHERE EXISTS (SELECT 1 FROM shots UNION ALL SELECT 1 FROM plans);
+    CREATE TABLE changes (
+        id INTEGER PRIMARY KEY, utc TEXT NOT NULL, text TEXT NOT NULL, edits TEXT NOT NULL,
+        is_pick INTEGER NOT NULL, undone_utc TEXT);
+    ALTER TABLE plans ADD COLUMN line_id INTEGER NOT NULL DEFAULT 1;
+    ALTER TABLE runs ADD COLUMN utc_offset_s INTEGER;
+    ALTER TABLE shots ADD COLUMN line_id INTEGER NOT NULL DEFAULT 1;
+    ALTER TABLE shots ADD COLUMN dead_channels TEXT NOT NULL DEFAULT '[]';
+    ALTER TABLE shots ADD COLUMN reversed_channels TEXT NOT NULL DEFAULT '[]';
+    ALTER TABLE shots ADD COLUMN gain_db INTEGER;
+    ALTER TABLE shots ADD COLUMN as_planned TEXT;
+    ALTER TABLE shots ADD COLUMN added_after INTEGER;
+    ALTER TABLE shots ADD COLUMN wanted_blows INTEGER;
+    ALTER TABLE soundings ADD COLUMN settings TEXT NOT NULL DEFAULT '{}';
+    DELETE FROM picks WHERE origin = 'auto';
+    """,
 )
 FORMAT_VERSION = len(_MIGRATIONS)
 

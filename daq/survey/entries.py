@@ -1,12 +1,14 @@
 """What a survey holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
 from daq.data.flag import Flag
 from daq.data.record import ShotRecord
+from daq.survey.settings import LineSettings, SoundingSettings
 from planner import SoundingPlan, SoundingStep
+from planner.tape import Length
 
 IMPORTED = "imported"
 """The spread of a shot that came from another recorder's file."""
@@ -27,8 +29,17 @@ FLAGS_LOST = Flag(code="damaged", text="Its flags were lost from the database.",
 
 
 @dataclass(frozen=True, kw_only=True)
+class SurveyLine:
+    """A refraction line. It has its own tape, and is interpreted apart from every other."""
+
+    id: int
+    name: str
+    settings: LineSettings
+
+
+@dataclass(frozen=True, kw_only=True)
 class SurveyShot:
-    """A shot point and its spread, with positions in metres and times in seconds."""
+    """A shot point and its spread as last corrected, with positions in metres and times in seconds."""
 
     id: int
     spread: str
@@ -43,13 +54,19 @@ class SurveyShot:
     """Across the line; None if all stand on it."""
     source_z_m: float | None = None
     receiver_z_m: tuple[float, ...] | None = None
+    line_id: int = 1
+    dead_channels: tuple[int, ...] = ()
+    reversed_channels: tuple[int, ...] = ()
+    """These two count from 1. In the stack, the dead are zero and the reversed are turned over."""
+    gain_db: int | None = None
+    """For the blows still to come, in place of the rig's."""
 
     @property
     def title(self) -> str:
         """The shot as the crew knows it, with its number and position."""
         names = ", ".join(filter(None, (self.spread, self.name)))
-        across = f", y = {self.source_y_m:g} m" if self.source_y_m else ""
-        return f"Shot {self.id}{f' ({names})' if names else ''} at x = {self.source_x_m:g} m{across}"
+        across = f", y = {Length(self.source_y_m)}" if self.source_y_m else ""
+        return f"Shot {self.id}{f' ({names})' if names else ''} at x = {Length(self.source_x_m)}{across}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,6 +143,8 @@ class Run:
     simulated: bool
     rig: dict[str, Any]
     """The tables of its rig file."""
+    utc_offset_s: int | None = None
+    """By which the computer's clock was ahead of UTC."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +153,19 @@ class Event:
 
     utc: str
     text: str
+    change_id: int | None = None
+    """If it tells of a change, the number by which that can be undone."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """Something that the crew corrected or set. Its text gives the old value and the new."""
+
+    id: int
+    utc: str
+    text: str
+    undone_utc: str | None
+    """None while it holds."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,6 +175,7 @@ class SurveySounding:
     id: int
     name: str
     plan: SoundingPlan
+    settings: SoundingSettings = field(default_factory=SoundingSettings)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,7 +201,8 @@ class MeasuredReading:
     error_ohm_m: float
     """One standard deviation, from the scatter of the cycles. The meters' calibration is not in it."""
     resistance_ohm: float
-    current_a: float
+    current_a: float | None
+    """None where the crew typed only a resistance."""
     self_potential_v: float | None
     contact_ohm: float | None
     """From A to B. This and the self-potential are None for a meter on alternating current."""
@@ -176,6 +210,11 @@ class MeasuredReading:
     """From M to N with the detector, where the voltmeter can tell."""
     cycles: int
     flags: tuple[Flag, ...]
+
+    @property
+    def voltage_v(self) -> float | None:
+        """What the current made between M and N."""
+        return None if self.current_a is None else self.resistance_ohm * self.current_a
 
     @property
     def doubtful(self) -> bool:

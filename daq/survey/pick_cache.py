@@ -3,6 +3,7 @@
 import numpy as np
 
 from daq.data.first_breaks import FirstBreaks
+from daq.survey.entries import SurveyShot
 from daq.survey.shots import ShotStore
 
 
@@ -16,15 +17,16 @@ def cached_picks(survey: ShotStore, shot_id: int) -> FirstBreaks | None:
 
 
 def cache_picks(
-    survey: ShotStore, shot_id: int, picks: FirstBreaks, stacked_ids: list[int], user_picks_s: dict[int, float]
+    survey: ShotStore, shot: SurveyShot, picks: FirstBreaks, stacked_ids: list[int], user_picks_s: dict[int, float]
 ) -> None:
-    """Unless another thread has changed the blows or the user's picks that they were made from."""
+    """Unless another thread has changed the shot, the blows or the user's picks that they were made from."""
     with survey._db.transaction():
-        same_user_picks = str(user_picks_s) == str(survey.user_picks(shot_id))  # as text, since NaN != NaN
-        if not same_user_picks or stacked_ids != [blow.id for blow in survey.accepted_blows(shot_id)]:
+        same_user_picks = str(user_picks_s) == str(survey.user_picks(shot.id))  # as text, since NaN != NaN
+        same_blows = stacked_ids == [blow.id for blow in survey.accepted_blows(shot.id)]
+        if not (same_user_picks and same_blows and shot == survey.shot(shot.id)):
             return
-        survey._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", shot_id)
+        survey._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", shot.id)
         for channel, (time_s, error_s) in enumerate(zip(picks.time_s, picks.error_s, strict=True), 1):
             # SQLite stores NaN as NULL.
             values = {"time_s": time_s, "error_s": error_s, "later_phase": bool(picks.later_phase[channel - 1])}
-            survey._db.insert("picks", shot_id=shot_id, channel=channel, origin="auto", **values)
+            survey._db.insert("picks", shot_id=shot.id, channel=channel, origin="auto", **values)

@@ -2,12 +2,25 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
+from typing import Any
 
-from daq.survey.core import now_utc
 from daq.survey.entries import MeasuredReading, RawSample, Reading, Status, SurveySounding
+from daq.survey.history import now_utc
+from daq.survey.settings import SoundingSettings
 from daq.survey.soundings import SoundingStore
 from planner import SoundingPlan
+
+
+def reading_columns(measured: MeasuredReading) -> dict[str, Any]:
+    """As the database holds it, where an unknown current is 0."""
+    columns = {field.name: getattr(measured, field.name) for field in fields(MeasuredReading)}
+    return columns | {
+        "step": measured.step.model_dump_json(),
+        "electrodes": json.dumps(asdict(measured.step.electrodes)),
+        "flags": json.dumps([asdict(flag) for flag in measured.flags]),
+        "current_a": measured.current_a or 0,
+    }
 
 
 class ReadingWriter:
@@ -19,18 +32,21 @@ class ReadingWriter:
         plan_json = plan.model_dump_json(by_alias=True)
         for row in self._db.query("SELECT id FROM soundings ORDER BY id"):
             if self._survey._name_of(row["id"]) == name:
-                self._db.query("UPDATE soundings SET plan = ? WHERE id = ?", plan_json, row["id"])
-                return SurveySounding(id=row["id"], name=name, plan=plan)
-        return SurveySounding(id=self._db.insert("soundings", name=name, plan=plan_json), name=name, plan=plan)
+                known = next((entry for entry in self._survey.soundings() if entry.id == row["id"]), None)
+                settings = known.settings if known else SoundingSettings()
+                if known and known.plan.steps != plan.steps:  # what the crew now asks for is not to be skipped
+                    settings = settings.model_copy(update={"skipped": ()})
+                update = "UPDATE soundings SET plan = ?, settings = ? WHERE id = ?"
+                self._db.query(update, plan_json, settings.model_dump_json(exclude_defaults=True), row["id"])
+                break
+        else:
+            self._db.insert("soundings", name=name, plan=plan_json)
+        return self._survey.sounding(name)
 
     def add_reading(
         self, sounding_id: int, run_id: int, measured: MeasuredReading, samples: Sequence[RawSample]
     ) -> Reading:
         """It is on the disk with all its samples, and pending, when this returns."""
-        columns = asdict(measured)
-        columns["step"] = measured.step.model_dump_json()
-        columns["electrodes"] = json.dumps(asdict(measured.step.electrodes))
-        columns["flags"] = json.dumps(columns["flags"])
         with self._db.transaction():
             reading_id = self._db.insert(
                 "readings",
@@ -38,8 +54,8 @@ class ReadingWriter:
                 run_id=run_id,
                 recorded_utc=now_utc(),
                 status=Status.PENDING.value,
-                **columns,
+                **reading_columns(measured),
             )
             for sample in samples:
                 self._db.insert("samples", reading_id=reading_id, **asdict(sample))
-        return self._survey._readings_of([self._survey._row("readings", reading_id)])[0]
+        return self._survey.reading(reading_id)

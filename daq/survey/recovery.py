@@ -14,12 +14,16 @@ from daq.survey.blow_files import DescribedBlow, blow_files, described
 from daq.survey.blow_writer import BlowWriter
 from daq.survey.core import DATABASE_NAME, sole_writer, survey_folder
 from daq.survey.database import Database, is_intact, text_of
-from daq.survey.entries import Status
+from daq.survey.entries import Status, SurveyShot
+from daq.survey.itinerary import planned_shot
 from daq.survey.runs import add_finished_run
 from daq.survey.store import Survey
 
 # Each after those that it refers to.
-_TABLES = "plans", "runs", "events", "shots", "blows", "break_traces", "picks", "soundings", "readings", "samples"
+_TABLES = (
+    "site", "lines", "changes", "plans", "runs", "events", "shots", "blows", "break_traces", "picks", "soundings",
+    "readings", "samples",
+)  # fmt: skip
 _MOST_MISSES_IN_A_ROW = 2000  # rows that cannot be read, after which a table is taken to have ended
 
 
@@ -47,8 +51,8 @@ def recover_survey(folder: StrPath) -> Recovery:
         if not is_intact(path):
             done.kept_database = _rebuild(path)
             done.warnings.append(
-                "Readings, plans, notes, picks and shot-break traces are kept only in the database. Those that could "
-                "not be read from it are lost."
+                "Corrections, elevations, settings, readings, plans, notes, picks and shot-break traces are kept only "
+                "in the database. Those that could not be read from it are lost, so check every position."
             )
     with Survey(folder, write=True, on_damage=lambda _: None) as survey:
         _list_blow_files(survey, done)
@@ -113,7 +117,7 @@ def _list_blow_files(survey: Survey, done: Recovery) -> None:
         if blow is None:
             done.warnings.append(f"{name} was not written by a survey. Add it with: shotbreak import")
         elif blow_id in listed:
-            BlowWriter(survey).restore_shot(replace(blow.shot, id=listed[blow_id].shot_id))
+            _restore_shot(survey, blow, listed[blow_id].shot_id)
         else:
             run = blow.measured.record.instrument, blow.simulated
             run_ids[run] = run_ids.get(run) or add_finished_run(survey, *run, "Recovered from the blow files.")
@@ -126,15 +130,22 @@ def _list_blow_files(survey: Survey, done: Recovery) -> None:
     done.rejected_ids = sorted({*done.rejected_ids} | replaced)
 
 
+def _restore_shot(survey: Survey, blow: DescribedBlow, shot_id: int) -> SurveyShot:
+    writer = BlowWriter(survey)
+    return writer.restore_shot(replace(blow.shot, id=shot_id, line_id=writer.line_named(blow.line_name).id))
+
+
 def _list_again(survey: Survey, blow_id: int, blow: DescribedBlow, run_id: int, sha256: str) -> Status:
-    shots = {shot.id: shot for shot in survey.shots()}
-    place = blow.shot.source_x_m, blow.shot.receiver_x_m, blow.shot.title
-    if (known := shots.get(blow.shot.id)) is None:
-        shot = BlowWriter(survey).restore_shot(blow.shot)
-    elif (known.source_x_m, known.receiver_x_m, known.title) == place:
+    if (known := next((shot for shot in survey.shots() if shot.id == blow.shot.id), None)) is None:
+        shot = _restore_shot(survey, blow, blow.shot.id)
+    elif _place(blow.shot) in (_place(known), _place(planned_shot(survey, known))):
         shot = known
     else:  # its number was given to another shot after the crash that left this file unlisted
-        shot = BlowWriter(survey).restore_shot(replace(blow.shot, id=max(shots) + 1))
+        shot = _restore_shot(survey, blow, BlowWriter(survey).next_shot_id())
     status = Status.REJECTED if blow.measured.doubtful else Status.ACCEPTED
     BlowWriter(survey).list_blow(blow_id, shot.id, run_id, blow.measured, sha256, status)
     return status
+
+
+def _place(shot: SurveyShot) -> object:
+    return shot.source_x_m, shot.receiver_x_m, shot.spread, shot.name

@@ -4,12 +4,14 @@ import json
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from importlib.metadata import version
 from typing import Any
 
-from daq.errors import InputError, StorageError
+from daq.errors import InputError, Stopped, StorageError
 from daq.files import writing
-from daq.survey.core import SurveyCore, now_utc
+from daq.survey.core import SurveyCore
+from daq.survey.history import now_utc
 from daq.text import plain_text
 
 _SPARE_BYTES = 1 << 20  # for the database and its journal
@@ -28,6 +30,9 @@ def running(survey: SurveyCore, instrument: str, rig: dict[str, Any], *, simulat
     outcome, detail = "finished", ""
     try:
         yield run_id
+    except Stopped:
+        outcome = "stopped"
+        raise
     except BaseException as error:
         outcome, detail = "failed" if isinstance(error, Exception) else "interrupted", str(error)
         raise
@@ -61,6 +66,8 @@ def require_space(survey: SurveyCore, size_bytes: int) -> None:
 
 def _add_run(survey: SurveyCore, instrument: str, simulated: bool, **columns: Any) -> int:
     columns |= {"started_utc": now_utc(), "instrument": instrument, "simulated": simulated}
+    offset = datetime.now().astimezone().utcoffset()
+    columns["utc_offset_s"] = None if offset is None else round(offset.total_seconds())
     return survey._db.insert("runs", software=version("shotbreak"), **columns)
 
 

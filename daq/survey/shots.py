@@ -14,24 +14,26 @@ from daq.errors import InputError
 from daq.files import read_bytes
 from daq.formats.records.seg2 import MAX_RECORD_BYTES, parse_seg2
 from daq.survey.blow_files import blow_files, file_name
-from daq.survey.core import SurveyCore
-from daq.survey.entries import FLAGS_LOST, IMPORTED, Blow, Status, SurveyShot
-from planner import SpreadPlan
+from daq.survey.entries import FLAGS_LOST, Blow, Status, SurveyShot
+from daq.survey.lines import LineStore
+from daq.survey.stacking import as_planned, placed, rewired, summed
 
-SHOT_LISTS = "receiver_x_m", "receiver_y_m", "receiver_z_m"
+POSITION_LISTS = "receiver_x_m", "receiver_y_m", "receiver_z_m"
+CHANNEL_LISTS = "dead_channels", "reversed_channels"
 
 
-class ShotStore(SurveyCore):
+class ShotStore(LineStore):
     """Reads them, and takes the crew's verdicts and picks. daq.survey.blow_writer adds to them."""
 
-    def plan(self) -> SpreadPlan | None:
-        """The plan that was last followed."""
-        rows = self._db.query("SELECT plan FROM plans WHERE kind = 'spread' ORDER BY id DESC LIMIT 1")
-        return self._json_field(rows[0]["plan"], SpreadPlan, "The last spread plan") if rows else None
+    def shots(self, line_id: int | None = None) -> list[SurveyShot]:
+        """Every shot point that was planned, added or imported, on that line or on any, in order.
 
-    def shots(self) -> list[SurveyShot]:
-        """Every shot point that was planned or imported, in order."""
-        return self._shots_of(self._db.query("SELECT * FROM shots ORDER BY id"))
+        One that the crew left out is listed only if it has blows.
+        """
+        listed = "(wanted_blows IS NOT 0 OR id IN (SELECT shot_id FROM blows))"
+        return self._shots_of(
+            self._db.query(f"SELECT * FROM shots WHERE coalesce(line_id = ?, 1) AND {listed} ORDER BY id", line_id)
+        )
 
     def shot(self, shot_id: int) -> SurveyShot:
         """The shot with that number."""
@@ -52,9 +54,11 @@ class ShotStore(SurveyCore):
         raise InputError(f"Blow {blow_id} is damaged. List it again with: shotbreak recover {self.folder}")
 
     def record(self, blow_id: int) -> ShotRecord:
-        """A blow's traces, checked against the checksum taken when they were saved."""
+        """A blow's raw traces, checked against the checksum taken when they were saved, at the corrected positions."""
         row = self._row("blows", blow_id)
         record = parse_seg2(self._checked_bytes(row), self.folder / file_name(blow_id))
+        for shot in self._shots_of(self._db.query("SELECT * FROM shots WHERE id = ?", row["shot_id"])):
+            record = placed(record, shot)
         try:
             return replace(record, recorded=datetime.fromisoformat(row["recorded_utc"]))
         except (TypeError, ValueError):  # the file has it too, to the second
@@ -81,18 +85,19 @@ class ShotStore(SurveyCore):
         if not blows:
             return None
         shot = self.shot(shot_id)
-        first, *others = map(self.planned_record, blows)
-        total = sum((other.traces_v for other in others), first.traces_v)
         notes = [shot.title, f"BLOWS {' '.join(str(blow.id) for blow in blows)}"]
+        notes += [
+            f"{name.upper()} {' '.join(map(str, getattr(shot, name)))}" for name in CHANNEL_LISTS if getattr(shot, name)
+        ]
         notes += dict.fromkeys(f"FLAG {flag.text}" for blow in blows for flag in blow.flags)
-        return replace(first, traces_v=total, stack=len(blows) * first.stack, notes=tuple(notes))
+        return replace(summed([self.planned_record(blow) for blow in blows]), notes=tuple(notes))
 
     def set_blow_status(self, blow_id: int, status: Status) -> None:
         """Accept or reject a blow. Nothing is deleted but the shot's automatic picks, which are redone.
 
         Accepting it rejects any other timing of the same blow, which must not be stacked twice.
         """
-        with self._db.transaction():
+        with self._history.change():
             row = self._change_status("blows", blow_id, status)
             self._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", row["shot_id"])
             blows = self.blows(row["shot_id"]) if status == Status.ACCEPTED else []
@@ -114,10 +119,13 @@ class ShotStore(SurveyCore):
         channels = len(self.shot(shot_id).receiver_x_m)
         if not 1 <= channel <= channels:
             raise InputError(f"Shot {shot_id} has no channel {channel}. Choose from 1 to {channels}.")
-        with self._db.transaction():
-            self._db.query("DELETE FROM picks WHERE shot_id = ? AND (channel = ? OR origin = 'auto')", shot_id, channel)
-            if time_s is not None:
-                self._db.insert("picks", shot_id=shot_id, channel=channel, time_s=time_s, origin="user")
+        old, new = _pick_text(self.user_picks(shot_id).get(channel)), _pick_text(time_s)
+        self._history.edit(
+            "picks",
+            {"shot_id": shot_id, "channel": channel, "origin": "user"},
+            None if time_s is None else {"time_s": None if math.isnan(time_s) else float(time_s)},
+            f"The first break of shot {shot_id}, channel {channel}, was changed from {old} to {new}.",
+        )
 
     def pending_blows(self) -> list[Blow]:
         """The blows that an interruption left unjudged, as far as they can still be shown."""
@@ -128,12 +136,16 @@ class ShotStore(SurveyCore):
 
     def accepted_blows(self, shot_id: int, *, skip_damaged: bool = False) -> list[Blow]:
         """The blows in a shot's stack; with `skip_damaged`, only those whose files are as they were saved."""
-        accepted = [blow for blow in self.blows(shot_id) if blow.status is Status.ACCEPTED]
+        # An undo could leave two timings of one blow accepted, and then the later counts.
+        accepted = [
+            *{blow.original_id: blow for blow in self.blows(shot_id) if blow.status is Status.ACCEPTED}.values()
+        ]
         return [blow for blow in accepted if self.is_whole(blow.id)] if skip_damaged else accepted
 
     def planned_record(self, blow: Blow) -> ShotRecord:
-        """As `record`, less what was kept at either end because its time zero was in doubt."""
-        return _as_planned(self.record(blow.id), self.shot(blow.shot_id))
+        """As it goes into the stack: cut to the planned window, and with dead and reversed channels dealt with."""
+        shot = self.shot(blow.shot_id)
+        return rewired(as_planned(self.record(blow.id), shot), shot)
 
     def is_whole(self, blow_id: int) -> bool:
         """Whether a blow's file is as it was saved. If not, that is reported as damage."""
@@ -163,14 +175,18 @@ class ShotStore(SurveyCore):
                 f"file is listed again by: shotbreak recover {self.folder}"
             )
 
-    def _shots_of(self, rows: list[dict[str, Any]]) -> list[SurveyShot]:
+    def _shots_of(self, rows: list[dict[str, Any]], *, levelled: bool = True) -> list[SurveyShot]:
         whole = []
         for row in rows:
             what = f"The geophones' positions in shot {row['id']}, which shotbreak recover may rebuild,"
-            lists = {name: self._json_field(row[name], tuple[float, ...], what) for name in SHOT_LISTS}
+            lists = {name: self._json_field(row[name], tuple[float, ...], what) for name in POSITION_LISTS}
+            what = f"The dead and reversed channels of shot {row['id']}"
+            marks = {name: self._json_field(row[name], tuple[int, ...], what) or () for name in CHANNEL_LISTS}
             if None not in lists.values():
-                whole.append(row | {name: values or None for name, values in lists.items()})
-        return self._entries(SurveyShot, "Shot", whole)
+                whole.append(row | marks | {name: values or None for name, values in lists.items()})
+        shots = self._entries(SurveyShot, "Shot", whole)
+        surfaces_m = {line.id: line.settings.elevations_m for line in self.lines()} if levelled else {}
+        return [_on_surface(shot, surfaces_m.get(shot.line_id, ())) for shot in shots]
 
     def _blows_of(self, rows: list[dict[str, Any]]) -> list[Blow]:
         for row in rows:
@@ -182,12 +198,14 @@ class ShotStore(SurveyCore):
         return self._entries(Blow, "Blow", rows)
 
 
-def _as_planned(record: ShotRecord, shot: SurveyShot) -> ShotRecord:
-    interval_s = record.sample_interval_s
-    before, after = round(shot.pretrigger_s / interval_s), round(shot.record_length_s / interval_s)
-    if record.traces_v.shape[1] <= before + after + (shot.spread == IMPORTED):  # which may start between two samples
-        return record
-    start = max(round(-record.first_sample_s / interval_s) - before, 0)
-    return replace(
-        record, traces_v=record.traces_v[:, start : start + before + after], first_sample_s=-before * interval_s
+def _on_surface(shot: SurveyShot, elevations_m: tuple[tuple[float, float], ...]) -> SurveyShot:
+    if not elevations_m:
+        return shot
+    source_m, *receivers_m = (
+        np.interp([shot.source_x_m, *shot.receiver_x_m], *np.transpose(elevations_m)).round(4).tolist()
     )
+    return replace(shot, source_z_m=source_m, receiver_z_m=tuple(receivers_m))
+
+
+def _pick_text(time_s: float | None) -> str:
+    return "the picker's" if time_s is None else "none" if math.isnan(time_s) else f"{1e3 * time_s:.2f} ms"

@@ -6,9 +6,11 @@ from typing import Any
 
 from daq.data.flag import Flag
 from daq.data.sounding import Sounding, Walk
+from daq.errors import InputError
 from daq.survey.core import SurveyCore
 from daq.survey.entries import FLAGS_LOST, MeasuredReading, RawSample, Reading, Status, SurveySounding
-from daq.text import plain_text
+from daq.survey.settings import SoundingSettings
+from daq.text import is_same_name, plain_text
 from planner import ArrayKind, SoundingPlan, SoundingStep
 from planner.parts import A_HALF, B_HALF
 
@@ -22,7 +24,24 @@ class SoundingStore(SurveyCore):
         for row in rows:
             what = f"The plan and place of sounding {row['id']}"
             row["plan"] = self._json_field(row["plan"], SoundingPlan, what) or _plan_of(self.readings(row["id"]))
+            what = f"The boreholes and skipped spacings of sounding {row['id']}"
+            row["settings"] = self._json_field(row["settings"], SoundingSettings, what) or SoundingSettings()
         return self._entries(SurveySounding, "Sounding", rows)
+
+    def sounding(self, name: str) -> SurveySounding:
+        """The sounding or walk of that name, in any case."""
+        soundings = self.soundings()
+        for sounding in sorted(soundings, key=lambda sounding: sounding.name != name):
+            if is_same_name(sounding.name, name):
+                return sounding
+        choices = f" Choose from: {', '.join(sounding.name for sounding in soundings)}." if soundings else ""
+        raise InputError(f"There is no sounding '{name}'.{choices}")
+
+    def reading(self, reading_id: int) -> Reading:
+        """The reading with that number."""
+        for reading in self._readings_of([self._row("readings", reading_id)]):
+            return reading
+        raise InputError(f"Reading {reading_id} is damaged.")
 
     def readings(self, sounding_id: int | None = None) -> list[Reading]:
         """Those of one sounding, or all, in order."""
@@ -70,6 +89,7 @@ class SoundingStore(SurveyCore):
             row["step"] = self._json_field(row["step"], SoundingStep, f"The spacing of reading {row['id']}")
             flags = self._json_field(row["flags"], tuple[Flag, ...], f"The flags of reading {row['id']}")
             row["flags"] = (FLAGS_LOST,) if flags is None else flags
+            row["current_a"] = row["current_a"] or None
         return self._entries(Reading, "Reading", rows)
 
 

@@ -14,7 +14,16 @@ class Survey(ShotStore, SoundingStore):
 
     def verify(self) -> list[str]:
         """Read every row and check every blow file, and return `damage`."""
-        for listing in (self.runs, self.events, self.plan, self.shots, self.soundings, self.readings):
+        for listing in (
+            self.site,
+            self.runs,
+            self.events,
+            self.plan,
+            self.lines,
+            self.shots,
+            self.soundings,
+            self.readings,
+        ):
             listing()
         self._check_blow_files()
         return self.damage

@@ -6,6 +6,7 @@ from daq.data.record import ShotRecord
 from daq.interpret.picking.near_geophones import near_onset
 from daq.views import figure as style
 from daq.views.figure import Figure, Line, Text
+from planner.tape import Length
 
 _CLOSE_UP_MS = 6
 _NEAREST = 2
@@ -57,7 +58,9 @@ def break_text(trace: ShotRecord | None, record: ShotRecord) -> str:
                 f"{start_ms + first * cell_ms:7.0f} |{shades[first : first + _CELLS_IN_A_ROW]:{_CELLS_IN_A_ROW}}|"
             )
     if onset := near_onset(record):
-        lines.append(f"The nearest geophone, {onset.distance_m:g} m off, first moved at {1e3 * onset.faint_s:.1f} ms.")
+        lines.append(
+            f"The nearest geophone, {Length(onset.distance_m)} off, first moved at {1e3 * onset.faint_s:.1f} ms."
+        )
     else:
         lines.append("The nearest geophones show no clear blow.")
     return "\n".join(lines)

@@ -1,30 +1,31 @@
 """Where a spread's geophones and shots stand, in words."""
 
 from collections.abc import Sequence
-from itertools import zip_longest
 
 import numpy as np
 
-from planner import SpreadPlan
+from planner.tape import Length, on_tape, tape_unit
+
+_SAME_PLACE_M = 0.001
+_MOST_EXCEPTIONS = 3  # to an even spacing, after which every position is listed
 
 
-def stake_out_rows(plan: SpreadPlan) -> list[tuple[str, str, str]]:
-    """What stands where, in the order of walking along each spread."""
-    rows = []
-    for spread in plan.spreads:
-        places = zip_longest(spread.geophones_x_m, spread.geophones_y_m, fillvalue=0.0)
-        things = [(y_m, x_m, f"Geophone {channel}") for channel, (x_m, y_m) in enumerate(places, 1)]
-        things += [(shot.y_m, shot.x_m, f"SHOT {shot.name}".strip()) for shot in spread.shots]
-        for y_m, x_m, what in sorted(things):
-            rows.append((spread.name, what, f"{x_m:g}, y = {y_m:g}" if y_m else f"{x_m:g}"))
-    return rows
+def position_text(x_m: float, y_m: float = 0) -> str:
+    """On the tape, without the unit."""
+    return f"{on_tape(x_m):.10g}, y = {on_tape(y_m):.10g}" if y_m else f"{on_tape(x_m):.10g}"
 
 
 def cable_text(x_m: Sequence[float], y_m: Sequence[float] | None = None) -> str:
     if y_m:
-        places = "; ".join(f"{x:g}, {y:g}" for x, y in zip(x_m, y_m, strict=True))
-        return f"{len(x_m)} geophones off the line, channel 1 first, at x, y = {places} m"
-    steps_m = np.diff(x_m)
-    if len(x_m) > 2 and np.allclose(steps_m, steps_m[0]):
-        return f"{len(x_m)} geophones {abs(steps_m[0]):g} m apart, channel 1 at {x_m[0]:g} m, the last at {x_m[-1]:g} m"
-    return f"{len(x_m)} geophones, channel 1 first, at {', '.join(f'{x:g}' for x in x_m)} m"
+        places = "; ".join(f"{on_tape(x):g}, {on_tape(y):g}" for x, y in zip(x_m, y_m, strict=True))
+        return f"{len(x_m)} geophones off the line, channel 1 first, at x, y = {places} {tape_unit()}"
+    step_m = float(np.median(np.diff(x_m))) if len(x_m) > 2 else 0
+    even_m = np.median(x_m - step_m * np.arange(len(x_m))) + step_m * np.arange(len(x_m))
+    (odd,) = np.nonzero(np.abs(x_m - even_m) > _SAME_PLACE_M)
+    if not step_m or len(odd) > min(_MOST_EXCEPTIONS, len(x_m) / 4):
+        return f"{len(x_m)} geophones, channel 1 first, at {', '.join(map(position_text, x_m))} {tape_unit()}"
+    text = (
+        f"{len(x_m)} geophones {Length(abs(step_m))} apart, channel 1 at {Length(x_m[0])}, "
+        f"the last at {Length(x_m[-1])}"
+    )
+    return ", ".join([text, *(f"channel {n + 1} at {Length(x_m[n])}" for n in odd.tolist() if 0 < n < len(x_m) - 1)])

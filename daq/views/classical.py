@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from daq.data.sounding import Sounding
-from daq.data.wording import figure_text
+from daq.data.wording import figure_text, length_figure
 from daq.errors import InputError
 from daq.interpret import match_master_curves, tagg
 from daq.interpret.resistivity.classical import SCALED_AB2, Crossing, MasterMatch
@@ -26,8 +26,8 @@ class CrossCheck:
 
     @property
     def row(self) -> tuple[str, ...]:
-        lists = (", ".join(map(figure_text, values)) for values in (self.depth_m, self.resistivity_ohm_m))
-        return self.method, *lists, f"{self.rms_percent:.1f}"
+        depths, resistivities = map(length_figure, self.depth_m), map(figure_text, self.resistivity_ohm_m)
+        return self.method, ", ".join(depths), ", ".join(resistivities), f"{self.rms_percent:.1f}"
 
 
 def cross_checks(sounding: Sounding, layers: int) -> list[CrossCheck]:

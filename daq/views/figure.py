@@ -1,9 +1,12 @@
 """A plot, described without any drawing library."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from planner.tape import tape_unit, with_tape_unit
 
 # Dark enough for sunlight, and distinct to colour-blind eyes.
 BLACK, GREY, RED, BLUE, GREEN, ORANGE, PURPLE = (
@@ -80,13 +83,27 @@ class Figure:
     title: str
     x_label: str = ""
     y_label: str = ""
-    """An axis with no label is not drawn."""
+    """An axis with no label is not drawn. One whose label ends in "(m)" holds metres, which `on_tape` converts."""
     marks: list[Mark] = field(default_factory=list)
     log_x: bool = False
     log_y: bool = False
     y_down: bool = False
     x_span: Span | None = None
     y_span: Span | None = None
+
+    def on_tape(self) -> "Figure":
+        """The figure as it is to be drawn, with its lengths in the tape's unit."""
+        x_size, y_size = (tape_unit().size_m if label.endswith("(m)") else 1 for label in (self.x_label, self.y_label))
+        if x_size == y_size == 1:
+            return self
+        return replace(
+            self,
+            x_label=with_tape_unit(self.x_label),
+            y_label=with_tape_unit(self.y_label),
+            marks=[_divided(mark, x_size, y_size) for mark in self.marks],
+            x_span=self.x_span and (self.x_span[0] / x_size, self.x_span[1] / x_size),
+            y_span=self.y_span and (self.y_span[0] / y_size, self.y_span[1] / y_size),
+        )
 
     def place(self, x: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """Values in the axes' own coordinates, which on a log axis are decades."""
@@ -99,6 +116,13 @@ class Figure:
             _span([x for x, _ in placed], self.x_span, self.log_x),
             _span([y for _, y in placed], self.y_span, self.log_y),
         )
+
+
+def _divided(mark: Mark, x_size: float, y_size: float) -> Mark:
+    changes: dict[str, Any] = {"x": np.divide(mark.x, x_size), "y": np.divide(mark.y, y_size)}
+    if isinstance(mark, Points) and mark.error is not None:
+        changes["error"] = np.divide(mark.error, y_size)
+    return replace(mark, **changes)
 
 
 def _scaled(values: ArrayLike, log: bool) -> np.ndarray:

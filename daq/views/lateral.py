@@ -13,6 +13,7 @@ from daq.views import figure as style
 from daq.views.figure import Area, Figure, Line, Points, Text
 from daq.workflows.stations import along_section_m
 from planner import ArrayKind
+from planner.tape import Length, on_tape
 
 STATION_HEADINGS = ("Station", "x (m)", "y (m)", "Surface (m)", "Interface elevations (m), 90 %", "Resistivities (Ωm)")
 
@@ -50,16 +51,16 @@ def contact_ground(walk: Walk, model: ContactModel) -> Figure:
 def ratio_text(array: ArrayKind, readings: Sequence[Reading]) -> str:
     ratios = part_ratios([reading for reading in readings if reading.status is Status.ACCEPTED])
     name = "Lee's B half over A half" if array is ArrayKind.LEE else "Racom ratio"
-    return f"{name}: {', '.join(f'{r:.2f} at {a_m:g} m' for a_m, r in ratios.items())}." if ratios else ""
+    return f"{name}: {', '.join(f'{r:.2f} at {Length(a_m)}' for a_m, r in ratios.items())}." if ratios else ""
 
 
 def station_rows(stations: Sequence[Station]) -> list[tuple[str, ...]]:
     return [
         (
             f"{s.name} (contact)" if s.is_contact else s.name,
-            *(f"{value:.1f}" for value in (s.x_m, s.y_m, s.surface_m)),
+            *(f"{on_tape(value):.1f}" for value in (s.x_m, s.y_m, s.surface_m)),
             "; ".join(
-                f"{z_m:.1f} ({low:.1f} to {high:.1f})"
+                f"{on_tape(z_m):.1f} ({on_tape(low):.1f} to {on_tape(high):.1f})"
                 for z_m, (low, high) in zip(s.interface_heights_m, s.height_ranges_m, strict=True)
             ),
             ", ".join(map(figure_text, s.resistivity_ohm_m)),

@@ -1,13 +1,15 @@
 """The observer's log: everything that happened, in order."""
 
-from daq.survey import Survey
+from daq.survey import Event, Survey
+from daq.views.clock import local_clock
 
-HEADINGS = ("Time (UTC)", "What", "Result")
+HEADINGS = ("Local time", "What", "Result")
 
 
 def log_rows(survey: Survey) -> list[tuple[str, str, str]]:
     blows, readings = survey.blows(), survey.readings()
-    shots = {shot.id: shot.title for shot in survey.shots()}
+    lines = {line.id: f"Line {line.name}, " for line in survey.lines()}
+    shots = {shot.id: f"{lines[shot.line_id] if len(lines) > 1 else ''}{shot.title}" for shot in survey.shots()}
     names = {sounding.id: sounding.name for sounding in survey.soundings()}
     rows = [
         (
@@ -25,5 +27,10 @@ def log_rows(survey: Survey) -> list[tuple[str, str, str]]:
         value = f"{reading.status}; {reading.rho_a_ohm_m:.5g} ± {reading.error_ohm_m:.2g} Ωm."
         what = f"Reading {reading.id}: {names.get(reading.sounding_id, 'a damaged sounding')}, {reading.step.title}"
         rows.append((reading.recorded_utc, what, " ".join([value, *(flag.text for flag in reading.flags)])))
-    rows += [(event.utc, "Note", event.text) for event in survey.events()]
-    return [(utc[:19].replace("T", " "), what, result) for utc, what, result in sorted(rows, key=lambda row: row[0])]
+    rows += [(event.utc, event_title(event), event.text) for event in survey.events()]
+    local = local_clock(survey)
+    return sorted(((local(utc), what, result) for utc, what, result in sorted(rows)), key=lambda row: row[0])
+
+
+def event_title(event: Event) -> str:
+    return "Note" if event.change_id is None else f"Change {event.change_id}"

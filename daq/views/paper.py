@@ -46,7 +46,7 @@ def on_paper(figures: Sequence[Figure], columns: int, width_px: int, height_px: 
     size = columns * width_px / _PIXELS_PER_INCH, rows * height_px / _PIXELS_PER_INCH
     paper = Paper(figsize=size, dpi=_PIXELS_PER_INCH, layout="constrained")
     for number, figure in enumerate(figures, 1):
-        _plot(figure, paper.add_subplot(rows, columns, number))
+        _plot(figure.on_tape(), paper.add_subplot(rows, columns, number))
     return paper
 
 

@@ -11,7 +11,8 @@ from daq.survey import SurveyShot
 from daq.views import figure as style
 from daq.views.figure import Figure, Line, Points
 from planner import Ground, SpreadDesign, critical_offset, crossover_offset
-from planner.spread import arrival_times
+from planner.arrivals import arrival_times
+from planner.tape import Length, Speed, on_tape, tape_unit
 
 
 def _colour(number: int) -> str:
@@ -41,7 +42,7 @@ def planned_curves(design: SpreadDesign, ground: Ground) -> Figure:
 
 def offset_chart(depth_m: float, ratio: float) -> Figure:
     ratios = np.linspace(0.02, max(0.85, ratio), 100)
-    figure = Figure(title=f"Offsets for {depth_m:g} m of cover", x_label="Velocity ratio", y_label="Offset (m)")
+    figure = Figure(title=f"Offsets for {Length(depth_m)} of cover", x_label="Velocity ratio", y_label="Offset (m)")
     for offset, colour, label in (
         (crossover_offset, style.BLUE, "Arrives first"),
         (critical_offset, style.ORANGE, "Head wave exists"),
@@ -70,7 +71,8 @@ def layout(shots: Sequence[SurveyShot]) -> Figure:
     return figure
 
 
-def travel_times(picks: TravelTimes, model: RefractionModel) -> Figure:
+def travel_times(picks: TravelTimes, model: RefractionModel, chosen_x_m: float | None = None) -> Figure:
+    """The shot at `chosen_x_m` stands out, on top of the others."""
     figure = Figure(title="First breaks and fit", x_label="Position (m)", y_label="Time (ms)")
     for number, source_m in enumerate(dict.fromkeys(picks.source_x_m.tolist())):
         (members,) = np.nonzero((picks.source_x_m == source_m) & picks.on_line)
@@ -81,7 +83,28 @@ def travel_times(picks: TravelTimes, model: RefractionModel) -> Figure:
                 Line(x_m[side], 1e3 * np.array(model.fitted_s)[members[side]], _colour(number), width=1)
             )
         figure.marks.append(Points(x_m, 1e3 * picks.time_s[members], _colour(number), size=6))
+    if chosen_x_m is not None:
+        own = picks.where((picks.source_x_m == chosen_x_m) & picks.on_line)
+        figure.marks += [
+            Points(own.receiver_x_m, 1e3 * own.time_s, size=11),
+            Points([chosen_x_m], [0], style.RED, symbol="star", size=20),
+        ]
     return figure
+
+
+def surface(shots: Sequence[SurveyShot]) -> Figure:
+    """The geophones and shots at their elevations; or their layout, if those are not known."""
+    levelled = [shot for shot in shots if shot.receiver_z_m]
+    if not levelled:
+        return layout(shots)
+    x_m, z_m = np.unique(np.hstack([np.array([shot.receiver_x_m, shot.receiver_z_m]) for shot in levelled]), axis=1)
+    sources_z_m = [np.interp(s.source_x_m, x_m, z_m) if s.source_z_m is None else s.source_z_m for s in levelled]
+    marks: list[style.Mark] = [
+        Line(x_m, z_m, style.GREY, width=1),
+        Points(x_m, z_m, label="Geophone", symbol="t"),
+        Points([shot.source_x_m for shot in levelled], sources_z_m, style.RED, "Shot", "star", 14),
+    ]
+    return Figure(title="Surface", x_label="Position (m)", y_label="Elevation (m)", marks=marks)
 
 
 METHOD_HEADINGS = ("Method", "Velocities (m/s)", "Start (m)", "Middle (m)", "End (m)", "Misfit (ms)", "Note")
@@ -92,12 +115,27 @@ def depth_table(model: RefractionModel) -> tuple[tuple[str, ...], list[tuple[str
     """Headings, and a row for each geophone with every depth and its range."""
     columns: dict[str, Interface | Contour] = {f"Interface {n} (m)": top for n, top in enumerate(model.interfaces, 1)}
     if model.contour:
-        columns[f"To {model.contour.velocity_m_s:g} m/s (m)"] = model.contour
+        columns[f"To {Speed(model.contour.velocity_m_s)} (m)"] = model.contour
     tops = list(columns.values())
     rows = [
-        (f"{x_m:.10g}", *(range_text(top, n, 2) for top in tops)) for n, x_m in enumerate(tops[0].x_m if tops else ())
+        (
+            f"{on_tape(x_m):.10g}",
+            *(f"{on_tape(z_m):.2f}" for z_m in model.surface_m[n : n + 1]),
+            *(range_text(top, n, 2) for top in tops),
+        )
+        for n, x_m in enumerate(tops[0].x_m if tops else ())
     ]
-    return ("x (m)", *columns), rows
+    return ("x (m)", *(["Elevation (m)"] if model.surface_m else []), *columns), rows
+
+
+POINT_HEADINGS = ("x (m)", "y (m)", "Depth off the line (m)")
+
+
+def point_rows(model: RefractionModel) -> list[tuple[str, str, str]]:
+    return [
+        (f"{on_tape(p.x_m):.1f}", f"{on_tape(p.y_m):.1f}", f"{on_tape(p.depth_m):.2f} ± {on_tape(p.error_m):.2f}")
+        for p in model.points
+    ]
 
 
 def method_rows(models: Sequence[RefractionModel]) -> list[tuple[str, ...]]:
@@ -105,12 +143,15 @@ def method_rows(models: Sequence[RefractionModel]) -> list[tuple[str, ...]]:
     rows = []
     for model in filter(lambda model: model.method, models):
         depths = [
-            f"{top.depth_m[n]:.1f} ± {max(top.error_m[n], 0.1):.1f}"
+            f"{on_tape(top.depth_m[n]):.1f} ± {max(on_tape(top.error_m[n]), 0.1):.1f}"
             for top in model.interfaces[-1:]
             for n in (0, len(top.x_m) // 2, -1)
         ]
         note = next((text for text in model.warnings if str(model.method) in text.lower()), "")
-        velocities, misfit = (", ".join(f"{v:.0f}" for v in model.velocities_m_s), f"{1e3 * (model.rms_s or 0):.2f}")
+        velocities, misfit = (
+            ", ".join(f"{on_tape(v):.0f}" for v in model.velocities_m_s),
+            f"{1e3 * (model.rms_s or 0):.2f}",
+        )
         rows.append((method_title(str(model.method)), velocities, *([*depths, misfit] if depths else [""] * 4), note))
     return rows
 
@@ -119,14 +160,15 @@ def branch_rows(model: RefractionModel) -> list[tuple[str, ...]]:
     def in_ms(value: float, error: float | None, decimals: int) -> str:
         return f"{1e3 * value:.{decimals}f}" + ("" if error is None else f" ± {1e3 * error:.{decimals}f}")
 
+    unit_m = tape_unit().size_m
     return [
         (
-            f"{b.source_x_m:.10g}",
+            f"{on_tape(b.source_x_m):.10g}",
             "+x" if b.direction > 0 else "-x",
             str(b.layer),
-            f"{b.offsets_m[0]:g} to {b.offsets_m[1]:g}",
+            f"{on_tape(b.offsets_m[0]):g} to {on_tape(b.offsets_m[1]):g}",
             str(b.picks),
-            in_ms(b.slope_s_m, b.slope_error_s_m, 3),
+            in_ms(b.slope_s_m * unit_m, b.slope_error_s_m and b.slope_error_s_m * unit_m, 3),
             in_ms(b.intercept_s, b.intercept_error_s, 1),
         )
         for b in model.branches
@@ -135,7 +177,8 @@ def branch_rows(model: RefractionModel) -> list[tuple[str, ...]]:
 
 def _extremes_text(top: Interface) -> str:
     least, most = (
-        f"{top.depth_m[n]:.1f} m at x = {top.x_m[n]:g} m" for n in (np.argmin(top.depth_m), np.argmax(top.depth_m))
+        f"{Length(top.depth_m[n]):.1f} at x = {Length(top.x_m[n])}"
+        for n in (np.argmin(top.depth_m), np.argmax(top.depth_m))
     )
     return f"The deepest interface lies between {least} and {most}."
 
@@ -149,8 +192,9 @@ def model_notes(model: RefractionModel) -> list[str]:
         f"By {method_title(model.method or '')}; times traced through it miss the picks by "
         f"{1e3 * model.rms_s:.2f} ms rms. ± is one standard deviation. Each layer is taken as faster than the last.",
         *(
-            f"A layer up to {top.hidden_layer_m:.1f} m thick could hide above interface {n}, which would then lie "
-            f"up to {top.hidden_deepening_m:.1f} m deeper."
+            f"A layer up to {Length(top.hidden_layer_m):.1f} thick could hide above interface {n}, "
+            "which would then lie "
+            f"up to {Length(top.hidden_deepening_m):.1f} deeper."
             for n, top in enumerate(model.interfaces, 1)
         ),
     ]

@@ -1,5 +1,6 @@
 """Sections under a refraction line: its layers, and its tomogram."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from daq.interpret.refraction.method_names import method_title
 from daq.interpret.refraction.model import Contour, RefractionModel, Tomogram
 from daq.views import figure as style
 from daq.views.figure import Area, Figure, Image, Line, Text
+from planner.tape import Speed, on_tape, tape_unit
 
 # From slow to fast, evenly darker, so that they keep their order in grey and to colour-blind eyes.
 _VELOCITY_COLOURS = ("#fff7bc", "#d9ef8b", "#92d4a0", "#4fb6b4", "#3291bf", "#2b66ad", "#383a8c")
@@ -23,7 +25,7 @@ _KEY_SHARE = 0.13  # of the section's height
 def _empty(title: str, surface_m: tuple[float, ...], count: int) -> tuple[Figure, Array]:
     """Also the surface's depth below its highest point, from which the axis counts."""
     below_m = max(surface_m) - np.array(surface_m) if surface_m else np.zeros(count)
-    y_label = f"Below elevation {max(surface_m):.1f} (m)" if below_m.any() else "Depth (m)"
+    y_label = f"Below elevation {on_tape(max(surface_m)):.1f} (m)" if below_m.any() else "Depth (m)"
     return Figure(title=title, x_label="Position (m)", y_label=y_label, y_down=True), below_m
 
 
@@ -34,7 +36,7 @@ def _between(x_m: Array, top_m: Array, base_m: Array, colour: str) -> Area:
 def _contour_marks(contour: Contour, surface_m: Array, floor_m: float) -> list[style.Mark]:
     low_m, depth_m, high_m = np.array([contour.low_m, contour.depth_m, contour.high_m], dtype=float) + surface_m
     ends = (Line(contour.x_m, np.minimum(end_m, floor_m), style.RED, width=1, dashed=True) for end_m in (low_m, high_m))
-    return [*ends, Line(contour.x_m, depth_m, style.RED, f"{contour.velocity_m_s:g} m/s")]
+    return [*ends, Line(contour.x_m, depth_m, style.RED, f"{Speed(contour.velocity_m_s)}")]
 
 
 def section(model: RefractionModel) -> Figure:
@@ -64,8 +66,14 @@ def section(model: RefractionModel) -> Figure:
         figure.marks += _contour_marks(model.contour, surface_m, floor_m)
     middle = len(x_m) // 2
     for velocity, (top_m, base_m) in zip(model.velocities_m_s, pairwise(levels_m), strict=True):
-        figure.marks.append(Text(x_m[middle], (top_m + base_m)[middle] / 2, f"{velocity:.0f} m/s"))
+        figure.marks.append(Text(x_m[middle], (top_m + base_m)[middle] / 2, f"{Speed(velocity):.0f}"))
     return figure
+
+
+def live_section(model: RefractionModel) -> Figure:
+    """With a title that fits a narrow panel, and says whether the model has warnings."""
+    title = "Provisional depth: see Report" if model.warnings else "Depth and 90 % range"
+    return replace(section(model), title=title if model.interfaces else "No depth yet")
 
 
 def tomogram(found: Tomogram, contour: Contour | None = None) -> Figure:
@@ -73,9 +81,10 @@ def tomogram(found: Tomogram, contour: Contour | None = None) -> Figure:
     velocity = np.array(found.velocity_m_s, dtype=float)
     slow, fast = np.nanpercentile(velocity, (3, 97))
     steps = np.linspace(slow**0.5, (1.01 * fast) ** 0.5, len(_VELOCITY_COLOURS) + 1)[1:-1] ** 2
-    limits = np.unique([float(f"{step:.2g}") for step in steps])
-    title = f"Tomogram in m/s, misfit {1e3 * found.rms_s:.2f} ms"
-    figure, surface_m = _banded(title, found, np.log(velocity), np.log(limits), limits, _VELOCITY_COLOURS)
+    names = np.unique([float(f"{on_tape(step):.2g}") for step in steps])
+    limits = names * tape_unit().size_m
+    title = f"Tomogram in {tape_unit()}/s, misfit {1e3 * found.rms_s:.2f} ms"
+    figure, surface_m = _banded(title, found, np.log(velocity), np.log(limits), names, _VELOCITY_COLOURS)
     if contour and figure.y_span:
         figure.marks += _contour_marks(contour, np.interp(contour.x_m, found.x_m, surface_m), figure.y_span[1])
     return figure

@@ -1,11 +1,12 @@
 """Figures and tables of resistivity soundings."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from daq.data.sounding import Sounding
-from daq.data.wording import figure_text, with_range
+from daq.data.wording import figure_text, length_figure, length_with_range, with_range
 from daq.interpret.resistivity.model import SmoothModel, SoundingModel
 from daq.survey import RawSample, Reading, Status
 from daq.views import figure as style
@@ -33,19 +34,17 @@ def switch_text(amps: float, limit_v: float) -> str:
 
 def layer_rows(model: SoundingModel) -> list[tuple[str, ...]]:
     """Each value with its 90 % range."""
-    columns = [
-        [*map(with_range, values, ranges), ""][: len(model.resistivity_ohm_m)]
-        for values, ranges in (
-            (model.resistivity_ohm_m, model.resistivity_range_ohm_m),
-            (model.thickness_m, model.thickness_range_m),
-            (model.depth_m, model.depth_range_m),
-        )
-    ]
-    return [(str(number), *cells) for number, cells in enumerate(zip(*columns, strict=True), 1)]
+    columns = zip_longest(
+        map(with_range, model.resistivity_ohm_m, model.resistivity_range_ohm_m),
+        map(length_with_range, model.thickness_m, model.thickness_range_m),
+        map(length_with_range, model.depth_m, model.depth_range_m),
+        fillvalue="",
+    )
+    return [(str(number), *cells) for number, cells in enumerate(columns, 1)]
 
 
 def smooth_rows(smooth: SmoothModel) -> list[tuple[str, str]]:
-    return list(zip(map(figure_text, (0, *smooth.depth_m)), map(figure_text, smooth.resistivity_ohm_m), strict=True))
+    return list(zip(map(length_figure, (0, *smooth.depth_m)), map(figure_text, smooth.resistivity_ohm_m), strict=True))
 
 
 def curve(readings: Sequence[Reading], model: SoundingModel | None, chosen_id: int | None = None) -> Figure:

@@ -4,6 +4,7 @@ from daq.views import figure as style
 from daq.views.figure import Figure, Line, Points, Text
 from planner import SoundingPlan, SoundingStep
 from planner.arrays import Point
+from planner.tape import Length, on_tape, tape_unit
 
 STAKE_HEADINGS = ("At (m)", "A", "M", "N", "B")
 
@@ -16,16 +17,16 @@ def _places(step: SoundingStep) -> dict[str, Point | None]:
 def _place_text(point: Point | None) -> str:
     if point is None:
         return "far"
-    along_m, aside_m = point
-    return f"{along_m:.6g} ({aside_m:+.6g} aside)" if aside_m else f"{along_m:.6g}"
+    along, aside = map(on_tape, point)
+    return f"{along:.6g} ({aside:+.6g} aside)" if aside else f"{along:.6g}"
 
 
 def stake_text(step: SoundingStep) -> str:
     ab2_m, mn2_m = step.half_spans_m
     if mn2_m is not None:
-        return f"{step.title}: M and N at {mn2_m:g} m, A and B at {ab2_m:g} m, each way from the centre."
+        return f"{step.title}: M and N at {Length(mn2_m)}, A and B at {Length(ab2_m)}, each way from the centre."
     places = ", ".join(f"{name} at {_place_text(point)}" for name, point in _places(step).items())
-    return f"{step.title}: {places}, in metres on the tape."
+    return f"{step.title}: {places}, in {tape_unit().name.lower()} on the tape."
 
 
 def lead_text(*, by_relays: bool) -> str:
@@ -34,7 +35,8 @@ def lead_text(*, by_relays: bool) -> str:
 
 
 def short_title(step: SoundingStep) -> str:
-    return f"{step.spacing_m if step.x_m is None else step.x_m:g} {(step.part or '').partition(' ')[0]}".strip()
+    part = (step.part or "").partition(" ")[0] if step.mn2_m is None else f"/ {on_tape(step.mn2_m):g}"
+    return f"{on_tape(step.spacing_m if step.x_m is None else step.x_m):g} {part}".strip()
 
 
 def stake_cells(step: SoundingStep) -> list[str]:
@@ -53,6 +55,6 @@ def stakes(step: SoundingStep) -> Figure:
         colour = style.RED if name in "AB" else style.BLUE
         figure.marks += [
             Points([place], [-0.45], colour, symbol="t", size=22),
-            Text(place, 0.45, f"{name}  {_place_text(point)}{' m' if point else ''}", colour),
+            Text(place, 0.45, f"{name}  {_place_text(point)} {tape_unit() if point else ''}", colour),
         ]
     return figure

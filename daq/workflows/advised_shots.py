@@ -1,40 +1,14 @@
 """Turns the advice on where to shoot next into a plan that can be followed."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from daq.acquire.rig.setup import Rig
-from daq.acquire.seismic.observer import ShotObserver
 from daq.interpret.refraction.model import RefractionModel
-from daq.survey import Survey
-from daq.workflows.refraction import RefractionResult, refract
-from daq.workflows.shooting import shoot
 from planner import Shot, SpreadPlan
 from planner.plan import MAX_RECORD_S, MAX_TRACE_SAMPLES
 
+ADVISED = "advised"
 _TAIL_S = 0.08  # of record after the last first break
 _LATER_BY = 1.3  # than the model says, at the most
-_MOST_ADVISED = 12  # shots, for ground on which the advice would never end
-
-
-def shoot_with_advice(
-    survey: Survey,
-    rig: Rig,
-    plan: SpreadPlan,
-    observer: ShotObserver,
-    blows: int | None,
-    wants: Callable[[float], bool],
-) -> RefractionResult:
-    """Shoot the plan, and then each advised shot that the crew `wants`, given its position. Returns the last model."""
-    for _ in range(_MOST_ADVISED + 1):
-        shoot(survey, rig, plan, observer=observer, blows=blows)
-        model = refract(survey)
-        longer = None if blows else with_advised_shot(plan, model)
-        if longer is None or not wants(longer.spreads[-1].shots[0].x_m):
-            break
-        plan = longer
-    return model
 
 
 def with_advised_shot(plan: SpreadPlan, model: RefractionModel) -> SpreadPlan | None:
@@ -55,6 +29,6 @@ def with_advised_shot(plan: SpreadPlan, model: RefractionModel) -> SpreadPlan | 
     latest_s = farthest.intercept_s + farthest.slope_s_m * offset_m if farthest else 0
     longest_s = min(MAX_RECORD_S, (MAX_TRACE_SAMPLES - 1) * cable.sample_interval_s - cable.pretrigger_s)
     length_s = min(max(cable.record_length_s, round(_LATER_BY * latest_s + _TAIL_S, 2)), longest_s)
-    shot = Shot(name="advised", x_m=shot_m, blows=max(shot.blows for shot in cable.shots))
+    shot = Shot(name=ADVISED, x_m=shot_m, blows=max(shot.blows for shot in cable.shots))
     extra = cable.model_copy(update={"shots": (shot,), "record_length_s": length_s})
     return SpreadPlan(notes=plan.notes, spreads=(*plan.spreads, extra))

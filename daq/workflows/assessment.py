@@ -21,14 +21,14 @@ class Assessment:
 
 
 def assess_sounding(survey: Survey, entry: SurveySounding) -> Assessment:
-    """By the layers and fixed values in its plan. No spacing that was already tried is advised again."""
+    """By its stored layers, fixed values and boreholes. No spacing that was tried or skipped is advised again."""
     curve, plan = survey.curve(entry.id), entry.plan
     if plan.array.is_walk:
         return Assessment(curve, contact=survey_contact(survey, entry))
     if not curve.ab2_m:
         return Assessment(curve)
-    model = invert_sounding(curve, layers=plan.layers, fixed=plan.fixed)
-    tried_m = [reading.step.spacing_m for reading in survey.readings(entry.id)]
+    model = invert_sounding(curve, layers=plan.layers, fixed=plan.fixed, known_depths_m=entry.settings.known_depths_m)
+    tried_m = [step.spacing_m for step in (*(r.step for r in survey.readings(entry.id)), *entry.settings.skipped)]
     return Assessment(curve, result_of(curve, model), advise(curve, model, plan, avoid_m=tried_m))
 
 

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import astuple, replace
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from daq.data.record import SIMULATED_NOTE, ShotRecord
 from daq.data.sounding import Sounding
 from daq.errors import InputError
 from daq.files import StrPath, make_folder, write_file
@@ -17,32 +18,59 @@ from daq.formats.records.segy import segy_bytes, whole_microseconds
 from daq.formats.soundings.res2dinv import res2dinv_text
 from daq.formats.soundings.unified import unified_text
 from daq.formats.tables.csv_out import csv_bytes
-from daq.survey import Status, Survey, SurveySounding
+from daq.survey import Status, Survey, SurveyLine, SurveySounding
+from daq.survey.stacking import rewired
 
 Files = Iterator[tuple[str, bytes]]
 
 
-def _stack_name(shot_id: int) -> str:
-    return f"shot{shot_id:03}.sg2"
+@dataclass(frozen=True)
+class _Source:
+    survey: Survey
+    lines: list[SurveyLine]
+
+    def prefix(self, line: SurveyLine) -> str:
+        """Keeps the files of several lines apart, so that no wildcard merges them."""
+        return f"line{line.id:02}_{_safe(line.name)}_" if len(self.survey.lines_with_blows()) > 1 else ""
+
+    def stacks(self) -> Iterator[tuple[str, int, ShotRecord]]:
+        """Each with the stem of its file's name, and its shot's number."""
+        for line in self.lines:
+            for shot in self.survey.shots(line.id):
+                if (stack := self.survey.stack(shot.id, skip_damaged=True)) is not None:
+                    yield self.stem(line, shot.id), shot.id, self.labelled(stack, line)
+
+    def stem(self, line: SurveyLine, shot_id: int) -> str:
+        return f"{self.prefix(line)}shot{shot_id:03}"
+
+    def labelled(self, record: ShotRecord, line: SurveyLine) -> ShotRecord:
+        labels = [f"LINE {line.name}", *([SIMULATED_NOTE] if self.survey.simulated else [])]
+        return replace(record, notes=(*record.notes[:1], *labels, *record.notes[1:]))
 
 
-def _stacks(survey: Survey) -> Files:
-    for shot in survey.shots():
-        if (stack := survey.stack(shot.id, skip_damaged=True)) is not None:
-            yield _stack_name(shot.id), seg2_bytes(stack)
+def _stacks(source: _Source) -> Files:
+    return ((f"{stem}.sg2", seg2_bytes(stack)) for stem, _, stack in source.stacks())
 
 
-def _blows(survey: Survey) -> Files:
-    for blow in survey.blows():
-        if survey.is_whole(blow.id):
-            record = survey.record(blow.id)
-            record = replace(record, notes=(*record.notes, f"STATUS {blow.status}"))
-            yield f"shot{blow.shot_id:03}_blow{blow.id:05}_{blow.status}.sg2", seg2_bytes(record)
+def _blows(source: _Source) -> Files:
+    survey = source.survey
+    for line in source.lines:
+        for shot, blow in ((each, blow) for each in survey.shots(line.id) for blow in survey.blows(each.id)):
+            if survey.is_whole(blow.id):
+                record = rewired(survey.record(blow.id), shot)
+                record = source.labelled(
+                    replace(record, notes=(shot.title, *record.notes[1:], f"STATUS {blow.status}")), line
+                )
+                yield f"{source.stem(line, shot.id)}_blow{blow.id:05}_{blow.status}.sg2", seg2_bytes(record)
+
+
+def _safe(name: str) -> str:
+    """As part of a file's name, anywhere."""
+    return re.sub(r"[^A-Za-z0-9]+", "-", name)[:40]
 
 
 def _stem(sounding: SurveySounding) -> str:
-    """A name for its file that is safe anywhere."""
-    return f"sounding{sounding.id:02}_{re.sub(r'[^A-Za-z0-9]+', '-', sounding.name)[:40]}"
+    return f"sounding{sounding.id:02}_{_safe(sounding.name)}"
 
 
 def _curves(survey: Survey) -> Iterator[tuple[str, Sounding]]:
@@ -51,10 +79,9 @@ def _curves(survey: Survey) -> Iterator[tuple[str, Sounding]]:
             yield _stem(sounding), curve
 
 
-def _csv(survey: Survey) -> Files:
-    yield from _readings_csv(survey)
-    if survey.blows():
-        yield from _picks_csv(survey)
+def _csv(source: _Source) -> Files:
+    yield from _readings_csv(source.survey)
+    yield from _picks_csv(source)
 
 
 def _readings_csv(survey: Survey) -> Files:
@@ -91,39 +118,41 @@ def _readings_csv(survey: Survey) -> Files:
             yield f"{_stem(sounding)}.csv", csv_bytes(headings, rows)
 
 
-def _picks_csv(survey: Survey) -> Files:
-    from daq.workflows.survey_picks import survey_picks  # the picker is slow to load
+def _picks_csv(source: _Source) -> Files:
+    for line in source.lines:
+        from daq.workflows.survey_picks import survey_picks  # the picker is slow to load
 
-    picked = survey_picks(survey)
-    if np.isfinite(picked.times.time_s).any():
-        traces = [
-            (_stack_name(shot_id), n + 1) for shot_id, picks in picked.by_shot.items() for n in range(len(picks.time_s))
-        ]
-        yield "picks.csv", picks_bytes(picked.times, ".csv", traces)
-
-
-def _segy(survey: Survey) -> Files:
-    for shot in survey.shots():
-        if (stack := survey.stack(shot.id, skip_damaged=True)) is not None:
-            yield f"shot{shot.id:03}.sgy", segy_bytes(stack, shot.id)
+        picked = survey_picks(source.survey, line)
+        if np.isfinite(picked.times.time_s).any():
+            traces = [
+                (f"{source.stem(line, shot_id)}.sg2", index + 1)
+                for shot_id, picks in picked.by_shot.items()
+                for index in range(len(picks.time_s))
+            ]
+            yield f"{source.prefix(line)}picks.csv", picks_bytes(picked.times, ".csv", traces)
 
 
-def _picks(ending: str, survey: Survey) -> Files:
+def _segy(source: _Source) -> Files:
+    return ((f"{stem}.sgy", segy_bytes(stack, shot_id)) for stem, shot_id, stack in source.stacks())
+
+
+def _picks(ending: str, source: _Source) -> Files:
     from daq.workflows.survey_picks import survey_travel_times
 
-    if len((times := survey_travel_times(survey, skip_damaged=True)).time_s):
-        yield f"picks{ending}", picks_bytes(times, ending)
+    for line in source.lines:
+        if len((times := survey_travel_times(source.survey, skip_damaged=True, line=line.name)).time_s):
+            yield f"{source.prefix(line)}picks{ending}", picks_bytes(times, ending)
 
 
-def _ohm(survey: Survey) -> Files:
-    return ((f"{stem}.ohm", unified_text(curve).encode()) for stem, curve in _curves(survey))
+def _ohm(source: _Source) -> Files:
+    return ((f"{stem}.ohm", unified_text(curve).encode()) for stem, curve in _curves(source.survey))
 
 
-def _res2dinv(survey: Survey) -> Files:
-    return ((f"{stem}.dat", res2dinv_text(curve).encode("cp1252", "replace")) for stem, curve in _curves(survey))
+def _res2dinv(source: _Source) -> Files:
+    return ((f"{stem}.dat", res2dinv_text(curve).encode("cp1252", "replace")) for stem, curve in _curves(source.survey))
 
 
-_EXPORTERS: dict[str, Callable[[Survey], Files]] = {
+_EXPORTERS: dict[str, Callable[[_Source], Files]] = {
     "seg2": _stacks,
     "segy": _segy,
     "sgt": partial(_picks, ".sgt"),
@@ -135,16 +164,26 @@ _EXPORTERS: dict[str, Callable[[Survey], Files]] = {
 
 
 def export_survey(
-    survey: Survey, format_name: str, folder: StrPath, *, each_blow: bool = False, overwrite: bool = False
+    survey: Survey,
+    format_name: str,
+    folder: StrPath,
+    *,
+    each_blow: bool = False,
+    overwrite: bool = False,
+    line: str | None = None,
 ) -> list[Path]:
-    """Write the accepted data, and return the files. `each_blow` gives SEG-2 of every blow, not of the stacks."""
+    """Write the accepted data, as last corrected, and return the files.
+
+    `each_blow` gives SEG-2 of every blow, not of the stacks. `line` leaves out the other lines.
+    """
     exporter = _EXPORTERS.get(format_name.lower().replace("-", ""))
     if exporter is None:
         raise InputError(f"There is no export format '{format_name}'. Choose from: {', '.join(_EXPORTERS)}.")
     if each_blow and exporter is not _stacks:
         raise InputError("--each-blow is for the format seg2.")
     paths = []
-    for name, data in (_blows if each_blow else exporter)(survey):
+    source = _Source(survey, survey.lines_with_blows() if line is None else [survey.line(line)])
+    for name, data in (_blows if each_blow else exporter)(source):
         make_folder(Path(folder))
         paths.append(Path(folder) / name)
         write_file(paths[-1], data, overwrite=overwrite)

@@ -1,5 +1,6 @@
 """From resistivity readings, wherever they are, to layers and depths."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,9 +17,10 @@ from daq.interpret.resistivity import segments as joining
 from daq.interpret.resistivity.invert import invert_sounding
 from daq.interpret.resistivity.model import SmoothModel, SoundingModel
 from daq.interpret.resistivity.occam import smooth_model
-from daq.survey import Survey
+from daq.survey import Survey, SurveyLine, SurveySounding
+from daq.workflows.places import beside_line_m
 from daq.workflows.sources import survey_if_any
-from planner import ArrayKind, SoundingPlan
+from planner import ArrayKind
 
 _SMOOTH_SLACK = 1.15  # on the layers' misfit, which is below the scatter by what they have fitted of it
 
@@ -71,19 +73,21 @@ def invert(
     decimal: Decimal | None = None,
     midpoint_m: float | None = None,
     spacing_m: float | None = None,
+    line: str | None = None,
 ) -> list[SoundingResult]:
     """Layers in metres and Ωm for each sounding in a table or a survey, as `shotbreak invert` finds them.
 
     `layers` counts the half-space, and by default the data choose it. `fixed` holds known values, as {"rho3": 75}.
     `name` picks one sounding. `known_depths_m` holds a depth and its error by interface from 1. In a survey,
-    `seismic_interface` ties that interface to the deepest refractor. The rest settle what a table leaves open.
+    `seismic_interface` ties that interface to the deepest refractor of the nearest line, or of the `line` named. The
+    rest settle what a table leaves open.
     """
     if isinstance(source, Sounding):
         jobs = [_Job(source, layers, fixed or {})]
     else:
         with survey_if_any(source) as survey:
             if survey:
-                jobs = _survey_jobs(survey, layers, fixed or {}, seismic_interface)
+                jobs = _survey_jobs(survey, layers, fixed or {}, seismic_interface, line)
                 seismic_interface = None
             else:
                 assert not isinstance(source, Survey)
@@ -128,36 +132,51 @@ def result_of(
     return SoundingResult(**vars(warned), sounding=curve, segments=segments)
 
 
+def stored_job(survey: Survey, entry: SurveySounding, layers: int | None, fixed: Mapping[str, float]) -> _Job:
+    """What the crew settled on site holds unless it is overruled."""
+    curve, known_m = survey.curve(entry.id), entry.settings.known_depths_m
+    if not (layers or fixed):
+        return _Job(curve, entry.plan.layers, entry.plan.fixed, known_m)
+    return _Job(curve, layers, fixed, {number: known_m[number] for number in known_m if number < (layers or math.inf)})
+
+
 def _survey_jobs(
-    survey: Survey, layers: int | None, fixed: Mapping[str, float], seismic_interface: int | None
+    survey: Survey, layers: int | None, fixed: Mapping[str, float], seismic_interface: int | None, line: str | None
 ) -> list[_Job]:
-    refractor, jobs = None if seismic_interface is None else _deepest_refractor(survey), []
+    refractors, jobs = [] if seismic_interface is None else _deepest_refractors(survey, line), []
     for entry in survey.soundings():
-        if (curve := survey.curve(entry.id)).ab2_m:
-            # What the crew settled on site holds unless it is overruled here.
-            job = _Job(curve, layers, fixed) if layers or fixed else _Job(curve, entry.plan.layers, entry.plan.fixed)
-            jobs.append(job if refractor is None else _tied(job, entry.plan, refractor, seismic_interface or 0))
+        if (job := stored_job(survey, entry, layers, fixed)).curve.ab2_m:
+            jobs.append(job if seismic_interface is None else _tied(job, entry, refractors, seismic_interface))
     if not jobs:
         raise InputError(f"{survey.folder} holds no accepted readings. See: shotbreak log {survey.folder}")
     return jobs
 
 
-def _deepest_refractor(survey: Survey) -> Interface:
+def _deepest_refractors(survey: Survey, name: str | None) -> list[tuple[SurveyLine, Interface]]:
     from daq.workflows.refraction import refract  # the picker is slow to load, and seldom needed here
 
-    model = refract(survey)
-    if not model.interfaces:
-        raise InputError(f"{survey.folder} gives no seismic depth. {' '.join(model.warnings)}")
-    return model.interfaces[-1]
+    lines = survey.lines_with_blows() if name is None else [survey.line(name)]
+    if len(lines) > 1 and not all(line.settings.ends_m or line.settings.ends_deg for line in lines):
+        raise InputError(
+            f"{survey.folder} has several lines. Give each its place with edit --set ends=..., or give --line."
+        )
+    models = [(line, refract(survey, line=line.name)) for line in lines]
+    if not any(model.interfaces for _, model in models):
+        reasons = " ".join(text for _, model in models for text in model.warnings)
+        raise InputError(f"{survey.folder} gives no seismic depth. {reasons}")
+    return [(line, model.interfaces[-1]) for line, model in models if model.interfaces]
 
 
-def _tied(job: _Job, plan: SoundingPlan, refractor: Interface, interface: int) -> _Job:
-    """A sounding takes the refractor's depth if it stands no farther from the seismic line than that depth."""
-    x_m = min(max(plan.x_m, refractor.x_m[0]), refractor.x_m[-1])
-    depth_m, error_m = (
-        float(np.interp(x_m, refractor.x_m, values)) for values in (refractor.depth_m, refractor.error_m)
-    )
-    if np.hypot(plan.x_m - x_m, plan.y_m) <= depth_m:
-        return replace(job, known_depths_m={interface: (depth_m, error_m)})
+def _tied(job: _Job, entry: SurveySounding, refractors: list[tuple[SurveyLine, Interface]], interface: int) -> _Job:
+    """A sounding takes the nearest refractor's depth, if it stands no farther from that line than that depth."""
+    near = []
+    for line, refractor in refractors:
+        if place_m := beside_line_m(entry, line, is_only_line=len(refractors) == 1):
+            x_m = min(max(place_m[0], refractor.x_m[0]), refractor.x_m[-1])
+            depth_m, error_m = (float(np.interp(x_m, refractor.x_m, m)) for m in (refractor.depth_m, refractor.error_m))
+            if (away_m := math.dist(place_m, (x_m, 0))) <= depth_m:
+                near.append((away_m, (depth_m, error_m)))
+    if near:
+        return replace(job, known_depths_m={interface: min(near)[1], **job.known_depths_m})
     too_far = "It is too far from the seismic line to take its depth."
     return replace(job, curve=replace(job.curve, warnings=(*job.curve.warnings, too_far)))

@@ -1,10 +1,12 @@
 """From first breaks, wherever they are, to layers and depths."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from daq.data.travel_times import TravelTimes
+from daq.errors import InputError
 from daq.files import StrPath
 from daq.formats.picks.files import read_picks, with_heights
 from daq.formats.tables.grid import Decimal
@@ -13,6 +15,19 @@ from daq.interpret.refraction.layering import Crossovers
 from daq.interpret.refraction.model import RefractionModel
 from daq.survey import Survey
 from daq.workflows.sources import survey_if_any
+
+_STORED_TITLES = {
+    "layers": "the layers",
+    "method": "the method",
+    "crossovers_m": "crossovers",
+    "top_velocity_m_s": "the top velocity",
+    "boreholes": "boreholes",
+    "water_table": "the water table",
+    "shot_depth_m": "the shot depth",
+    "receiver_depth_m": "the geophone depth",
+    "to_velocity_m_s": "the velocity to reach",
+    "tomogram": "the tomogram",
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -38,6 +53,7 @@ def refract(
     water_table: tuple[float, float] | None = None,
     to_velocity_m_s: float | None = None,
     tomogram: bool = False,
+    line: str | None = None,
 ) -> RefractionResult:
     """Velocities in m/s and depths in metres from picks, a pick file or a survey, as `shotbreak refract` finds them.
 
@@ -46,9 +62,10 @@ def refract(
     the depth there of the deepest interface; `water_table` is a position and the water's depth there. `crossovers_m`
     sets the offsets at which branches change, by the shot's position or under None for all. `to_velocity_m_s` and
     `tomogram` fill the result's `contour` and `tomogram`. `decimal` is "point" or "comma".
+
+    Of a survey with several lines, name the `line`. What is stored with it holds unless it is overruled here.
     """
-    (result,) = refract_by_methods(
-        travel_times_of(picks, elevations, decimal),
+    (result,) = refraction_job(picks, line, elevations, decimal).results(
         [method],
         layers=layers,
         top_velocity_m_s=top_velocity_m_s,
@@ -63,27 +80,67 @@ def refract(
     return result
 
 
-def refract_by_methods(picks: TravelTimes, methods: Sequence[str | None], **options: Any) -> list[RefractionResult]:
-    """A result for each method, with None for the default. The options are those of `refract`."""
-    names = [name and name.lower().replace("_", "-") for name in methods]
-    return [RefractionResult(**vars(model), picks=picks) for model in refract_by_each(picks, names, **options)]
+@dataclass(frozen=True)
+class RefractionJob:
+    """Picks, and what the survey has stored for their line."""
+
+    picks: TravelTimes
+    stored: dict[str, Any] = field(default_factory=dict)
+    """By the names of `refract`'s options."""
+
+    def results(self, methods: Sequence[str | None], **options: Any) -> list[RefractionResult]:
+        """One for each method, with None for the stored or the default one. The options are those of `refract`."""
+        stored = {name: value for name, value in self.stored.items() if not options.get(name)}
+        method = stored.pop("method", None)
+        if options.get("crossovers_m") or options.get("layers") is not None:  # which the stored ones might contradict
+            stored = {name: value for name, value in stored.items() if name not in ("crossovers_m", "layers")}
+        names = [name.lower().replace("_", "-") if name else method for name in methods]
+        warnings: tuple[str, ...] = ()
+        try:
+            models = refract_by_each(self.picks, names, **options | stored)
+        except InputError as error:
+            if stored.pop("crossovers_m", None) is None:
+                raise
+            # Picks come and go, and crossovers that no longer suit them must not leave the line without a model.
+            models = refract_by_each(self.picks, names, **options | stored)
+            warnings = (f"The line's crossovers are not used. {error}",)
+        used = [
+            title
+            for name, title in _STORED_TITLES.items()
+            if name in stored or (name == "method" and names[0] == method is not None)
+        ]
+        notes = (f"This follows what is stored with the line: {', '.join(used)}.",) if used else ()
+        told = (replace(model, warnings=warnings + model.warnings, notes=model.notes + notes) for model in models)
+        return [RefractionResult(**vars(model), picks=self.picks) for model in told]
 
 
-def travel_times_of(
-    source: TravelTimes | Survey | StrPath, elevations: StrPath | None = None, decimal: Decimal | None = None
-) -> TravelTimes:
+def refraction_job(
+    source: TravelTimes | Survey | StrPath,
+    line: str | None = None,
+    elevations: StrPath | None = None,
+    decimal: Decimal | None = None,
+) -> RefractionJob:
     """A survey's damaged items are passed over, and named in the warnings."""
-    if isinstance(source, TravelTimes):
-        picks = source
-    else:
-        with survey_if_any(source, on_damage=lambda _: None) as survey:
-            if survey:
-                from daq.workflows.survey_picks import survey_travel_times  # the picker is slow to load
+    with nullcontext() if isinstance(source, TravelTimes) else survey_if_any(source, lambda _: None) as survey:
+        if survey:
+            job = _survey_job(survey, line)
+            if survey is not source:  # whoever opened it is told already
+                job = replace(job, picks=replace(job.picks, warnings=(*survey.damage, *job.picks.warnings)))
+        elif line is not None:
+            raise InputError("--line is for a survey. A file of picks holds one line.")
+        else:
+            assert not isinstance(source, Survey)
+            job = RefractionJob(source if isinstance(source, TravelTimes) else read_picks(source, decimal=decimal))
+    return replace(job, picks=with_heights(job.picks, elevations, decimal)) if elevations else job
 
-                picks = survey_travel_times(survey, skip_damaged=True)
-                if survey is not source:  # whoever opened it is told already
-                    picks = replace(picks, warnings=(*survey.damage, *picks.warnings))
-            else:
-                assert not isinstance(source, Survey)
-                picks = read_picks(source, decimal=decimal)
-    return with_heights(picks, elevations, decimal) if elevations else picks
+
+def _survey_job(survey: Survey, name: str | None) -> RefractionJob:
+    from daq.workflows.survey_picks import survey_travel_times  # the picker is slow to load
+
+    line, picks = survey.line(name), survey_travel_times(survey, skip_damaged=True, line=name)
+    shots_m = {0: None} | {
+        shot.id: shot.source_x_m for shot in survey.shots(line.id) if shot.source_x_m in picks.source_x_m
+    }
+    crossovers_m = {shots_m[shot_id]: m for shot_id, m in line.settings.crossovers_m.items() if shot_id in shots_m}
+    settings = dict(line.settings) | {"crossovers_m": crossovers_m}
+    return RefractionJob(picks, {name: settings[name] for name in _STORED_TITLES if settings[name]})

@@ -24,7 +24,7 @@ from daq.acquire.seismic.recorders import Recorders, open_recorders
 from daq.data.record import ShotRecord
 from daq.errors import InputError
 from daq.interpret.picking import blow_checks
-from daq.interpret.picking.gather import examine, first_motions
+from daq.interpret.picking.gather import dead_channels, examine, first_motions
 from daq.survey import SurveyShot
 from daq.timing import TriggerKind
 from daq.timing.tone.band import ToneBand
@@ -75,7 +75,9 @@ def check_rig(
             yield from _until_a_fault(
                 "recorder", _recorder_checks(rig, wiring, geophones, shot_observer or ShotObserver())
             )
-        if rig.source:
+        if rig.is_typed:
+            yield Check("meters", True, "Their readings are typed, so test them on a resistor as their maker says.")
+        elif rig.source:
             yield from _until_a_fault(
                 "meters", _meter_checks(rig, wiring, resistor_ohm, sounding_observer or SoundingObserver())
             )
@@ -197,7 +199,7 @@ def _radio_delay_check(setup: ShotBreakSetup) -> Check:
 
 
 def _tap_checks(record: ShotRecord) -> Iterator[Check]:
-    motions, dead = first_motions(record), blow_checks.dead_channels(record)
+    motions, dead = first_motions(record), dead_channels(record)
     backwards = examine(record, {}).backwards & ~dead
     yield Check(
         "dead geophones", not dead.any(), f"No signal on {blow_checks.channel_list(dead)}." if dead.any() else "None."

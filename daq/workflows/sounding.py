@@ -1,6 +1,7 @@
 """Takes a crew through a sounding: place, confirm, read, save, judge, model, advise."""
 
 from collections import Counter
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 
 from daq.acquire.resistivity.meters import Meters, open_meters
@@ -9,10 +10,11 @@ from daq.acquire.resistivity.pulses import BadContact
 from daq.acquire.resistivity.reading import take_reading
 from daq.acquire.resistivity.safety import ReadingInterrupted
 from daq.acquire.resistivity.samples import SampleLog
+from daq.acquire.resistivity.typed import measured_at
 from daq.acquire.rig.setup import Rig
 from daq.acquire.rig.wiring import wiring_of, with_reconnection
 from daq.errors import InputError, StorageError
-from daq.interpret.resistivity.doubts import layered_ground_flags
+from daq.interpret.resistivity.doubts import layered_ground_flags, repeat_flags
 from daq.interpret.resistivity.invert import parse_fixed
 from daq.interpret.resistivity.segments import missing_overlap, weak_signal_flags
 from daq.interpret.resistivity.sideways import lee_flags
@@ -22,10 +24,13 @@ from daq.survey.reading_writer import ReadingWriter
 from daq.survey.runs import require_space, running
 from daq.text import plain_text
 from daq.workflows.assessment import assess_sounding
-from daq.workflows.sounding_plans import is_same_line
+from daq.workflows.sounding_plans import may_mix
+from daq.workflows.spacings import is_skipped
 from drivers.errors import InstrumentError, Overload
+from drivers.stake_display import StakeDisplay
 from planner import ArrayKind, SoundingPlan, SoundingStep
 from planner.sounding import steps_at
+from planner.tape import using_tape
 
 _MAX_INTERRUPTIONS_IN_A_ROW = 3
 _ROOM_FOR_A_READING_BYTES = 1 << 17
@@ -38,19 +43,24 @@ def sound(
     crew, name = observer or SoundingObserver(), plain_text(name)
     parse_fixed(plan.fixed, plan.layers)  # refuse now, not after the first reading
     for known in survey.soundings():
-        if known.name == name and not is_same_line(known.plan, plan) and survey.readings(known.id):
+        if known.name == name and not may_mix(known.plan, plan) and survey.readings(known.id):
             raise InputError(f"Sounding {name} was read with another array, place or direction. Give a new --name.")
 
-    def connect_and_follow() -> None:
-        with (
-            open_meters(rig, wiring, crew) as meters,
-            running(survey, meters.name, rig.model_dump(), simulated=rig.simulated) as run_id,
-        ):
-            if meters.source_was_on:
+    def follow(instrument: str, meters: Meters | None, display: StakeDisplay | None) -> None:
+        with running(survey, instrument, rig.model_dump(), simulated=rig.simulated) as run_id:
+            if meters and meters.source_was_on:
                 survey.note("The source was found switched on, and was switched off.")
-            _Sounding(survey, rig, meters, crew, run_id, ReadingWriter(survey).follow(name, plan)).follow()
+            _Sounding(survey, rig, meters, display, crew, run_id, ReadingWriter(survey).follow(name, plan)).follow()
 
-    with crew.safety.warning_kept(), wiring_of(rig) as wiring:
+    def connect_and_follow() -> None:
+        with ExitStack() as stack:
+            if rig.is_typed:
+                follow("a meter whose readings were typed", None, wiring.display(stack, rig.stake_display))
+            else:
+                meters = stack.enter_context(open_meters(rig, wiring, crew))
+                follow(meters.name, meters, meters.display)
+
+    with using_tape(survey.site().unit), crew.safety.warning_kept(), wiring_of(rig) as wiring:
         with_reconnection(connect_and_follow, rig, crew.retry, crew.stop)
 
 
@@ -58,7 +68,9 @@ def sound(
 class _Sounding:
     survey: Survey
     rig: Rig
-    meters: Meters
+    meters: Meters | None
+    """None if the readings are typed."""
+    display: StakeDisplay | None
     observer: SoundingObserver
     run_id: int
     sounding: SurveySounding
@@ -75,18 +87,21 @@ class _Sounding:
                 repeat = reading.step
         rejected, modelled, advised = 0, None, None
         while True:
-            # The observer may have changed an earlier verdict, too.
-            if modelled != (verdicts := [reading.status for reading in self.survey.readings(self.sounding.id)]):
-                modelled, advised = verdicts, self._update_model()
+            # The observer may have changed an earlier reading, or the sounding's settings.
+            self.sounding = next(entry for entry in self.survey.soundings() if entry.id == self.sounding.id)
+            if modelled != (state := (self.sounding, self.survey.readings(self.sounding.id))):
+                modelled, advised = state, self._update_model()
             progress = SoundingProgress(
                 sounding=self.sounding,
-                planned=repeat or self._next_planned(),
+                planned=repeat if repeat and not is_skipped(self.sounding, repeat) else self._next_planned(),
                 advised=advised,
                 rejected_in_a_row=rejected,
             )
             step = self.observer.next_step(progress)
             if step is None:
                 return
+            if not isinstance(step, SoundingStep):
+                continue
             if (taken := self._take_reading(step)) is not None:
                 verdict = self._judge(taken, is_repeat=step == repeat)
                 repeat = step if verdict is Verdict.REPEAT else None
@@ -101,7 +116,7 @@ class _Sounding:
         done |= Counter({reading.step: 1 for reading in self._readings(Status.REJECTED)})
         for step in (*self._rest_of_position(done), *(() if self._passed else self.sounding.plan.steps)):
             done[step] -= 1
-            if done[step] < 0:
+            if done[step] < 0 and not is_skipped(self.sounding, step):
                 return step
         return None
 
@@ -129,14 +144,12 @@ class _Sounding:
 
     def _place(self, step: SoundingStep) -> None:
         """Set the relays and the display, and tell the crew if only leads are to move."""
-        plan, switch, before = self.sounding.plan, self.meters.lead_switch, self._placed
+        plan, switch, before = self.sounding.plan, self.meters.lead_switch if self.meters else None, self._placed
         if switch:  # while the source is off
             switch.close_only(step.relays or 0)
-        if self.meters.display:
+        if self.display:
             stakes = {name.upper(): place for name, place in asdict(step.electrodes).items()}
-            self.meters.display.show(
-                stakes, (plan.x_m, plan.y_m, plan.bearing_deg), (step.relays or 0) if switch else None
-            )
+            self.display.show(stakes, (plan.x_m, plan.y_m, plan.bearing_deg), (step.relays or 0) if switch else None)
         if before and (before.spacing_m, before.x_m) == (step.spacing_m, step.x_m) and before.part != step.part:
             self.observer.switch_leads(step, by_relays=switch is not None)
         self._placed = step
@@ -144,6 +157,9 @@ class _Sounding:
     def _take_reading(self, step: SoundingStep) -> Reading | None:
         """None if the crew was not ready, or the reading failed and may be tried again."""
         self._place(step)
+        if self.meters is None:
+            typed = self.observer.read_meter(step)
+            return self._save(measured_at(step, typed), []) if typed else None
         if not self.observer.electrodes_clear(step, simulated=self.meters.simulated):
             return None
         log = SampleLog(self.observer.sampled)
@@ -166,6 +182,7 @@ class _Sounding:
         """With what the earlier readings say of it. On a full disk it is held until the crew has made room."""
         earlier = self._readings(Status.ACCEPTED)
         flags = layered_ground_flags(earlier, measured) + lee_flags(earlier, measured) + weak_signal_flags(measured)
+        flags += repeat_flags(earlier, measured)
         measured = replace(measured, flags=(*measured.flags, *flags))
         while True:
             try:

@@ -1,14 +1,14 @@
 """Which sounding a run belongs to, and which plan it follows."""
 
-import itertools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from daq.formats.toml_files import revised
 from daq.survey import Survey
 from daq.survey.core import is_survey
-from daq.text import plain_text
+from daq.survey.names import unused_name
+from daq.text import is_same_name, plain_text
 from planner import ArrayKind, SoundingPlan, design_sounding, plan_at_spacings
 
 DEFAULT_DEPTH_M = 20
@@ -49,7 +49,8 @@ def stored_plans(folder: Path) -> dict[str, SoundingPlan]:
 
 def choose_sounding(known: Mapping[str, SoundingPlan], wanted: SoundingRequest) -> ChosenSounding:
     """Carry on with the named or the last of the `known` soundings. Another array or place starts a new one."""
-    name = plain_text(wanted.name) if wanted.name else next(reversed(list(known)), unused_name(()))
+    named = [name for name in known if is_same_name(name, wanted.name or "")]
+    name = next(iter(named), plain_text(wanted.name)) if wanted.name else next(reversed(list(known)), "S1")
     earlier = known.get(name)
     steps = wanted.plan or _steps_for(wanted, earlier)
     plan = steps or default_plan(wanted, earlier)
@@ -57,9 +58,30 @@ def choose_sounding(known: Mapping[str, SoundingPlan], wanted: SoundingRequest) 
     if earlier and not wanted.plan and not is_moved:
         plan = revised(plan, **earlier.model_dump(include=_PLACE))
     plan = revised(plan, target_depth_m=wanted.depth_m, max_spacing_m=wanted.max_spacing_m, **wanted.settings)
-    if not wanted.name and earlier and not is_same_line(earlier, plan):
-        name = unused_name(known)
+    if earlier and not wanted.name and not is_same_sounding(earlier, plan):
+        # What was known of the layers belongs to the earlier sounding.
+        name, plan = unused_name("S", known), plan if wanted.plan else revised(without_model(plan), **wanted.settings)
+    elif earlier and plan.layers is None and not plan.fixed:
+        plan = revised(plan, layers=earlier.layers, fixed=earlier.fixed)
     return ChosenSounding(name, plan, has_default_depth=steps is None and wanted.depth_m is None)
+
+
+def carried_on(earlier: SoundingPlan, plan: SoundingPlan) -> SoundingPlan | None:
+    """The plan with the earlier one's place and model; or None if it has another array, or another place of its own."""
+    is_placed = bool(plan.x_m or plan.y_m or plan.bearing_deg != 90)
+    plan = plan if is_placed else revised(plan, **earlier.model_dump(include=_PLACE))
+    if not is_same_sounding(earlier, plan):
+        return None
+    return plan if plan.layers or plan.fixed else revised(plan, layers=earlier.layers, fixed=earlier.fixed)
+
+
+def for_another_place(plan: SoundingPlan) -> SoundingPlan:
+    """The same steps, with nothing that was known of the earlier sounding's ground or place."""
+    return SoundingPlan(**{key: value for key, value in without_model(plan) if key not in {*_PLACE, "slope_deg"}})
+
+
+def without_model(plan: SoundingPlan) -> SoundingPlan:
+    return plan.model_copy(update={"layers": None, "fixed": {}})
 
 
 def default_plan(wanted: SoundingRequest | None = None, earlier: SoundingPlan | None = None) -> SoundingPlan:
@@ -72,13 +94,13 @@ def default_plan(wanted: SoundingRequest | None = None, earlier: SoundingPlan | 
     )
 
 
-def unused_name(names: Collection[str]) -> str:
-    """The first of S1, S2 and so on that is free."""
-    return next(name for number in itertools.count(1) if (name := f"S{number}") not in names)
+def is_same_sounding(old: SoundingPlan, new: SoundingPlan) -> bool:
+    """Whether the new plan carries on the old one, unless the crew says otherwise."""
+    return old.array is new.array and may_mix(old, new)
 
 
-def is_same_line(old: SoundingPlan, new: SoundingPlan) -> bool:
-    """Whether readings by both plans belong to one sounding. Wenner's, Lee's and Schlumberger's mix."""
+def may_mix(old: SoundingPlan, new: SoundingPlan) -> bool:
+    """Whether readings by both plans can belong to one sounding. Wenner's, Lee's and Schlumberger's can."""
     centred = {ArrayKind.WENNER, ArrayKind.SCHLUMBERGER, ArrayKind.LEE}
     is_alike = old.array is new.array or {old.array, new.array} <= centred
     return is_alike and (old.x_m, old.y_m, old.bearing_deg) == (new.x_m, new.y_m, new.bearing_deg)

@@ -1,11 +1,14 @@
-"""Which spread to shoot when the crew has named none."""
+"""Which line a run belongs to, which plan it follows when the crew has named none, and whether the cable must move."""
 
 from pathlib import Path
 
 from daq.errors import InputError
-from daq.survey import Survey
+from daq.survey import Survey, SurveyLine
 from daq.survey.core import is_survey
+from daq.survey.itinerary import planned_shot
+from daq.text import is_same_name
 from planner import SpreadPlan, design_spread, two_layer_grounds
+from planner.tape import Length
 
 # The general spread suits soil over rock, as most sites have it.
 GENERAL_DEPTHS_M = (5, 15)
@@ -17,12 +20,31 @@ def general_plan() -> SpreadPlan:
     return design_spread(two_layer_grounds(GENERAL_DEPTHS_M, GENERAL_RATIOS)).plan
 
 
-def last_plan(folder: Path) -> SpreadPlan | None:
-    """The plan that the survey in the folder last followed, if there is one."""
+def last_plan(folder: Path, line_name: str | None) -> SpreadPlan | None:
+    """The plan that this line, or the one last worked on, has followed. A new line takes the survey's last."""
     if not is_survey(folder):
         return None
     with Survey(folder, on_damage=lambda _: None) as survey:  # the run itself will warn of it
-        plan = survey.plan()
-        if plan is None and survey.damage:
+        named = [line for line in survey.lines() if is_same_name(line.name, line_name or "")]
+        line = survey.last_line() if line_name is None else next(iter(named), None)
+        plan = (survey.plan(line.id) if line else None) or survey.plan()
+        if (
+            survey.damage
+            and survey.plan(line.id if line else None) is None
+            and any("plan" in text for text in survey.damage)
+        ):
             raise InputError(f"{survey.damage[0]} Give the plan again with --plan.")
         return plan
+
+
+def cable_change(survey: Survey, line: SurveyLine, plan: SpreadPlan) -> str | None:
+    """What the crew must be told if the plan begins with a layout that this line's blows never had."""
+    shots = {shot.id: shot for shot in survey.shots(line.id)}
+    struck = [shots[blow.shot_id] for blow in survey.blows() if blow.shot_id in shots]
+    laid_m = {each.receiver_x_m for shot in {*struck} for each in (shot, planned_shot(survey, shot))}
+    if not struck or plan == survey.plan(line.id) or (new_m := plan.spreads[0].geophones_x_m) in laid_m:
+        return None
+    old, new = (
+        f"{len(x_m)} geophones from {Length(x_m[0])} to {Length(x_m[-1])}" for x_m in (struck[-1].receiver_x_m, new_m)
+    )
+    return f"Line {line.name} was shot with {old}, and this plan has {new}. MOVE THE CABLE before the next blow."

@@ -19,7 +19,8 @@ from daq.interpret.resistivity.model import Range, SoundingModel
 from daq.interpret.resistivity.sideways import Strike, find_strike
 from daq.survey import Reading, Status, Survey
 from daq.workflows.assessment import survey_contact
-from daq.workflows.inversion import invert
+from daq.workflows.inversion import invert, stored_job
+from daq.workflows.places import sounding_places_m
 from planner import ArrayKind, SoundingPlan
 
 Place = tuple[float, float, float]
@@ -77,13 +78,14 @@ def contact_station(name: str, plan: SoundingPlan, model: ContactModel) -> Stati
 
 def survey_stations(survey: Survey, layers: int | None = None) -> Iterator[Station]:
     """A station for each sounding and each contact that was found. Where a plan gives no elevation, it is 0 m."""
-    for entry in survey.soundings():
-        plan = entry.plan
+    entries = survey.soundings()
+    for entry, (x_m, y_m) in zip(entries, sounding_places_m(entries), strict=True):
+        plan = entry.plan.model_copy(update={"x_m": x_m, "y_m": y_m})
         if plan.array.is_walk:
             yield from filter(None, [contact_station(entry.name, plan, survey_contact(survey, entry))])
-        elif (curve := survey.curve(entry.id)).ab2_m:
-            model = invert_sounding(curve, layers=layers or plan.layers, fixed=None if layers else plan.fixed)
-            yield sounding_station(entry.name, (plan.x_m, plan.y_m, plan.height_m or 0), model)
+        elif (job := stored_job(survey, entry, layers, {})).curve.ab2_m:
+            model = invert_sounding(job.curve, layers=job.layers, fixed=job.fixed, known_depths_m=job.known_depths_m)
+            yield sounding_station(entry.name, (x_m, y_m, plan.height_m or 0), model)
 
 
 def file_stations(

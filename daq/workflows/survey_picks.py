@@ -1,6 +1,6 @@
 """The first breaks of a survey's stacks, made by the same rules as those of record files."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from weakref import WeakKeyDictionary
@@ -12,10 +12,12 @@ from daq.data.travel_times import TravelTimes
 from daq.interpret.picking.blow_checks import stack_advice
 from daq.interpret.picking.line import LineShot, line_times, reconciled
 from daq.interpret.picking.record import pick_record
-from daq.survey import Survey
+from daq.survey import Survey, SurveyLine, SurveyShot
 from daq.survey.pick_cache import cache_picks, cached_picks
+from planner.tape import Length
 
 _NEGLIGIBLE_ZERO_ERROR_S = 0.000_25  # well under any pick's own error
+_MOST_UNLEVELLED = 0.1  # of the line's length
 
 # The line is gone over after every blow and every moved pick, and most of its shots have not changed since.
 # For each open survey: by shot and whether hints were given, what it was last picked from, and the result.
@@ -30,40 +32,78 @@ class SurveyPicks:
     """The same, joined: an entry for every trace, with NaN where there is no pick."""
 
 
-def survey_picks(survey: Survey, *, skip_damaged: bool = True) -> SurveyPicks:
-    """With the crew's own picks, which guide the rest, and reconciled between shots."""
-    shots, line = [], []
-    for shot in survey.shots():
-        if (picks := _stack_picks(survey, shot.id, skip_damaged, {})) is not None:
+def survey_picks(survey: Survey, line: SurveyLine, *, skip_damaged: bool = True) -> SurveyPicks:
+    """Those of one line, with the crew's own picks, which guide the rest, and reconciled between shots."""
+    shots, unreconciled = [], []
+    for shot in survey.shots(line.id):
+        if (picks := _stack_picks(survey, shot, skip_damaged, {})) is not None:
             shots.append(shot)
-            line.append(LineShot(shot, picks, partial(_hinted_picks, survey, shot.id, picks)))
-    picked = list(zip(shots, reconciled(line), strict=True))
+            unreconciled.append(LineShot(shot, picks, partial(_hinted_picks, survey, shot, picks)))
+    picked = list(zip(shots, reconciled(unreconciled), strict=True))
     warnings = [f"{shot.title}: {text}" for shot, picks in picked for text in picks.warnings]
+    warnings += _elevation_doubts(line, shots)
     return SurveyPicks({shot.id: picks for shot, picks in picked}, line_times(picked, warnings))
 
 
-def survey_travel_times(survey: Survey, *, skip_damaged: bool = False) -> TravelTimes:
-    """Every first break of every shot so far. A blow whose file cannot be read is an error, or is skipped."""
-    times = survey_picks(survey, skip_damaged=skip_damaged).times
+def survey_travel_times(survey: Survey, *, skip_damaged: bool = False, line: str | None = None) -> TravelTimes:
+    """Every first break so far of the `line`, which must be named if the survey has several.
+
+    A blow whose file cannot be read is an error, or is skipped.
+    """
+    times = survey_picks(survey, survey.line(line), skip_damaged=skip_damaged).times
     return times.where(np.isfinite(times.time_s))
+
+
+def trace_nearest(
+    survey: Survey, line: SurveyLine, source_x_m: float, receiver_x_m: float, time_s: float
+) -> tuple[int, int]:
+    """The number of the shot and the channel that have this first break, or the one most like it."""
+    traces = [
+        (
+            abs(shot.source_x_m - source_x_m) + abs(x_m - receiver_x_m),
+            np.nan_to_num(abs(own_s - time_s), nan=1),
+            shot.id,
+            channel,
+        )
+        for shot_id, picks in survey_picks(survey, line).by_shot.items()
+        for shot in [survey.shot(shot_id)]
+        for channel, (x_m, own_s) in enumerate(zip(shot.receiver_x_m, picks.time_s, strict=True), 1)
+    ]
+    return min(traces)[2:]
 
 
 def advice_on_stack(survey: Survey, shot_id: int) -> str:
     """Whether a shot has enough blows."""
-    stack, picks = survey.stack(shot_id, skip_damaged=True), _stack_picks(survey, shot_id, True, {})
+    stack, picks = survey.stack(shot_id, skip_damaged=True), _stack_picks(survey, survey.shot(shot_id), True, {})
     return stack_advice(stack, picks.time_s) if stack and picks else ""
 
 
-def _hinted_picks(survey: Survey, shot_id: int, unhinted: FirstBreaks, hints: Mapping[int, float]) -> FirstBreaks:
-    return _stack_picks(survey, shot_id, True, hints) or unhinted
+def _elevation_doubts(line: SurveyLine, shots: Sequence[SurveyShot]) -> list[str]:
+    known_m = [x_m for x_m, _ in line.settings.elevations_m]
+    geophones_m = [x_m for shot in shots for x_m in shot.receiver_x_m]
+    if not (known_m and geophones_m):
+        return []
+    beyond_m = max(known_m[0] - min(geophones_m), max(geophones_m) - known_m[-1])
+    if beyond_m <= _MOST_UNLEVELLED * np.ptp(geophones_m):
+        return []
+    return [
+        f"Elevations are known only from {Length(known_m[0])} to {Length(known_m[-1])}, and the surface is taken as "
+        "level beyond. Add the rest."
+    ]
 
 
-def _stack_picks(survey: Survey, shot_id: int, skip_damaged: bool, hints: Mapping[int, float]) -> FirstBreaks | None:
-    blows = survey.accepted_blows(shot_id)
+def _hinted_picks(survey: Survey, shot: SurveyShot, unhinted: FirstBreaks, hints: Mapping[int, float]) -> FirstBreaks:
+    return _stack_picks(survey, shot, True, hints) or unhinted
+
+
+def _stack_picks(
+    survey: Survey, shot: SurveyShot, skip_damaged: bool, hints: Mapping[int, float]
+) -> FirstBreaks | None:
+    blows = survey.accepted_blows(shot.id)
     # The cache has no room for a warning, so it does not serve a stack whose time zero is false.
     has_false_zero = any(flag.code == "false-zero" for blow in blows for flag in blow.flags)
-    picks = None if hints or has_false_zero else cached_picks(survey, shot_id)
-    if picks is None and (picks := _fresh_picks(survey, shot_id, skip_damaged, hints)) is None:
+    picks = None if hints or has_false_zero else cached_picks(survey, shot.id)
+    if picks is None and (picks := _fresh_picks(survey, shot, skip_damaged, hints)) is None:
         return None
     # The earliest blow of a stack makes its first break, so the worst-timed one sets the error.
     zero_error_s = max((blow.break_error_s or 0 for blow in blows), default=0)
@@ -72,16 +112,18 @@ def _stack_picks(survey: Survey, shot_id: int, skip_damaged: bool, hints: Mappin
     return picks
 
 
-def _fresh_picks(survey: Survey, shot_id: int, skip_damaged: bool, hints: Mapping[int, float]) -> FirstBreaks | None:
-    stacked_ids = [blow.id for blow in survey.accepted_blows(shot_id, skip_damaged=skip_damaged)]
-    user_picks_s, remembered = survey.user_picks(shot_id), _LAST_PICKED.setdefault(survey, {})
-    inputs = repr((stacked_ids, user_picks_s, hints))
-    last_inputs, picks = remembered.get((shot_id, bool(hints)), ("", None))
+def _fresh_picks(
+    survey: Survey, shot: SurveyShot, skip_damaged: bool, hints: Mapping[int, float]
+) -> FirstBreaks | None:
+    stacked_ids = [blow.id for blow in survey.accepted_blows(shot.id, skip_damaged=skip_damaged)]
+    user_picks_s, remembered = survey.user_picks(shot.id), _LAST_PICKED.setdefault(survey, {})
+    inputs = repr((shot, stacked_ids, user_picks_s, hints))
+    last_inputs, picks = remembered.get((shot.id, bool(hints)), ("", None))
     if last_inputs != inputs:
-        if (stack := survey.stack(shot_id, skip_damaged=skip_damaged)) is None:
+        if (stack := survey.stack(shot.id, skip_damaged=skip_damaged)) is None:
             return None
-        picks = pick_record(stack, user_picks_s, hints).picks
-        remembered[shot_id, bool(hints)] = inputs, picks
+        picks = pick_record(stack, user_picks_s | dict.fromkeys(shot.dead_channels, np.nan), hints).picks
+        remembered[shot.id, bool(hints)] = inputs, picks
     if picks and survey.writable and not (hints or picks.warnings):
-        cache_picks(survey, shot_id, picks, stacked_ids, user_picks_s)
+        cache_picks(survey, shot, picks, stacked_ids, user_picks_s)
     return picks

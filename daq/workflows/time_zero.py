@@ -9,21 +9,25 @@ import numpy as np
 from daq.acquire.seismic.checks import TIMING_CODES
 from daq.data.record import ShotRecord
 from daq.errors import InputError
-from daq.interpret.picking.blow_checks import record_flags
 from daq.interpret.picking.near_geophones import MAX_DISTANCE_M, near_onset, zero_by_extrapolation, zero_by_likeness
 from daq.resample import resample
 from daq.survey import Blow, Flag, Status, Survey, SurveyShot
 from daq.survey.blow_writer import BlowWriter
+from daq.survey.editor import Editor
 from daq.survey.entries import IMPORTED, RETIMED_FROM, Measurement
 from daq.survey.runs import require_writable
+from daq.survey.stacking import as_planned, on_grid
 from daq.timing import TriggerKind
 from daq.timing.breaks import AFTER_S, BEFORE_S, Break
 from daq.timing.search import watcher_for
 from daq.timing.tone.band import USUAL_TONE_HZ, ToneBand
+from daq.workflows.blow_flags import fresh_flags
+from planner.tape import Length
 
 _SNAP_S = 0.003  # a sharp edge this near to the crew's mark is what they meant
 _BY_EYE_ERROR_S = 0.001
 _LEAST_SHARE_RECORDED = 0.5
+_LEAST_IMPORTED_S = 0.02
 _KEPT_CODES = frozenset({"gap", "out-of-step", "no-sync", "clipped", "uncalibrated"})
 
 
@@ -45,7 +49,9 @@ def set_time_zero(survey: Survey, blow_id: int, break_s: float | None = None) ->
         ),
         None,
     )
-    timed_record = survey.planned_record(timed) if timed else None
+    timed_record = as_planned(survey.record(timed.id), shot) if timed else None
+    if timed_record and not math.isclose(timed_record.sample_interval_s, record.sample_interval_s):
+        timed_record = on_grid(timed_record, timed_record.first_sample_s, record.sample_interval_s)
     if break_s is None:
         zero_s, error_s = _by_geophones(record, timed_record, (timed and timed.break_error_s) or 0)
         how, dropped = "the near geophones", {"uncalibrated"} if timed is None else set()
@@ -66,11 +72,14 @@ def set_time_zero(survey: Survey, blow_id: int, break_s: float | None = None) ->
         tone_hz=original.tone_hz,
         trigger_delay_s=original.trigger_delay_s,
         settings=original.settings | {RETIMED_FROM: [original.id, zero_s]},
-        flags=(Flag(code="retimed", text=text), *flags, *record_flags(moved, timed_record)),
+        flags=(Flag(code="retimed", text=text), *flags, *fresh_flags(moved, shot, timed_record)),
     )
-    return BlowWriter(survey).add_blow(
-        shot, original.run_id, measured, Status.REJECTED if measured.doubtful else Status.ACCEPTED
-    )
+    retimed = BlowWriter(survey).add_blow(shot, original.run_id, measured, Status.REJECTED)
+    if not measured.doubtful:  # as a change, which can be undone
+        with Editor(survey).together() as texts:
+            texts.append(f"Blow {original.id} was given another time zero, as blow {retimed.id}.")
+            survey.set_blow_status(retimed.id, Status.ACCEPTED)
+    return survey.blow(retimed.id)
 
 
 def may_be_mistimed(blow: Blow) -> bool:
@@ -85,7 +94,7 @@ def _by_geophones(record: ShotRecord, timed: ShotRecord | None, timed_error_s: f
         return found[0], math.hypot(found[1], timed_error_s)
     if onset.distance_m > MAX_DISTANCE_M:
         raise InputError(
-            f"The nearest geophone is {onset.distance_m:g} m from the shot, too far to give time zero by itself. "
+            f"The nearest geophone is {Length(onset.distance_m)} from the shot, too far to give time zero by itself. "
             "Record one well-timed blow at this shot to match this one with, or use the break trace."
         )
     return zero_by_extrapolation(record, onset)
@@ -111,15 +120,16 @@ def _by_break_trace(survey: Survey, blow: Blow, mark_s: float) -> tuple[float, f
 def _moved(record: ShotRecord, zero_s: float, shot: SurveyShot) -> tuple[ShotRecord, list[Flag]]:
     """The shot's planned window about the new zero. Where the record does not reach, its end value is held."""
     interval_s, recorded_until_s = record.sample_interval_s, float(record.time_s[-1]) - zero_s
-    if zero_s < record.first_sample_s - BEFORE_S or recorded_until_s < _LEAST_SHARE_RECORDED * shot.record_length_s:
+    least_s = _LEAST_IMPORTED_S if shot.spread == IMPORTED else _LEAST_SHARE_RECORDED * shot.record_length_s
+    if zero_s < record.first_sample_s - BEFORE_S or recorded_until_s < least_s:
         raise InputError(
             f"The record runs from {1e3 * record.first_sample_s:.0f} to {1e3 * record.time_s[-1]:.0f} ms, so a time "
             f"zero at {1e3 * zero_s:.1f} ms leaves too little of it."
         )
+    if shot.spread == IMPORTED:  # it has no planned window, so every sample is kept as it is
+        return replace(record, first_sample_s=record.first_sample_s - zero_s), []
     before = round(shot.pretrigger_s / interval_s)
     first_s, count = -before * interval_s, before + round(shot.record_length_s / interval_s)
-    if shot.spread == IMPORTED:
-        first_s, count = record.first_sample_s, record.traces_v.shape[1]
     first = (zero_s + first_s - record.first_sample_s) / interval_s
     pad = count + math.ceil(abs(first))
     traces_v = resample(np.pad(record.traces_v.astype(float), ((0, 0), (pad, pad)), mode="edge"), pad + first, 1, count)

@@ -4,8 +4,10 @@ import threading
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
+from typing import Literal
 
 from daq.acquire.resistivity.safety import CurrentState, ReadingInterrupted, Safety
+from daq.acquire.resistivity.typed import TypedReading
 from daq.errors import InputError
 from daq.interpret.resistivity.advice import Advice
 from daq.interpret.resistivity.contact import ContactModel
@@ -54,8 +56,8 @@ class SoundingObserver:
     def state_changed(self, state: CurrentState) -> None:
         """What is known of the current has changed. Show it at once."""
 
-    def next_step(self, progress: SoundingProgress) -> SoundingStep | None:
-        """Where the stakes go next; None ends the sounding."""
+    def next_step(self, progress: SoundingProgress) -> SoundingStep | Literal["again"] | None:
+        """Where the stakes go next. None ends the sounding, and "again" has a changed survey looked at anew."""
         if progress.planned or not progress.sounding.plan.follow_advice:
             return progress.planned
         return progress.advised if progress.rejected_in_a_row < _MAX_REJECTED_IN_A_ROW else None
@@ -107,3 +109,7 @@ class SoundingObserver:
     def read_dial(self, dial: Dial) -> float:
         """For a manual meter: amperes through A and B, signed volts across M and N, or the source's volts."""
         raise InputError("A manual meter needs a person to read it, so it cannot run by itself.")
+
+    def read_meter(self, step: SoundingStep) -> TypedReading | None:
+        """For a meter whose readings are typed: what it shows at this step, or None to be asked for a step again."""
+        raise InputError("A meter whose readings are typed needs a person to read it, so it cannot run by itself.")

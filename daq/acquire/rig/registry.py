@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 BY_HAND = "manual"
 """The driver of a source or a meter that a person works."""
+TYPED = "typed"
+"""The driver of a whole earth-resistance meter, whose readings a person types."""
 SAFE_TO_TOUCH_V = 50
 _PUMPED_BYTES = 500_000  # three seconds of a DI-4108
 

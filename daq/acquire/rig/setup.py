@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from daq.acquire.rig.plugins import known_driver
-from daq.acquire.rig.registry import BY_HAND, METERS, RECORDERS, SAFE_TO_TOUCH_V, SOURCES, recorder_driver
+from daq.acquire.rig.registry import BY_HAND, METERS, RECORDERS, SAFE_TO_TOUCH_V, SOURCES, TYPED, recorder_driver
 from daq.errors import InputError
 from daq.files import StrPath
 from daq.formats.toml_files import read_toml
@@ -92,7 +92,7 @@ class PortSetup(Table):
 class SourceSetup(PortSetup):
     """The rig file's [source]: the current source, with its limits in volts and amperes."""
 
-    driver: Annotated[str, AnyCase, AfterValidator(known_driver("sources", SOURCES, BY_HAND))]
+    driver: Annotated[str, AnyCase, AfterValidator(known_driver("sources", SOURCES, BY_HAND, TYPED))]
     relay_port: str | None = Field(None, min_length=1)
     """Of a Korad's reversing relays."""
     command_gap_s: float | None = Field(None, ge=0, le=5)
@@ -150,14 +150,21 @@ class Rig(Table):
     wire_replay: str | None = None
     """Such a log, to play in place of the instruments."""
 
+    @property
+    def is_typed(self) -> bool:
+        """Whether its readings are typed from a meter that the program does not control."""
+        return self.source is not None and self.source.driver == TYPED
+
     @model_validator(mode="after")
     def _require_a_workable_rig(self) -> Self:
         for role in ("source", "ammeter", "voltmeter", "lead_switch", "stake_display", "shot_display"):
             setup = getattr(self, role)
-            if setup and not setup.port and getattr(setup, "driver", "") != BY_HAND:
+            if setup and not setup.port and getattr(setup, "driver", "") not in (BY_HAND, TYPED):
                 raise ValueError(f'[{role}] needs its port, such as port = "COM3"')
         if self.wire_replay and not self.simulated:
             raise ValueError("a rig that replays a log must say simulated = true")
+        if self.is_typed and (self.ammeter or self.voltmeter or self.lead_switch):
+            raise ValueError("a meter whose readings are typed takes no [ammeter], [voltmeter] or [lead_switch]")
         if source := self.source:
             if source.driver in SOURCES and (objection := SOURCES[source.driver].objection(self)):
                 raise ValueError(objection)

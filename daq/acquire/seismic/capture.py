@@ -129,7 +129,7 @@ class Listener:
 
     def _configured_banks(self, rig: Rig, history_s: float) -> list[Bank]:
         recorders, wanted = self._recorders, len(self._shot.receiver_x_m)
-        gains_db = channel_gains(recorders.info, rig, wanted)
+        gains_db = channel_gains(recorders.info, rig, wanted, self._shot.gain_db)
         rate_hz = choose_rate(recorders.info, rig, self._shot.sample_interval_s)
         banks, first = [], 0
         for unit in recorders.units:

@@ -25,6 +25,10 @@ class Step(Enum):
     STOP = auto()
     MONITOR = auto()
     """Report the tone and the noise until `wake` is set, then ask again."""
+    ARM_FOR_ALL = auto()
+    """Accept each blow that is not in doubt and arm again, until the shot has its blows. `wake` ends that."""
+    LOOK_AGAIN = auto()
+    """The survey was changed, so find the next shot anew."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +40,11 @@ class ShotProgress:
     wanted: int
     failures: int
     """Blows missed or rejected in a row."""
+    gain_db: int | None = None
+    """For the next blow; None if the channels differ."""
+    gains_db: tuple[int, ...] = ()
+    finest_interval_s: float = 0
+    """These two are what the recorder offers."""
 
 
 class ShotObserver:

@@ -6,11 +6,12 @@ from daq.timing.tone.band import ToneBand
 from drivers.roles import RecorderInfo
 
 _PREFERRED_RATE_HZ = 8000
+_RATE_SLACK = 0.999  # for an interval that was rounded
 
 
 def choose_rate(info: RecorderInfo, rig: Rig, interval_s: float) -> int:
     """Fast enough for the record, and for the shot break however coarse the record is."""
-    needed_hz = max(ToneBand(rig.shot_break.tone_hz).least_rate_hz, 0.999 / interval_s)
+    needed_hz = max(ToneBand(rig.shot_break.tone_hz).least_rate_hz, _RATE_SLACK / interval_s)
     usable = sorted(rate for rate in info.rates_hz if rate >= needed_hz)
     if not usable:
         raise InputError(
@@ -20,8 +21,15 @@ def choose_rate(info: RecorderInfo, rig: Rig, interval_s: float) -> int:
     return next((rate for rate in usable if rate >= _PREFERRED_RATE_HZ), usable[-1])
 
 
-def channel_gains(info: RecorderInfo, rig: Rig, geophones: int) -> tuple[int, ...]:
+def finest_interval_s(info: RecorderInfo) -> float:
+    return _RATE_SLACK / max(info.rates_hz)
+
+
+def channel_gains(info: RecorderInfo, rig: Rig, geophones: int, chosen_db: int | None = None) -> tuple[int, ...]:
+    """A gain that the crew has chosen overrules the rig's, if this recorder has it."""
     gains = recorder_setup(rig).gain_db or (info.usual_gain_db,)
+    if chosen_db is not None and chosen_db in info.gains_db:
+        gains = (chosen_db,)
     if geophones > info.geophones:
         raise InputError(
             f"The plan has {geophones} geophones, but the recorder has {info.geophones} channels. "

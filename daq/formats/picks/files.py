@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from daq.data.travel_times import TravelTimes
 from daq.errors import InputError
@@ -14,6 +15,7 @@ from daq.formats.records.header_geometry import MAX_COORDINATE_M
 from daq.formats.tables.csv_out import csv_bytes
 from daq.formats.tables.grid import Decimal, Sheet, read_sheets
 from daq.formats.tables.named_columns import Table, find_table, read_table
+from planner.tape import Length, on_tape
 
 PICK_ENDINGS = (".csv", ".sgt", ".vs")
 _SLOWEST_M_S, _FASTEST_M_S = 20.0, 20_000.0  # a thousandfold apart, as seconds and milliseconds are
@@ -139,15 +141,26 @@ def write_picks(path: StrPath, picks: TravelTimes, *, overwrite: bool = False) -
     write_file(Path(path), picks_bytes(picks, check_ending(Path(path))), overwrite=overwrite)
 
 
-def with_heights(picks: TravelTimes, path: StrPath, decimal: Decimal | None = None) -> TravelTimes:
-    """With the surface from a table of positions and heights, which must reach over all the geophones."""
+def read_elevations(path: StrPath, geophones_m: ArrayLike, decimal: Decimal | None = None) -> NDArray[np.float64]:
+    """A row of positions in order, and a row of their elevations. They must reach over all the geophones.
+
+    Where the headings name no unit, they are in that of the tape.
+    """
     table = read_table(path, ("receiver_x", "receiver_z"), "x_m, height_m", decimal)
-    x_m, z_m = np.unique([table.values(role, required=True) for role in ("receiver_x", "receiver_z")], axis=1)
+    x_m, z_m = np.unique([table.lengths_m(role) for role in ("receiver_x", "receiver_z")], axis=1)
     if np.any(twice := np.diff(x_m) == 0):
-        raise InputError(f"{path} gives two elevations at {x_m[twice.argmax()]:g} m. Keep one.")
-    if np.any(beyond := np.abs(picks.receiver_x_m - np.clip(picks.receiver_x_m, x_m[0], x_m[-1])) > 0.1 * np.ptp(x_m)):
+        raise InputError(f"{path} gives two elevations at {Length(x_m[twice.argmax()])}. Keep one.")
+    geophones_m = np.asarray(geophones_m, dtype=float)
+    if np.any(beyond := np.abs(geophones_m - np.clip(geophones_m, x_m[0], x_m[-1])) > 0.1 * np.ptp(x_m)):
         raise InputError(
-            f"{path} runs from {x_m[0]:g} to {x_m[-1]:g} m, but a geophone is at {picks.receiver_x_m[beyond][0]:g} m."
+            f"{path} runs from {on_tape(x_m[0]):g} to {Length(x_m[-1])}, but a geophone is at "
+            f"{Length(geophones_m[beyond][0])}."
         )
-    source_z_m, receiver_z_m = np.interp([picks.source_x_m, picks.receiver_x_m], x_m, z_m)
+    return np.array([x_m, z_m])
+
+
+def with_heights(picks: TravelTimes, path: StrPath, decimal: Decimal | None = None) -> TravelTimes:
+    """With the surface from a table of positions and elevations."""
+    surface_m = read_elevations(path, picks.receiver_x_m, decimal)
+    source_z_m, receiver_z_m = np.interp([picks.source_x_m, picks.receiver_x_m], *surface_m)
     return replace(picks, source_z_m=source_z_m, receiver_z_m=receiver_z_m)

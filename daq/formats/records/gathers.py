@@ -10,7 +10,7 @@ import numpy as np
 from daq.data.record import ShotRecord
 from daq.errors import InputError
 from daq.formats.records.files import read_records
-from daq.formats.records.geometry import Gather, Geometry, file_key
+from daq.formats.records.geometry import Gather, Geometry, file_key, repositioned
 from daq.text import plain_text
 
 
@@ -75,15 +75,8 @@ def gathers(paths: Sequence[Path], given: Overrides) -> Iterator[tuple[Path, lis
 
 
 def _placed(record: ShotRecord, given: Overrides, index: int) -> ShotRecord:
-    unplaced = record.offset_m is None
-    if given.first_x_m is not None and given.spacing_m is not None:
-        receivers_m = given.first_x_m + given.spacing_m * np.arange(len(record.traces_v))
-        record = replace(record, receiver_x_m=tuple(receivers_m.round(6).tolist()), receiver_y_m=None, source_y_m=0)
-    if given.sources_x_m:
-        record = replace(record, source_x_m=given.sources_x_m[index % len(given.sources_x_m)], source_z_m=None)
-    if unplaced and record.offset_m is not None:
-        record = replace(record, warnings=tuple(text for text in record.warnings if "positions" not in text))
-    return record
+    source_x_m = given.sources_x_m[index % len(given.sources_x_m)] if given.sources_x_m else None
+    return repositioned(record, source_x_m, given.first_x_m, given.spacing_m)
 
 
 def require_positions(gather: Gather) -> None:

@@ -45,16 +45,53 @@ def trace_rows(table: Table) -> dict[str, dict[int, int]]:
     return dict(rows)
 
 
+def _file_rows(table: Table) -> dict[str, dict[int, int]]:
+    """As `trace_rows`, with each file's row under channel 1."""
+    rows: dict[str, dict[int, int]] = {}
+    for index, name in enumerate(table.texts("file")):
+        first = table.rows[rows.setdefault(file_key(name), {1: index})[1]]
+        if first.cells != table.rows[index].cells:
+            raise InputError(
+                f"{table.place}, line {table.rows[index].line}: {name} is also on line {first.line}. Keep one, or add "
+                "the columns channel and receiver_x_m."
+            )
+    return rows
+
+
+def repositioned(
+    record: ShotRecord, source_x_m: float | None, first_x_m: float | None = None, spacing_m: float | None = None
+) -> ShotRecord:
+    """With its shot there, and its geophones evenly from there. What is None stays as the headers have it."""
+    was_unplaced = record.offset_m is None
+    if first_x_m is not None and spacing_m is not None:
+        receivers_m = first_x_m + spacing_m * np.arange(len(record.traces_v))
+        record = replace(record, receiver_x_m=tuple(receivers_m.round(6).tolist()), receiver_y_m=None, source_y_m=0)
+    if source_x_m is not None and source_x_m != record.source_x_m:
+        record = replace(record, source_x_m=source_x_m, source_z_m=None)
+    if was_unplaced and record.offset_m is not None:
+        record = replace(record, warnings=tuple(text for text in record.warnings if "positions" not in text))
+    return record
+
+
 class Geometry:
+    """It has a row for each trace or, with no column of channels, for each file."""
+
     def __init__(self, path: StrPath, decimal: Decimal | None = None) -> None:
-        needed = "file", "channel", "source_x", "receiver_x"
-        table = read_table(path, needed, "file, channel, source_x_m, receiver_x_m", decimal)
-        self._place, self._rows = table.place, trace_rows(table)
+        example = "file, channel, source_x_m, receiver_x_m; or file, source_x_m, first_x_m, spacing_m"
+        table = read_table(path, ("file", "source_x"), example, decimal)
+        self._place, self._is_by_trace = table.place, bool({"channel", "receiver_x"} & {*table.columns})
+        pair = ("channel", "receiver_x") if self._is_by_trace else ("first_x", "spacing")
+        if (pair[0] in table.columns) != (pair[1] in table.columns):
+            raise InputError(f"{path} needs a heading row that names these columns: {example}.")
+        self._rows = trace_rows(table) if self._is_by_trace else _file_rows(table)
+        roles = "source_x", "receiver_x", "source_y", "receiver_y", "source_z", "receiver_z"
         self._metres = {
-            role: table.values(role, required=True)
-            for role in ("source_x", "receiver_x", "source_y", "receiver_y", "source_z", "receiver_z")
+            role: table.lengths_m(role)
+            for role in (roles if self._is_by_trace else ("source_x", *pair))
             if role in table.columns
         }
+        if np.any(self._metres.get("spacing", 1) == 0):
+            raise InputError(f"{table.place} gives a spacing of 0. Correct it.")
 
     def apply(self, name: str, records: list[ShotRecord]) -> list[Gather]:
         """A gather for each shot that the table lists in this file."""
@@ -62,6 +99,16 @@ class Geometry:
         rows = self._rows.get(key) or self._rows.get(key.rpartition(".")[0])
         if rows is None:
             return []
+        return self._by_trace(name, records, rows) if self._is_by_trace else [self._by_file(name, records, rows[1])]
+
+    def _by_file(self, name: str, records: list[ShotRecord], row: int) -> Gather:
+        if len(records) > 1:
+            raise InputError(f"{name} holds {len(records)} shots, so {self._place} needs a row for each of its traces.")
+        metres = {role: float(values[row]) for role, values in self._metres.items()}
+        record = repositioned(records[0], metres["source_x"], metres.get("first_x"), metres.get("spacing"))
+        return Gather(name, tuple(range(1, len(record.traces_v) + 1)), record)
+
+    def _by_trace(self, name: str, records: list[ShotRecord], rows: dict[int, int]) -> list[Gather]:
         owners = [(record, row) for record in records for row in range(len(record.traces_v))]
         if max(rows) > len(owners):
             raise InputError(f"{self._place} lists channel {max(rows)} of {name}, which has only {len(owners)}.")

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.data.record import ShotRecord
+from daq.data.record import SIMULATED_NOTE, ShotRecord
 from daq.errors import InputError
 from daq.files import StrPath, write_file
 from daq.formats.records.header_geometry import placed, unplaced
@@ -87,6 +87,8 @@ def parse_segy(data: bytes, order: str, name: object) -> list[ShotRecord]:
     if len(traces) < per_record:
         text = f"Its header speaks of {per_record} traces, but it holds {len(traces)}. It may be cut off."
         records[0] = replace(records[0], warnings=(*records[0].warnings, text))
+    if SIMULATED_NOTE.encode("cp037") in data[:_TEXT_BYTES]:
+        return [replace(record, notes=(*record.notes, SIMULATED_NOTE)) for record in records]
     return records
 
 

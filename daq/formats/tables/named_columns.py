@@ -12,6 +12,7 @@ from daq.errors import InputError
 from daq.files import StrPath
 from daq.formats.records.header_geometry import MAX_COORDINATE_M
 from daq.formats.tables.grid import Cell, Decimal, Row, Sheet, read_sheets, split_quantity
+from planner.tape import off_tape
 
 METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _SECONDS = {
@@ -43,6 +44,8 @@ _HEADINGS = {
     "source_z": f"{_SOURCE} ?{_HEIGHT}|{_HEIGHT} ?{_SOURCE}",
     "receiver_z": f"{_RECEIVER} ?{_HEIGHT}|{_HEIGHT} ?{_RECEIVER}|{_HEIGHT}",
     "offset": "offset|distance|dist",
+    "first_x": f"first( {_RECEIVER}| channel)?( {_ALONG})?|channel 1( {_ALONG})?",
+    "spacing": f"({_RECEIVER} )?(spacing|interval)|dx",
     "time": "t|(travel ?|arrival |pick |first break |first arrival )?time|pick|first break|first arrival|arrival",
     "error": "(time |pick )?(error|err|sigma|uncertainty)",
 }
@@ -80,6 +83,11 @@ class Table:
                 )
             values.append(value)
         return np.array(values)
+
+    def lengths_m(self, role: str) -> NDArray[np.float64]:
+        """As `values`, for a column that must be full. With no unit, it is in that of the tape."""
+        values = self.values(role, required=True)
+        return values if self.has_unit(role) else np.array([off_tape(value) for value in values.tolist()])
 
     def has_unit(self, role: str) -> bool:
         column, unit = self.columns[role]

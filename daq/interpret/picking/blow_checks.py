@@ -10,10 +10,9 @@ from scipy import signal
 
 from daq.data.flag import Flag
 from daq.data.record import ShotRecord
-from daq.interpret.picking.gather import Examined, examine, first_motions
+from daq.interpret.picking.gather import Examined, dead_channels, examine, first_motions
 from daq.interpret.picking.onsets import unit_rows
 
-_DEAD_SHARE = 0.01
 SLOWEST_SOIL_M_S = 100.0
 LATE_MARGIN_S = 0.015
 _NEAREST = 3
@@ -35,19 +34,24 @@ def channel_list(marked: NDArray[np.bool_], channels: Sequence[int] = ()) -> str
     return f"{'channels' if len(numbers) > 1 else 'channel'} {', '.join(map(str, numbers))}"
 
 
-def record_flags(record: ShotRecord, earlier: ShotRecord | None = None) -> tuple[Flag, ...]:
-    """`earlier` is an accepted blow of the same shot."""
-    return checked(record, examine(record, {}), earlier)
+def record_flags(
+    record: ShotRecord, earlier: ShotRecord | None = None, *, known_dead: Sequence[int] = ()
+) -> tuple[Flag, ...]:
+    """`earlier` is an accepted blow of the same shot, and `known_dead` are channels from 1."""
+    return checked(record, examine(record, {}), earlier, known_dead=known_dead)
 
 
 def checked(
-    record: ShotRecord, examined: Examined, earlier: ShotRecord | None = None, channels: Sequence[int] = ()
+    record: ShotRecord,
+    examined: Examined,
+    earlier: ShotRecord | None = None,
+    channels: Sequence[int] = (),
+    known_dead: Sequence[int] = (),
 ) -> tuple[Flag, ...]:
     flags, dead = [], dead_channels(record)
-    if dead.any():
-        flags.append(
-            Flag(code="dead", text=f"No signal on {channel_list(dead, channels)}. Check the geophone and its clip.")
-        )
+    if (newly_dead := dead & ~np.isin(np.arange(len(dead)) + 1, known_dead)).any():
+        text = f"No signal on {channel_list(newly_dead, channels)}. Check the geophone and its clip."
+        flags.append(Flag(code="dead", text=text))
     if (shift_s := early_trigger_s(record, examined.picks.time_s)) is not None:
         text = (
             f"Time zero is false: the trigger came about {1e3 * shift_s:.0f} ms before the blow. Check the "
@@ -87,14 +91,6 @@ def _noisy(record: ShotRecord, picks_s: NDArray[np.float64]) -> NDArray[np.bool_
     noise, _ = _noise_and_signal(record, np.zeros_like(air_s) if record.first_sample_s <= -0.005 else air_s)
     usual = np.nanmedian(noise) if np.isfinite(noise).any() else np.inf
     return np.asarray((noise > _NOISY * usual) & (noise > _NOTICEABLE * height))
-
-
-def dead_channels(record: ShotRecord) -> NDArray[np.bool_]:
-    """Flat, or a hundred times weaker than the weaker of its neighbours."""
-    level = record.traces_v.std(axis=1)
-    padded = np.pad(level, 2, mode="reflect") if len(level) > 2 else np.zeros(len(level) + 4)
-    neighbours = np.minimum(np.maximum(padded[:-4], padded[1:-3]), np.maximum(padded[3:-1], padded[4:]))
-    return np.asarray(level <= np.maximum(_DEAD_SHARE * neighbours, 1e-9 * np.abs(record.traces_v).max(axis=1)))
 
 
 def _noise_and_signal(record: ShotRecord, picks_s: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
@@ -159,9 +155,18 @@ def early_trigger_s(record: ShotRecord, picks_s: NDArray[np.float64]) -> float |
 
 
 def _mismatch(record: ShotRecord, earlier: ShotRecord) -> str:
-    if record.traces_v.shape != earlier.traces_v.shape:
+    if len(record.traces_v) != len(earlier.traces_v) or not math.isclose(
+        record.sample_interval_s, earlier.sample_interval_s, rel_tol=1e-6
+    ):
         return ""
-    ours, theirs = unit_rows(record.traces_v), unit_rows(earlier.traces_v)
+    # Over the time that both cover, since the crew may have changed the record's length.
+    first_s, last_s = max(record.first_sample_s, earlier.first_sample_s), min(record.time_s[-1], earlier.time_s[-1])
+    if (count := int((last_s - first_s) / record.sample_interval_s)) < 2:
+        return ""
+    starts = (round((first_s - each.first_sample_s) / each.sample_interval_s) for each in (record, earlier))
+    ours, theirs = (
+        unit_rows(each.traces_v[:, n : n + count]) for each, n in zip((record, earlier), starts, strict=True)
+    )
     # The better half of the traces decide, since the far ones may be mostly noise.
     match = signal.fftconvolve(ours, theirs[:, ::-1], axes=1)
     match = match[np.argsort(match.max(axis=1))[len(match) // 2 :]].mean(axis=0)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from daq.data.first_breaks import FirstBreaks
@@ -15,6 +16,7 @@ from daq.interpret.picking.scores import UNMISTAKABLE, Array, Scored, Steps, fir
 
 MAX_TRACES = 1000
 _MIN_SAMPLES = 16
+_DEAD_SHARE = 0.01
 _PERIODS_PER_RISE = 4.0
 _DROWNED = 0.35  # scores
 _HOPELESS = 0.1
@@ -78,11 +80,19 @@ def first_motions(record: ShotRecord) -> FirstMotions:
     return FirstMotions(time_s, score)
 
 
+def dead_channels(record: ShotRecord) -> NDArray[np.bool_]:
+    """Flat, or a hundred times weaker than the weaker of its neighbours."""
+    level = record.traces_v.std(axis=1)
+    padded = np.pad(level, 2, mode="reflect") if len(level) > 2 else np.zeros(len(level) + 4)
+    neighbours = np.minimum(np.maximum(padded[:-4], padded[1:-3]), np.maximum(padded[3:-1], padded[4:]))
+    return np.asarray(level <= np.maximum(_DEAD_SHARE * neighbours, 1e-9 * np.abs(record.traces_v).max(axis=1)))
+
+
 def _live(record: ShotRecord) -> np.ndarray:
     after = record.traces_v[:, np.searchsorted(record.time_s, 0) :]
     if after.shape[1] < _MIN_SAMPLES:
         return np.zeros(len(after), dtype=bool)
-    return np.asarray((np.ptp(after, axis=1) > 0) & np.isfinite(record.traces_v).all(axis=1))
+    return np.asarray((np.ptp(after, axis=1) > 0) & np.isfinite(record.traces_v).all(axis=1) & ~dead_channels(record))
 
 
 def _motions(gather: Scored) -> tuple[Array, Array]:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import signal
 
 from daq.data.record import ShotRecord
-from daq.interpret.picking.blow_checks import LATE_MARGIN_S, SLOWEST_SOIL_M_S, dead_channels
-from daq.interpret.picking.gather import first_motions
+from daq.interpret.picking.blow_checks import LATE_MARGIN_S, SLOWEST_SOIL_M_S
+from daq.interpret.picking.gather import dead_channels, first_motions
 from daq.interpret.picking.onsets import unit_rows
 
 MAX_DISTANCE_M = 10.0

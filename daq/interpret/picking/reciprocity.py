@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from daq.data.travel_times import Array, TravelTimes
+from planner.tape import Length, on_tape
 
 USUAL_ERROR_S = 0.001
 _TOLERANCE = 3.0  # standard deviations
@@ -69,7 +70,7 @@ def reciprocal_pairs(picks: TravelTimes) -> list[ReciprocalPair]:
 def reciprocal_warnings(picks: TravelTimes) -> list[str]:
     wrong = sorted((pair for pair in reciprocal_pairs(picks) if pair.disagree), key=lambda pair: -pair.misfit_s)
     texts = [
-        f"The reciprocal times of the shots at {pair.x_m[0]:g} and {pair.x_m[1]:g} m disagree: "
+        f"The reciprocal times of the shots at {on_tape(pair.x_m[0]):g} and {Length(pair.x_m[1])} disagree: "
         f"{1e3 * pair.time_s[0]:.1f} "
         f"and {1e3 * pair.time_s[1]:.1f} ms. Check their far picks, positions and time zero."
         for pair in wrong[:_LISTED]

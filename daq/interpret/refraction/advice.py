@@ -5,6 +5,7 @@ import numpy as np
 from daq.data.travel_times import Array
 from daq.interpret.refraction.line import Layers, Line
 from daq.interpret.refraction.model import ShotAdvice
+from planner.tape import Length, on_tape
 
 _MARGIN = 1.25  # on the crossover
 _FARTHEST_SPREADS = 4
@@ -26,14 +27,14 @@ def next_shot(line: Line, layer: Layers, count: int, intercept_s: float, wanted_
     length_m, reach_m = np.ptp(x_m), {-1: x_m[0] - sources_m.min(), 1: sources_m.max() - x_m[-1]}
     if line.offset_m.min() > 2 * line.spacing_m and abs(intercept_s) > 0.002:
         shot_m = _beyond(line, x_m[0], -1, 0)
-        return ShotAdvice(text=f"The direct wave is missing. Shoot close by, at {shot_m:g} m.", shot_x_m=shot_m)
+        return ShotAdvice(text=f"The direct wave is missing. Shoot close by, at {Length(shot_m)}.", shot_x_m=shot_m)
     if deepest < max((wanted_layers or 2) - 1, 1) or deepest not in layer:
         side = min(reach_m, key=lambda side: reach_m[side])
         if reach_m[side] > _FARTHEST_SPREADS * length_m:
             return ShotAdvice(text="No deeper layer shows, even from far off. Lay out a spread with wider spacing.")
         distance_m = 0 if reach_m[side] < 0 else max(0.75 * length_m, 2 * reach_m[side])
         shot_m = _beyond(line, x_m[0 if side < 0 else -1], side, distance_m)
-        text = f"The refractor does not show yet. Shoot from farther off, at {shot_m:g} m."
+        text = f"The refractor does not show yet. Shoot from farther off, at {Length(shot_m)}."
         return ShotAdvice(text=text, shot_x_m=shot_m, gaps_m=((float(x_m[0]), float(x_m[-1])),))
 
     refracted, lacking, needs = layer == deepest, np.zeros(len(x_m), dtype=bool), []
@@ -58,8 +59,8 @@ def next_shot(line: Line, layer: Layers, count: int, intercept_s: float, wanted_
     if not needs:
         return ShotAdvice(text="The spread is complete: it sees the refractor from both sides.", complete=True)
     (_, shot_m, distance_m), gaps_m = max(needs), _stretches(x_m, lacking)
-    where = " and ".join(f"at {a:g} m" if a == b else f"from {a:g} to {b:g} m" for a, b in gaps_m[:3])
+    where = " and ".join(f"at {Length(a)}" if a == b else f"from {on_tape(a):g} to {Length(b)}" for a, b in gaps_m[:3])
     text = f"Layer {deepest + 1} is not seen from both sides {where}."
     if distance_m > _FARTHEST_SPREADS * length_m:
         return ShotAdvice(text=f"{text} Lay out a spread with wider spacing.", gaps_m=gaps_m)
-    return ShotAdvice(text=f"{text} Shoot at {shot_m:g} m.", shot_x_m=shot_m, gaps_m=gaps_m)
+    return ShotAdvice(text=f"{text} Shoot at {Length(shot_m)}.", shot_x_m=shot_m, gaps_m=gaps_m)

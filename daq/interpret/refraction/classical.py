@@ -19,6 +19,7 @@ from daq.interpret.refraction.model import Interface, RefractionModel
 from daq.interpret.refraction.sections import CurvedSections, Section, plane_errors, plane_section
 from daq.interpret.refraction.tracing import traced_times_s
 from planner.refraction import delays_s_per_m
+from planner.tape import Length
 
 _NOTABLE_INTERCEPT_S = 0.002
 _UNKNOWN_DIP = 0.09  # 5 degrees, as one standard deviation
@@ -149,7 +150,8 @@ class ClassicalInterpretation:
         for x_m, depth_m in self._boreholes[name in TAKE_A_BOREHOLE :] if model.interfaces else ():
             found_m = np.interp(x_m, line.x_m, model.interfaces[-1].depth_m)
             yield (
-                f"{name.capitalize()} does not use the borehole at {x_m:g} m; it finds {found_m:.1f} m there, against "
-                f"{depth_m:g} m."
+                f"{name.capitalize()} does not use the borehole at {Length(x_m)}; "
+                f"it finds {Length(found_m):.1f} there, against "
+                f"{Length(depth_m)}."
             )
         yield from map(step_doubt, model.steps)

@@ -7,6 +7,7 @@ import numpy as np
 from daq.interpret.picking.reciprocity import reciprocal_warnings
 from daq.interpret.refraction.line import Line
 from daq.interpret.refraction.model import RefractionModel, RefractorStep
+from planner.tape import Length, Speed
 
 _POOR_FIT = 2.5  # pick errors
 _FASTEST_M_S = 8500
@@ -14,7 +15,7 @@ _FASTEST_M_S = 8500
 
 def slower_layer_doubt(offset_m: float) -> str:
     return (
-        f"Past an offset of {offset_m:g} m the first breaks steepen or jump, as over a slower layer beneath "
+        f"Past an offset of {Length(offset_m)} the first breaks steepen or jump, as over a slower layer beneath "
         "a faster one. Refraction cannot see into it, so there is no depth: it needs a borehole or a sounding."
     )
 
@@ -41,7 +42,7 @@ def misfit_doubts(line: Line, model: RefractionModel) -> Iterator[str]:
     if model.rms_s and model.rms_s > max(_POOR_FIT * np.sqrt(np.mean(line.error_s**2)), 0.002):
         yield f"The model misses the picks by {1e3 * model.rms_s:.1f} ms rms. Check the picks, and trust it less."
     if max(model.velocities_m_s) > _FASTEST_M_S:
-        yield f"No rock carries {max(model.velocities_m_s):.0f} m/s. Check the picks, the positions and their units."
+        yield f"No rock carries {Speed(max(model.velocities_m_s)):.0f}. Check the picks, the positions and their units."
 
 
 def poorly_known_doubt(interface: int) -> str:
@@ -49,4 +50,7 @@ def poorly_known_doubt(interface: int) -> str:
 
 
 def step_doubt(step: RefractorStep) -> str:
-    return f"The refractor steps by {abs(step.drop_m):.1f} m near {step.x_m:.0f} m, unless the cover changes there."
+    return (
+        f"The refractor steps by {Length(abs(step.drop_m)):.1f} near {Length(step.x_m):.0f}, "
+        "unless the cover changes there."
+    )

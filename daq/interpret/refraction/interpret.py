@@ -21,6 +21,7 @@ from daq.interpret.refraction.line import Layers, Line, Mask
 from daq.interpret.refraction.method_names import JOINT
 from daq.interpret.refraction.methods import CURVED, PLANE
 from daq.interpret.refraction.model import Contour, RefractionModel
+from planner.tape import Speed
 
 METHODS = (*PLANE, *CURVED)
 MAX_PICKS = 20_000
@@ -148,7 +149,7 @@ def _with_contour(model: RefractionModel, contour: Contour) -> RefractionModel:
     if not (missing := contour.depth_m.count(None)):
         return replace(model, contour=contour)
     where = "" if missing == len(contour.x_m) else f" under {missing} of the {len(contour.x_m)} geophones"
-    text = f"The ground does not reach {contour.velocity_m_s:g} m/s{where}, as deep as the first breaks see."
+    text = f"The ground does not reach {Speed(contour.velocity_m_s)}{where}, as deep as the first breaks see."
     return replace(model, contour=contour, warnings=(*model.warnings, text))
 
 
@@ -183,7 +184,7 @@ def _check(
         raise InputError(f"{len(knowledge.boreholes)} boreholes are past the limit of {MAX_BOREHOLES}.")
     for name, velocity in (("top velocity", knowledge.top_m_s), ("velocity to reach", to_velocity_m_s)):
         if velocity is not None and not 30 <= velocity <= 10_000:
-            raise InputError(f"The {name} is {velocity:g} m/s. Give 30 to 10,000.")
+            raise InputError(f"The {name} is {Speed(velocity)}. Give 30 to 10,000.")
     places = [*knowledge.boreholes, *([knowledge.water_table] if knowledge.water_table else [])]
     if not all(np.shape(place) == (2,) and abs(place[0]) < 1e9 for place in places):
         raise InputError("A borehole or a water table takes a position and a depth in metres, such as 46,9.5.")

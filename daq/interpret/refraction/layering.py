@@ -17,6 +17,7 @@ from daq.interpret.refraction.branches import (
 )
 from daq.interpret.refraction.delays import DelaySolver
 from daq.interpret.refraction.line import Layers, Line
+from planner.tape import Length
 
 MAX_LAYERS = 8
 _MOST_CHOSEN = 4
@@ -51,18 +52,26 @@ def forced_layers(line: Line, crossovers_m: Crossovers) -> Layers:
     forced = np.full(len(line.offset_m), -1)
     for shot_m, offsets_m in sorted(crossovers_m.items(), key=lambda item: item[0] is not None):
         chosen = np.abs(line.ends_m[0] - shot_m) < 0.05 if shot_m is not None else np.ones(len(forced), dtype=bool)
-        if not chosen.any():
-            raise InputError(f"There is no shot at {shot_m:g} m to take crossovers.")
-        if not 0 < len(offsets_m) < MAX_LAYERS or not np.all(np.diff([-1e-9, *offsets_m]) >= 0):
-            raise InputError(f"Give up to {MAX_LAYERS - 1} crossovers, as offsets from the shot that rise.")
-        forced[chosen] = np.searchsorted(offsets_m, line.offset_m[chosen])
+        if shot_m is not None and not chosen.any():
+            raise InputError(f"There is no shot at {Length(shot_m)} to take crossovers.")
+        for side, own_m in zip((~line.forward, line.forward), crossover_sides(offsets_m), strict=True):
+            forced[chosen & side] = np.searchsorted(own_m, line.offset_m[chosen & side])
     return forced
+
+
+def crossover_sides(offsets_m: Sequence[float]) -> tuple[list[float], list[float]]:
+    """The distances towards -x and towards +x. They are the same, unless negative offsets give the first their own."""
+    back_m, on_m = [-offset_m for offset_m in offsets_m[::-1] if offset_m < 0], [m for m in offsets_m if m >= 0]
+    if not 0 < max(len(back_m), len(on_m)) < MAX_LAYERS or not np.all(np.diff(offsets_m) >= 0):
+        raise InputError(f"Give up to {MAX_LAYERS - 1} crossovers, as offsets from the shot that rise.")
+    return back_m or on_m, on_m or back_m
 
 
 def find_layering(line: Line, layers: int | None, top_m_s: float | None, crossovers_m: Crossovers) -> Layering | None:
     forced = forced_layers(line, crossovers_m)
     fitter = BranchFitter(line, forced, top_m_s)
-    start = np.searchsorted(max(crossovers_m.values(), key=len, default=()), line.offset_m)
+    given_m = (side_m for offsets_m in crossovers_m.values() for side_m in crossover_sides(offsets_m))
+    start = np.searchsorted(max(given_m, key=len, default=[]), line.offset_m)
     start = np.where(forced < 0, start, forced)
     fit = fitter.settle(start, start.max() + 1)
     if fit is None and crossovers_m:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from daq.data.wording import RANGE_IN_ERRORS, with_warnings
 from daq.interpret.refraction.method_names import method_title
+from planner.tape import Length, Speed, on_tape, tape_unit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +63,8 @@ class Tomogram:
     def __repr__(self) -> str:
         velocities = [velocity for row in self.velocity_m_s for velocity in row if velocity]
         return (
-            f"The tomogram holds {min(velocities):.0f} to {max(velocities):.0f} m/s down to {self.depth_m[-1]:.1f} m, "
+            f"The tomogram holds {on_tape(min(velocities)):.0f} to {Speed(max(velocities)):.0f} down to "
+            f"{Length(self.depth_m[-1]):.1f}, "
             f"and misses the picks by {1e3 * self.rms_s:.2f} ms rms."
         )
 
@@ -169,7 +171,8 @@ def layer_rows(model: RefractionModel) -> list[tuple[str, str, str]]:
     depths = ["", *(f"{depth_text(top, 0)} to {depth_text(top, -1)}" for top in model.interfaces)]
     velocities = zip(model.velocities_m_s, model.velocity_errors_m_s, strict=True)
     return [
-        (str(n + 1), f"{velocity:.0f} ± {error:.0f} m/s", depths[n]) for n, (velocity, error) in enumerate(velocities)
+        (str(n + 1), f"{on_tape(velocity):.0f} ± {Speed(error):.0f}", depths[n])
+        for n, (velocity, error) in enumerate(velocities)
     ]
 
 
@@ -180,19 +183,20 @@ def further_lines(model: RefractionModel) -> list[str]:
         lines += [f"Or, with {len(other.velocities_m_s)} layers:", *(f"  {line}" for line in layer_lines(other))]
     if contour := model.contour:
         ends = " and ".join(depth_text(contour, station) for station in (0, -1))
-        lines.append(f"The depth to {contour.velocity_m_s:g} m/s is {ends}.")
+        lines.append(f"The depth to {Speed(contour.velocity_m_s)} is {ends}.")
     return lines + ([str(model.tomogram)] if model.tomogram else [])
 
 
-def range_text(top: Interface | Contour, station: int, decimals: int = 1, unit: str = "") -> str:
-    """As "7.1 (6.8 to 7.9)", or with a unit "7.1 m (90 %: 6.8 to 7.9)"."""
-    depth_m, low_m, high_m, finest_m = top.depth_m[station], top.low_m[station], top.high_m[station], 10**-decimals
-    if depth_m is None or low_m is None:
+def range_text(top: Interface | Contour, station: int, decimals: int = 1, *, with_unit: bool = False) -> str:
+    """On the tape, as "7.1 (6.8 to 7.9)", or with the unit "7.1 m (90 %: 6.8 to 7.9)"."""
+    depth, low, high = (m and on_tape(m) for m in (top.depth_m[station], top.low_m[station], top.high_m[station]))
+    if depth is None or low is None:
         return "out of reach"
-    low = f"{max(min(low_m, depth_m - finest_m), 0):.{decimals}f}"  # never finer than the figures shown
-    span = f"{low} or more" if high_m is None else f"{low} to {max(high_m, depth_m + finest_m):.{decimals}f}"
-    return f"{depth_m:.{decimals}f} {unit} (90 %: {span})" if unit else f"{depth_m:.{decimals}f} ({span})"
+    finest = 10**-decimals  # the range is never finer than the figures shown
+    span = f"{max(min(low, depth - finest), 0):.{decimals}f}"
+    span += " or more" if high is None else f" to {max(high, depth + finest):.{decimals}f}"
+    return f"{depth:.{decimals}f} {tape_unit()} (90 %: {span})" if with_unit else f"{depth:.{decimals}f} ({span})"
 
 
 def depth_text(top: Interface | Contour, station: int) -> str:
-    return f"{range_text(top, station, unit='m')} at x = {top.x_m[station]:g} m"
+    return f"{range_text(top, station, with_unit=True)} at x = {Length(top.x_m[station])}"

@@ -9,7 +9,8 @@ import numpy as np
 from daq.data.sounding import Sounding
 from daq.interpret.resistivity.model import Basement, SoundingModel
 from planner import ArrayKind, LayeredResponse, SoundingPlan, SoundingStep
-from planner.sounding import REACH_IN_DEPTHS, round_spacings, step_at
+from planner.sounding import REACH_IN_DEPTHS, round_spacings, shortest_spacing_m, step_at
+from planner.tape import Length, on_tape
 
 _MIN_READINGS = 5
 _MAX_READINGS = 40
@@ -47,9 +48,10 @@ def advise(sounding: Sounding, model: SoundingModel, plan: SoundingPlan, *, avoi
     reach_m = plan.max_spacing_m or max(done_m.max(), 1.5 / per_spacing * REACH_IN_DEPTHS * 1.5 * depth_m)
     if plan.max_spacing_m is None and len(done_m) < _MIN_READINGS:
         reach_m = max(reach_m, _STRIDE * done_m.max())
+    shortest_m = max(done_m.min() / _STRIDE, shortest_spacing_m(plan.array, reach_m))
     candidates_m = [
         spacing_m
-        for spacing_m in round_spacings(done_m.min() / _STRIDE, min(reach_m, _STRIDE * done_m.max()))
+        for spacing_m in round_spacings(shortest_m, min(reach_m, _STRIDE * done_m.max()))
         if np.abs(np.log(spacing_m / np.append(done_m, avoid_m))).min() > math.log(_SAME_STAKES)
     ]
 
@@ -80,9 +82,9 @@ def advise(sounding: Sounding, model: SoundingModel, plan: SoundingPlan, *, avoi
                 )
     short = ", though the spacings stop short of what that depth needs" if too_shallow else ""
     if target is None:
-        return complete(f"it shows no interface down to {model.depth_seen_m:.3g} m{short}")
+        return complete(f"it shows no interface down to {Length(model.depth_seen_m):.3g}{short}")
     low_m, high_m = model.depth_range_m[target]
-    known = f"interface {target + 1} lies at {low_m:.3g} to {high_m:.3g} m"
+    known = f"interface {target + 1} lies at {on_tape(low_m):.3g} to {Length(high_m):.3g}"
     if len(done_m) > 2 * len(model.resistivity_ohm_m) and high_m - low_m <= 2 * plan.precision * model.depth_m[target]:
         return complete(known + short)
     worthwhile = bool(steps) and (gains.max() >= _MIN_GAIN or len(done_m) <= 2 * len(model.resistivity_ohm_m))

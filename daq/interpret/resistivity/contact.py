@@ -10,6 +10,7 @@ from scipy import special
 from daq.data.sounding import Walk
 from daq.errors import InputError
 from planner import ContactResponse
+from planner.tape import Length, on_tape
 
 Array = NDArray[np.float64]
 
@@ -76,7 +77,8 @@ def locate_contact(walk: Walk, *, slope_deg: float = 0, height_m: float | None =
         return ContactModel(
             resistivity_ohm_m=(rho,),
             rms_percent=100 * scatter,
-            text=f"No contact shows from {x_m.min():g} to {x_m.max():g} m: the ground is about {rho:.3g} Ωm.",
+            text=f"No contact shows from {on_tape(x_m.min()):g} to {Length(x_m.max())}: "
+            f"the ground is about {rho:.3g} Ωm.",
             warnings=walk.warnings + uneven,
             calculated_ohm=tuple((rho * uniform_ohm).tolist()),
         )
@@ -128,9 +130,12 @@ def _judged(model: ContactModel, walk: Walk, contact_m: float, error_m: float) -
     last_m = (sign * (sources_m if np.ptp(sources_m) > 0 else x_m)).max()
     passed = bool(last_m - sign * contact_m >= _STEPS_PAST * step_m and error_m < step_m)
     before, beyond = model.resistivity_ohm_m
-    height = "" if model.height_m is None else f", elevation {model.height_m:.1f} m"
+    height = "" if model.height_m is None else f", elevation {Length(model.height_m):.1f}"
     ending = "It is passed, so you can stop." if passed else "Walk on to be sure."
-    text = f"Contact at {contact_m:.2f} ± {max(error_m, 0.01):.2f} m{height}: {before:.4g} to {beyond:.4g} Ωm. {ending}"
+    text = (
+        f"Contact at {on_tape(contact_m):.2f} ± {Length(max(error_m, 0.01)):.2f}{height}: "
+        f"{before:.4g} to {beyond:.4g} Ωm. {ending}"
+    )
     warnings = list(model.warnings)
     if not x_m.min() <= contact_m <= x_m.max():
         warnings.append("The contact lies outside the walk, so it is only foreseen. Walk across it.")

@@ -14,6 +14,7 @@ from daq.survey.soundings import curve_of
 from planner.parts import A_HALF, B_HALF
 
 _TOLERANCE = 0.1  # for ground that is not quite layered
+_REPEATABLE = 0.02  # for electrodes that were set again
 _ENOUGH_READINGS = 5
 _FLEXIBLE_LAYERS = 5
 _CAUSES = "Check the tape, and look for a wet or bare lead, a fence or a pipe."
@@ -36,6 +37,16 @@ def layered_ground_flags(earlier: Sequence[MeasuredReading], new: MeasuredReadin
     else:
         return []
     return [Flag(code="not-layered", text=text, doubtful=True)]
+
+
+def repeat_flags(earlier: Sequence[MeasuredReading], new: MeasuredReading) -> list[Flag]:
+    """Both readings of a repeat count, so the crew must know if they disagree."""
+    for other in [reading for reading in earlier if reading.step == new.step][-1:]:
+        allowed_ohm_m = _REPEATABLE * abs(other.rho_a_ohm_m) + 3 * math.hypot(new.error_ohm_m, other.error_ohm_m)
+        if abs(new.rho_a_ohm_m - other.rho_a_ohm_m) > allowed_ohm_m:
+            text = f"This position gave {other.rho_a_ohm_m:.4g} Ωm before. Both count until you leave one out."
+            return [Flag(code="repeat-differs", text=text)]
+    return []
 
 
 def _relative_error(reading: MeasuredReading) -> float:

@@ -16,6 +16,7 @@ from daq.interpret.resistivity.scatter import segments_of
 from daq.interpret.resistivity.solver import Array, Space, predict
 from planner import LayeredResponse
 from planner.sounding import MAX_LAYERS
+from planner.tape import Length, on_tape
 
 _MAX_CHOSEN_LAYERS = 6
 _WORTH_A_LAYER = 1.0  # in the log of the evidence
@@ -41,11 +42,7 @@ def invert_sounding(
     """
     known = parse_fixed(fixed or {}, layers)
     problem = problem_of(sounding)
-    for number, (depth_m, error_m) in (depths_m := known_depths_m or {}).items():
-        if not (0 < number < (layers or MAX_LAYERS) and 1e-3 < depth_m < 1e5 and 0 <= error_m < 1e5):
-            raise InputError(
-                f"Cannot put interface {number} at {depth_m:g} ± {error_m:g} m in a model of these layers."
-            )
+    require_known_depths(depths_m := known_depths_m or {}, layers)
     whole = problem.with_depths(depths_m) if depths_m else problem
     fewest = max([1, *(number + (name == "h") for name, number in known), *(number + 1 for number in depths_m)])
     most = max(fewest, min(_MAX_CHOSEN_LAYERS, (len(problem.data) + 1) // 2))
@@ -65,7 +62,8 @@ def invert_sounding(
     elif model.depth_m:
         model = _with_basement(model, pooled_basement(whole, best, ensemble, fits))
     conflicts = tuple(
-        f"The readings pull interface {number} to {model.depth_m[number - 1]:.3g} m, away from the known {depth_m:g} m."
+        f"The readings pull interface {number} to {Length(model.depth_m[number - 1]):.3g}, "
+        f"away from the known {Length(depth_m)}."
         for number, (depth_m, error_m) in depths_m.items()
         if abs(model.depth_m[number - 1] - depth_m) > 3 * error_m + 0.05 * depth_m
     )
@@ -89,8 +87,10 @@ def _with_basement(model: SoundingModel, basement: Basement) -> SoundingModel:
     )
     if range_m[1] > _NOTABLY_WIDER * own_high_m or range_m[0] < own_low_m / _NOTABLY_WIDER:
         warnings += (
-            f"A layer could hide in this curve. The basement lies at {own_low_m:.3g} to {own_high_m:.3g} m if there "
-            f"are just {len(model.resistivity_ohm_m)} layers, and at {range_m[0]:.3g} to {range_m[1]:.3g} m if that "
+            "A layer could hide in this curve. "
+            f"The basement lies at {on_tape(own_low_m):.3g} to {Length(own_high_m):.3g} if there "
+            f"are just {len(model.resistivity_ohm_m)} layers, "
+            f"and at {on_tape(range_m[0]):.3g} to {Length(range_m[1]):.3g} if that "
             "is left open. A borehole would settle it.",
         )
     ranges_m = (*model.depth_range_m[:-1], range_m)
@@ -104,6 +104,14 @@ def problem_of(sounding: Sounding) -> Problem:
     error = np.abs(sounding.error_ohm_m or 0) / rho_a
     segment = segments_of(np.array([mn2_m or 0 for mn2_m in sounding.mn2_m]))
     return Problem(LayeredResponse(sounding.layouts), np.array(sounding.ab2_m), np.log(rho_a), error, segment)
+
+
+def require_known_depths(depths_m: Mapping[int, tuple[float, float]], layers: int | None) -> None:
+    for number, (depth_m, error_m) in depths_m.items():
+        if not (0 < number < (layers or MAX_LAYERS) and 1e-3 < depth_m < 1e5 and 0 <= error_m < 1e5):
+            raise InputError(
+                f"Cannot put interface {number} at {on_tape(depth_m):g} ± {Length(error_m)} in a model of these layers."
+            )
 
 
 def parse_fixed(fixed: Mapping[str, float], layers: int | None) -> dict[tuple[str, int], float]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.data.wording import counted, figure_text, with_range, with_warnings
+from daq.data.wording import counted, length_figure, length_with_range, with_range, with_warnings
+from planner.tape import tape_unit
 
 Range = tuple[float, float]
 
@@ -68,12 +69,14 @@ class SoundingModel:
         for layer, resistivity in enumerate(map(with_range, self.resistivity_ohm_m, self.resistivity_range_ohm_m)):
             lines.append(f"Layer {layer + 1}: {resistivity} Ωm")
             if layer < len(self.depth_m):
-                lines[-1] += f", down to {with_range(self.depth_m[layer], self.depth_range_m[layer])} m"
+                lines[-1] += (
+                    f", down to {length_with_range(self.depth_m[layer], self.depth_range_m[layer])} {tape_unit()}"
+                )
         return with_warnings(lines, self.warnings)
 
 
 def fit_summary(model: SoundingModel) -> str:
     return (
         f"{counted(len(model.calculated_ohm_m), 'reading')}, misfit {model.rms_percent:.1f} %, "
-        f"depth of investigation {figure_text(model.depth_seen_m)} m."
+        f"depth of investigation {length_figure(model.depth_seen_m)} {tape_unit()}."
     )

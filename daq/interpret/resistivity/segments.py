@@ -11,9 +11,11 @@ from daq.data.sounding import Sounding
 from daq.interpret.resistivity.invert import invert_sounding
 from daq.survey.entries import MeasuredReading
 from planner import SoundingStep
+from planner.tape import Length
 
 _WEAK_V = 0.001
 _ROOM_TO_WIDEN = 10  # AB over MN
+_MOST_AB_OVER_MN = 80
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,24 +29,31 @@ class Segment:
 
 
 def weak_signal_flags(reading: MeasuredReading) -> list[Flag]:
-    step, signal_v = reading.step, abs(reading.resistance_ohm * reading.current_a)
+    step, signal_v = reading.step, abs(reading.voltage_v or _WEAK_V)
     if step.mn2_m is None or signal_v >= _WEAK_V or step.spacing_m < _ROOM_TO_WIDEN * step.mn2_m:
         return []
     text = (
-        f"The signal is down to {1e3 * signal_v:.2g} mV. Widen MN/2 to {4 * step.mn2_m:g} m, and read this "
+        f"The signal is down to {1e3 * signal_v:.2g} mV. Widen MN/2 to {Length(4 * step.mn2_m)}, and read this "
         "spacing again."
     )
     return [Flag(code="widen-mn", text=text)]
 
 
 def missing_overlap(steps: Sequence[SoundingStep]) -> SoundingStep | None:
-    """After MN was changed: the same AB with the MN before, unless the two already share a spacing."""
-    if len(steps) < 2 or (new_m := steps[-1].mn2_m) is None or (old_m := steps[-2].mn2_m) is None:
+    """After MN was changed: the same AB with the neighbouring MN, unless the two already share a spacing.
+
+    An MN too short for that AB gives no signal worth reading, and is not asked for.
+    """
+    if (new_m := steps[-1].mn2_m) is None:
         return None
-    new, old = ({step.spacing_m for step in steps if step.mn2_m == mn2_m} for mn2_m in (new_m, old_m))
-    return (
-        None if new & old or old_m >= steps[-1].spacing_m else SoundingStep(spacing_m=steps[-1].spacing_m, mn2_m=old_m)
-    )
+    spacings_m = {
+        step.mn2_m: {other.spacing_m for other in steps if other.mn2_m == step.mn2_m} for step in steps if step.mn2_m
+    }
+    ab2_m, own_m = steps[-1].spacing_m, spacings_m.pop(new_m)
+    if not spacings_m or any(own_m & others_m for others_m in spacings_m.values()):
+        return None
+    old_m = min(spacings_m, key=lambda mn2_m: abs(math.log(mn2_m / new_m)))
+    return SoundingStep(spacing_m=ab2_m, mn2_m=old_m) if old_m < ab2_m <= _MOST_AB_OVER_MN * old_m else None
 
 
 def shift_segments(sounding: Sounding, *, layers: int | None = None) -> tuple[Sounding, tuple[Segment, ...]]:
@@ -82,12 +91,12 @@ def shift_segments(sounding: Sounding, *, layers: int | None = None) -> tuple[So
         for width_m, factor, both in zip(widths_m, factors.tolist(), shared, strict=True)
     )
     notes = [
-        f"MN/2 = {s.mn2_m:g} m has no overlap, and moves with the segment before."
+        f"MN/2 = {Length(s.mn2_m)} has no overlap, and moves with the segment before."
         for s in segments[1:]
         if not s.overlaps
     ]
     notes += [
-        f"MN/2 = {s.mn2_m:g} m is shifted by a factor of {s.factor:.2f}. So much suggests uneven ground."
+        f"MN/2 = {Length(s.mn2_m)} is shifted by a factor of {s.factor:.2f}. So much suggests uneven ground."
         for s in segments
         if abs(math.log(s.factor)) > 0.4
     ]

@@ -9,6 +9,7 @@ import numpy as np
 from daq.data.flag import Flag
 from daq.survey.entries import MeasuredReading
 from planner.parts import A_HALF, B_HALF, FAR, NEAR
+from planner.tape import Length
 
 _SUM_TOLERANCE = 0.02
 _UNEQUAL = 0.1
@@ -57,7 +58,8 @@ def lee_flags(earlier: Sequence[MeasuredReading], new: MeasuredReading) -> list[
         return [Flag(code="lee-sum", text=text, doubtful=True)]
     if abs(first - second) > _UNEQUAL * abs(whole) + 6 * error:
         text = (
-            f"Lee's halves give {first:.4g} and {second:.4g} Ωm at a = {new.step.spacing_m:g} m. The ground dips or "
+            f"Lee's halves give {first:.4g} and {second:.4g} Ωm at a = {Length(new.step.spacing_m)}. "
+            "The ground dips or "
             "changes along this line, so doubt a layered model, and try another direction."
         )
         return [Flag(code="lee-unequal", text=text)]

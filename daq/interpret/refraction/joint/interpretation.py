@@ -20,6 +20,7 @@ from daq.interpret.refraction.layering import Crossovers, Layering, forced_layer
 from daq.interpret.refraction.line import Line
 from daq.interpret.refraction.method_names import JOINT
 from daq.interpret.refraction.model import Contour, Interface, RefractionModel
+from planner.tape import Length, Speed, on_tape
 
 _IN_DOUBT = 0.15  # the chance from which another number of layers is reported
 _LIKELY = 0.6
@@ -128,14 +129,18 @@ class JointInterpretation:
         covers = [r.fit.profile.cover.law if isinstance(r.fit.profile, Layered) else None for r in pool.readings]
         if pool.chance @ [law == "even" for law in covers] < 1 - _SURE and "rise 0" in fit.values(fit.unknowns):
             top, base = np.median(1 / fit.levels[1][[TOP_LEVELS + 1, fit.top_level(1) - 1]], axis=1).round(-1)
-            yield f"The cover stiffens with depth, from about {top:.0f} to {base:.0f} m/s. Its velocity is the mean."
+            yield (
+                f"The cover stiffens with depth, from about {on_tape(top):.0f} to {Speed(base):.0f}. "
+                "Its velocity is the mean."
+            )
         top, base = np.median(1 / fit.levels[1][[fit.top_level(-1), fit.arrivals.level.max()]], axis=1).round(-1)
         if base > _NOTABLE_RISE * top:
-            yield f"The deepest layer stiffens with depth, from about {top:.0f} m/s at its top to {base:.0f} m/s."
+            yield f"The deepest layer stiffens with depth, from about {Speed(top):.0f} at its top to {Speed(base):.0f}."
         if fit.intercept_s > _NOTABLE_S and fit.top_intercept_s > 0:
             yield (
                 f"The direct-wave intercept is {1e3 * fit.intercept_s:.1f} ms. The depths "
-                f"take it for a slow top about {np.median(fit.levels[0][1]):.1f} m thick, and the ranges allow for a "
+                f"take it for a slow top about {Length(np.median(fit.levels[0][1])):.1f} thick, "
+                "and the ranges allow for a "
                 "trigger delay instead."
             )
 
@@ -150,7 +155,8 @@ class JointInterpretation:
             first, second = (f"{len(m.velocities_m_s)} layers ({100 * (m.chance or 0):.0f} %)" for m in (model, other))
             yield (
                 f"The number of layers is in doubt: {first} or {second}. The deepest interface then "
-                f"lies at about {np.median(deepest.depth_m):.1f} or {np.median(other.interfaces[-1].depth_m):.1f} m, "
+                f"lies at about {on_tape(np.median(deepest.depth_m)):.1f} or "
+                f"{Length(np.median(other.interfaces[-1].depth_m)):.1f}, "
                 "and its range covers both. Set the layers if you know them."
             )
         for layer, top in enumerate(model.interfaces, 1):
@@ -161,7 +167,7 @@ class JointInterpretation:
         own_s = fit.triggers_s[1:] - np.median(fit.triggers_s[1:])
         if abs(worst_s := own_s[worst := np.abs(own_s).argmax()]) > _NOTABLE_S + 0.01 * np.median(fit.arrivals.time_s):
             yield (
-                f"The picks of the shot at {fit.setting.shots_m[worst]:g} m seem {1e3 * abs(worst_s):.1f} ms "
+                f"The picks of the shot at {Length(fit.setting.shots_m[worst])} seem {1e3 * abs(worst_s):.1f} ms "
                 f"{'late' if worst_s > 0 else 'early'}, which the fit allows for. Check its time zero and position."
             )
         yield from self._strays()
@@ -175,8 +181,9 @@ class JointInterpretation:
             worst = int(np.abs(fit.residual_s).argmax())
             source_m, receiver_m = self._line.ends_m[:, worst]
             yield (
-                f"The fit sets aside {counted(count, 'stray pick')}. The worst, from the shot at {source_m:g} m to the "
-                f"geophone at {receiver_m:g} m, is {1e3 * abs(fit.residual_s[worst]):.1f} ms off. Check it."
+                f"The fit sets aside {counted(count, 'stray pick')}. The worst, "
+                f"from the shot at {Length(source_m)} to the "
+                f"geophone at {Length(receiver_m)}, is {1e3 * abs(fit.residual_s[worst]):.1f} ms off. Check it."
             )
 
     def _conflicts(self) -> Iterator[str]:
@@ -185,11 +192,11 @@ class JointInterpretation:
         is_strained = np.abs(fit.residual_s).mean() > 2 * np.abs(self._layering.residual_s).mean() + _NOTABLE_S / 6
         for x_m, depth_m in self._knowledge.boreholes:
             if not line.ends_m.min() - line.spacing_m <= x_m <= line.ends_m.max() + line.spacing_m:
-                yield f"The borehole at {x_m:g} m lies beyond the line, and counts as if it stood at its end."
+                yield f"The borehole at {Length(x_m)} lies beyond the line, and counts as if it stood at its end."
             found_m = np.interp(x_m, fit.setting.rays.nodes_m, fit.levels[0][fit.top_level(-1)])
             if is_strained or abs(found_m - depth_m) > 0.15 + 0.03 * depth_m:
                 yield (
-                    f"The first breaks do not agree with the borehole at {x_m:g} m, which has {depth_m:g} m. "
+                    f"The first breaks do not agree with the borehole at {Length(x_m)}, which has {Length(depth_m)}. "
                     "Check that it reached the same layer as the deepest refractor."
                 )
         if is_strained and self._best.wet_layer:

@@ -1,0 +1,105 @@
+"""Notices each record that another program leaves in a folder, once it is whole."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from daq.errors import InputError
+from daq.files import StrPath
+from daq.formats.records.gathers import Overrides, gathers
+from daq.formats.records.geometry import Gather
+
+_SETTLED_S = 0.5  # a file that has not changed for this long is read
+_GIVEN_UP_S = 10.0  # one that still looks unfinished after this long is as whole as it will get
+_RECORD_ENDINGS = (".sg2", ".seg2", ".dat", ".sgy", ".segy", ".su")
+_PASSING_ENDINGS = (".tmp", ".part", ".partial", ".crdownload", ".lock")
+_ZEROS_AT_THE_END = 64  # samples; a copy that has claimed its room but not yet filled it ends so
+
+
+@dataclass
+class _Seen:
+    size_and_time: tuple[int, int]
+    since_s: float
+    is_done: bool = False
+
+
+class DropFolder:
+    """A file that changes after it was handed out is handed out again."""
+
+    def __init__(self, folder: StrPath, given: Overrides, warn: Callable[[str], object]) -> None:
+        self.folder = Path(folder)
+        if not self.folder.is_dir():
+            raise InputError(f"{self.folder} is not a folder. Give the one in which the seismograph saves its records.")
+        self._given, self._warn = given, warn
+        self._seen: dict[str, _Seen] = {}
+        self._channels = 0
+        self._is_lost = False
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether every file that was seen has been dealt with."""
+        return all(seen.is_done for seen in self._seen.values())
+
+    def arrivals(self) -> list[Gather]:
+        """The shots of the oldest file that is whole and new; none if there is no such file yet."""
+        self._look()
+        waiting = [(seen.size_and_time[1], name) for name, seen in self._seen.items() if not seen.is_done]
+        for _, name in sorted(waiting):
+            if (still_s := time.monotonic() - self._seen[name].since_s) >= _SETTLED_S and (
+                found := self._read(name, still_s)
+            ):
+                return found
+        return []
+
+    def _look(self) -> None:
+        try:
+            with os.scandir(self.folder) as entries:
+                files = {entry.name: entry for entry in entries if _may_be_record(entry.name) and entry.is_file()}
+        except OSError as error:  # as when a network share drops out
+            if not self._is_lost:
+                self._warn(f"Cannot look into {self.folder}: {error.strerror}. Still trying.")
+            self._is_lost = True
+            return
+        self._is_lost = False
+        self._seen = {name: seen for name, seen in self._seen.items() if name in files}
+        for name in files:
+            try:
+                status = (self.folder / name).stat()  # on Windows, the folder's own entry lags behind an open file
+            except OSError:
+                continue
+            now = status.st_size, status.st_mtime_ns
+            if name not in self._seen or self._seen[name].size_and_time != now:
+                self._seen[name] = _Seen(now, time.monotonic())
+
+    def _read(self, name: str, still_s: float) -> list[Gather]:
+        seen, is_given_up = self._seen[name], still_s > _GIVEN_UP_S
+        try:
+            ((_, found),) = gathers([self.folder / name], self._given)
+        except InputError as error:
+            is_record = name.lower().endswith(_RECORD_ENDINGS)
+            seen.is_done = is_given_up or not is_record
+            if is_given_up and is_record:
+                self._warn(f"{error} It is passed over until it changes.")
+            return []
+        if found and not is_given_up and self._looks_unfinished(found[-1]):
+            return []
+        seen.is_done = True
+        if found:
+            self._channels = len(found[-1].channels)
+        else:
+            self._warn(f"{name} is not in the geometry table, and is left out.")
+        return found
+
+    def _looks_unfinished(self, gather: Gather) -> bool:
+        record = gather.record
+        return (
+            any("cut off" in text for text in record.warnings)
+            or len(gather.channels) < self._channels
+            or not record.traces_v[-1, -_ZEROS_AT_THE_END:].any()
+        )
+
+
+def _may_be_record(name: str) -> bool:
+    return not name.startswith((".", "~")) and not name.lower().endswith(_PASSING_ENDINGS)

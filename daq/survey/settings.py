@@ -1,0 +1,69 @@
+"""What the crew has said of a survey, of each line and of each sounding."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from planner import LengthUnit, SoundingStep
+from planner.ground import Position
+from planner.table import Table
+
+MAX_ELEVATIONS = 20_000
+
+Text = Annotated[str, Field(max_length=200)]
+Depth = Annotated[float, Field(ge=0, lt=1e4)]
+Elevation = Annotated[float, Field(ge=-1e4, le=1e4)]
+Velocity = Annotated[float, Field(ge=30, le=10_000)]
+MapMetres = tuple[Annotated[float, Field(ge=-1e8, le=1e8)], Annotated[float, Field(ge=-1e8, le=1e8)]]
+LatitudeLongitude = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
+
+
+class Site(Table):
+    """Where a survey was made, for whom and by whom, and how it is shown."""
+
+    site: Text = ""
+    client: Text = ""
+    operator: Text = ""
+    notes: str = Field("", max_length=10_000)
+    unit: LengthUnit = LengthUnit.METRES
+    """In which lengths are shown and typed. They are stored, and given to programs, in metres."""
+    time_zone: Text | None = None
+    """Such as Europe/Zurich. By default, each time is shown as the recording computer's clock had it."""
+
+
+class LineSettings(Table):
+    """A line's place, its surface, and how it is interpreted. Lengths are metres, and x is along its tape."""
+
+    ends_m: tuple[MapMetres, MapMetres] | None = None
+    """East and north of the tape's zero, and of its far end."""
+    ends_deg: tuple[LatitudeLongitude, LatitudeLongitude] | None = None
+    """The same as latitude and longitude."""
+    elevations_m: tuple[tuple[Position, Elevation], ...] = Field((), max_length=MAX_ELEVATIONS)
+    """x and the surface's elevation there, in order. They take the place of any in the records' headers."""
+    layers: int | None = Field(None, ge=1, le=8)
+    method: Text | None = None
+    crossovers_m: dict[int, tuple[float, ...]] = Field(default_factory=dict)
+    """Offsets by the shot's number, or under 0 for all shots."""
+    top_velocity_m_s: Velocity | None = None
+    boreholes: tuple[tuple[Position, Depth], ...] = Field((), max_length=200)
+    water_table: tuple[Position, Depth] | None = None
+    shot_depth_m: Depth = 0
+    receiver_depth_m: Depth = 0
+    to_velocity_m_s: Velocity | None = None
+    tomogram: bool = False
+
+    @model_validator(mode="after")
+    def _require_two_ends(self) -> Self:
+        if any(ends and ends[0] == ends[1] for ends in (self.ends_m, self.ends_deg)):
+            raise ValueError("the two ends of a line must differ")
+        return self
+
+
+class SoundingSettings(Table):
+    """What a sounding has besides its plan, which holds its place in metres, its layers and its fixed values."""
+
+    place_deg: LatitudeLongitude | None = None
+    known_depths_m: dict[int, tuple[Depth, Depth]] = Field(default_factory=dict)
+    """A borehole's depth and its error, by interface from 1."""
+    skipped: tuple[SoundingStep, ...] = ()
+    """Steps that the crew passed over, and that are not asked for again."""

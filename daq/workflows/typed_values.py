@@ -1,0 +1,117 @@
+"""Settings as people type them, and as they are shown again."""
+
+import re
+import zoneinfo
+from collections.abc import Iterable, Mapping
+
+from daq.errors import InputError
+from planner import LengthUnit
+from planner.tape import on_tape, parse_length, split_unit
+
+_UNIT_WORDS = {LengthUnit.METRES: "m|met(re|er)s?|metric", LengthUnit.FEET: "ft|feet|foot"}
+
+
+def parse_unit(text: str) -> LengthUnit:
+    for unit, words in _UNIT_WORDS.items():
+        if re.fullmatch(words, text.strip().lower()):
+            return unit
+    raise InputError(f"'{text[:40]}' is no unit for a tape. Give m or ft.")
+
+
+def parse_time_zone(text: str) -> str:
+    for name in zoneinfo.available_timezones():
+        if name.casefold() == text.casefold().replace(" ", "_"):
+            return name
+    raise InputError(f"There is no time zone '{text[:40]}'. Give a name such as Europe/Zurich or America/Denver.")
+
+
+def parse_number(text: str) -> float:
+    value, rest = split_unit(text)
+    if rest not in ("", "°"):
+        raise InputError(f"'{text[:40]}' is not a plain number.")
+    return value
+
+
+def parse_count(text: str) -> int:
+    if not re.fullmatch(r"[-+]?[0-9]{1,9}", text.strip()):
+        raise InputError(f"'{text[:40]}' is not a whole number.")
+    return int(text)
+
+
+def parse_gain_db(text: str) -> int:
+    return parse_count(text.lower().removesuffix("db"))
+
+
+def parse_time_s(text: str) -> float:
+    """From "400", "400 ms" or "0.4 s"."""
+    value, unit = split_unit(text)
+    if unit.lower() not in ("", "ms", "s"):
+        raise InputError(f"'{text[:40]}' is no time. Give milliseconds.")
+    return value if unit.lower() == "s" else round(value / 1e3, 12)
+
+
+def parse_yes(text: str) -> bool:
+    if (word := text.lower()) not in ("yes", "y", "on", "true", "no", "n", "off", "false"):
+        raise InputError(f"'{text[:40]}' is neither yes nor no.")
+    return word in ("yes", "y", "on", "true")
+
+
+def parse_list_m(text: str, count: int | None = None) -> tuple[float, ...]:
+    """Lengths with commas between, as "46, 9.5" or "150 ft, 30 ft"."""
+    return tuple(map(parse_length, _items(text, count)))
+
+
+def parse_degrees(text: str, count: int) -> tuple[float, ...]:
+    """Decimal degrees with commas between. North and east are positive."""
+    return tuple(map(parse_number, _items(text, count)))
+
+
+def parse_pairs_m(text: str) -> tuple[tuple[float, ...], ...]:
+    """As "46, 9.5; 80, 12"."""
+    return tuple(parse_list_m(group, 2) for group in _groups(text))
+
+
+def parse_numbered_m(text: str, count: int | None = None) -> dict[int, tuple[float, ...]]:
+    """As "3: 12, 40; 5: 15". A group with no number is under 0."""
+    parts = [group.replace("=", ":").rpartition(":") for group in _groups(text)]
+    return {parse_count(number) if number else 0: parse_list_m(lengths, count) for number, _, lengths in parts}
+
+
+def parse_fixed_values(text: str) -> dict[str, float]:
+    """As "rho3=75, h1=4.5". A thickness is on the tape."""
+    pairs = [item.partition("=") for item in _items(text, None)]
+    if not all(sign for _, sign, _ in pairs):
+        raise InputError("A fixed value takes a name and a number with a decimal point, such as rho3=75 or h1=4.5.")
+    values = {name.strip().lower(): value for name, _, value in pairs}
+    return {
+        name: parse_length(value) if name.startswith("h") else parse_number(value) for name, value in values.items()
+    }
+
+
+def list_text(lengths_m: Iterable[float]) -> str:
+    return ", ".join(f"{on_tape(length_m):.10g}" for length_m in lengths_m)
+
+
+def pairs_text(pairs_m: Iterable[Iterable[float]]) -> str:
+    return "; ".join(map(list_text, pairs_m))
+
+
+def numbered_text(lists_m: Mapping[int, Iterable[float]]) -> str:
+    return "; ".join(
+        f"{number}: {list_text(each_m)}" if number else list_text(each_m) for number, each_m in lists_m.items()
+    )
+
+
+def fixed_text(fixed: Mapping[str, float]) -> str:
+    return ", ".join(f"{name}={on_tape(value) if name.startswith('h') else value:g}" for name, value in fixed.items())
+
+
+def _groups(text: str) -> list[str]:
+    return [group for group in text.split(";") if group.strip()]
+
+
+def _items(text: str, count: int | None) -> list[str]:
+    items = re.split("[,;]", text.strip(",; "))
+    if count not in (None, len(items)):
+        raise InputError(f"'{text[:60]}' should be {count} numbers, with commas between and decimal points.")
+    return items
