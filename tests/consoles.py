@@ -65,7 +65,7 @@ class Crew:
         self.press(key)
         for text in texts:
             if text is not None:
-                self.press("Del")
+                self.press("Ctrl+A", "Del")
                 self.type(text)
             self.press("Tab")
         self.press("Return")
@@ -95,8 +95,9 @@ class Crew:
         self.offered(shoot.main, "Accept")
 
     def read(self):
-        sound, before = self.console.sound, len(self.survey.readings())
+        sound = self.console.sound
         self.offered(sound.buttons[0], "All clear")
+        before = sound.panel.table.rowCount()
         self.press("Y")
         self.wait(lambda: sound.panel.table.rowCount() > before and sound.buttons[0].isVisible())
 

@@ -144,7 +144,7 @@ def test_a_whole_day(crew, tmp_path, mocker, qtbot):
         crew.answer("P", typed) if typed else crew.press("Return")
         crew.offered(shoot.main, "Accept")
         crew.press("Return")
-        crew.offered(shoot.main, "Waiting")
+        crew.wait(lambda: shoot.lamp.text() == "WATCHING")
     stop(crew)
     assert [crew.survey.stack(shot.id).stack for shot in crew.survey.shots(2)] == [2, 1]
 
@@ -159,7 +159,7 @@ def test_a_whole_day(crew, tmp_path, mocker, qtbot):
     assert [*crew.survey.line("South").settings.crossovers_m.values()] == [(34.5,)]
     click(qtbot, times.curves, picks.receiver_x_m[14], 1e3 * picks.time_s[14])
     crew.wait(lambda: shoot.isVisible() and shoot.picks.stack.channel == 3)
-    assert f"Channel 3: {1e3 * picks.time_s[14]:.2f} ms" in shoot.picks.stack.plotItem.titleLabel.text
+    assert shoot.picks.stack.readout.toPlainText() == f"Channel 3: {1e3 * picks.time_s[14]:.2f} ms"
     crew.press("F8")
     look(crew, "records")
 
@@ -217,7 +217,7 @@ def test_an_existing_plan_is_shown_and_another_layout_must_be_confirmed(crew, tm
     assert (crew.dialog, workspace.spread_plan) == (None, plan)
 
     crew.press("F2")
-    page.channels.setValue(12)
+    page.spacing.setValue(4)
     crew.press("Return", "Return")  # the second, by habit, confirms nothing
     assert "MOVE THE CABLE" in crew.dialog.layout().itemAt(0).widget().text()
     assert workspace.spread_plan == crew.survey.plan() == plan

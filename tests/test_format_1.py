@@ -26,6 +26,7 @@ def test_survey(tmp_path, write):
     with Survey(shutil.copytree(FOLDER / "survey", tmp_path / "survey"), write=write) as survey:
         assert survey.plan() == read_plan(FOLDER / "spread.toml")
         assert [survey.record(blow.id).traces_v.shape for blow in survey.blows()] == [(8, 180)] * 2
+        assert ([line.name for line in survey.lines()], len(survey.shots(1))) == (["L1"], 2)
         assert survey.break_trace(1) is not None
         assert survey.user_picks(1) == {3: 0.0125}
         assert refract(survey_travel_times(survey)).interfaces[0].depth_m[0] == pytest.approx(3, rel=0.1)

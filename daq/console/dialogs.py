@@ -38,7 +38,7 @@ class Dialog(QDialog):
         self.problem.hide()
 
     def show_with(
-        self, text: str, body: Sequence[QWidget | QLayout], buttons: Sequence[Action], width: int = 640
+        self, text: str, body: Sequence[QWidget | QLayout], buttons: Sequence[Action], width: int = 780
     ) -> None:
         for button in buttons:
             button.setAutoDefault(False)
@@ -86,6 +86,7 @@ def ask_texts(
         dialog.finish(lambda: use({f.key: f.text if typed[f.key] == shown[f.key] else typed[f.key] for f in fields}))
 
     body = form(*((with_tape_unit(field.title), boxes[field.key]) for field in fields))
+    body.setVerticalSpacing(2)
     dialog.show_with(
         text, [body], [Action("Ctrl+W", "Cancel", dialog.reject, "small"), Action("Return", "OK", done, "main")]
     )

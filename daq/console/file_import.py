@@ -74,7 +74,7 @@ class GeometryDialog(Dialog):
         self._gathers: list[Gather] = []
         self._texts: list[list[str]] = []
         self.table, self.line = EditableTable(range(_FIRST_TYPED, len(_HEADINGS))), QLineEdit(workspace.line.name)
-        self.table.setMinimumHeight(380)
+        self.resize(900, 620)
         self.table.typed.connect(lambda cells: self.attempt(lambda: self._take(cells)))
         found, problems = [], []
         for path in paths:  # one file that cannot be read must not keep out the rest

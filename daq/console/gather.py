@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from daq.console.plots import DASH, Plot
+from daq.console.plots import DASH, Plot, font
 from daq.data.record import ShotRecord
 from daq.views import wiggles
 from daq.views.figure import BLUE, RED, Span
@@ -57,7 +57,10 @@ class GatherPlot(Plot):
         self._marks.setZValue(2)
         self._marks.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
         self._marks.mouseClickEvent = lambda event: event.ignore()  # a click on a mark is for its trace
-        self._title = ""
+        self.readout = pg.TextItem(color="k", fill="#ffd966")
+        self.readout.setFont(font(16, bold=True))
+        self.readout.setParentItem(box)
+        self.readout.setZValue(3)
         self._chosen = pg.LinearRegionItem(brush="#ffd96699", pen=pg.mkPen(None), movable=False)
         self._chosen.setZValue(-1)
         self.addItem(self._marks)
@@ -91,7 +94,7 @@ class GatherPlot(Plot):
         self.picks_s = np.full(channels, np.nan) if picks_s is None else picks_s.copy()
         self.channel = min(self.channel, channels)
         is_placed = record is None or record.inline_offset_m is not None
-        self._title, self.axes["bottom"].unit_size = title, tape_unit().size_m if is_placed else 1
+        self.axes["bottom"].unit_size = tape_unit().size_m if is_placed else 1
         self.name(title, with_tape_unit("Position (m)") if is_placed else "Channel", "Time (ms)", blank=record is None)
         self._make_traces(channels)
         if record is not None:
@@ -132,7 +135,7 @@ class GatherPlot(Plot):
             self.zoom(1)
         self._draw_picks()
 
-    def chosen_text(self) -> str:
+    def _chosen_text(self) -> str:
         time_s = self.picks_s[self.channel - 1]
         return f"Channel {self.channel}: {'no pick' if np.isnan(time_s) else f'{1e3 * time_s:.2f} ms'}"
 
@@ -190,8 +193,13 @@ class GatherPlot(Plot):
         size_px = int(np.clip(self.width() / (len(position_m) + 4), 14, 28))
         self._marks.setData(position_m[picked], 1e3 * self.picks_s[picked], brush=colours, size=size_px)
         self._chosen.setVisible(bool(self.channel))
-        self.set_title(self._title + (f". {self.chosen_text()}" if self.channel else ""))
+        self.readout.setVisible(bool(self.channel))
         if self.channel:
+            self.readout.setText(self._chosen_text())
+            # In the upper corner that is farther from the trace.
+            is_left = position_m[self.channel - 1] < np.mean(position_m[[0, -1]])
+            self.readout.setAnchor((int(is_left), 0))
+            self.readout.setPos(self.plotItem.vb.width() if is_left else 0, 0)
             reach_m = wiggles.spacing_m(position_m) / 2
             self._chosen.setRegion((position_m[self.channel - 1] - reach_m, position_m[self.channel - 1] + reach_m))
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QFileDialog
 
 from daq.console.dialogs import ask_choice
@@ -18,7 +20,6 @@ from daq.survey.itinerary import keep_plan, planned_stops
 from daq.survey.names import unused_name
 from daq.views import refraction
 from daq.views.cables import cable_text
-from daq.views.figure import Figure
 from daq.workflows.plan_edits import with_timing
 from daq.workflows.spread_plans import cable_change
 from planner import (
@@ -32,6 +33,7 @@ from planner import (
     two_layer_grounds,
 )
 from planner.plan import MAX_CHANNELS, MAX_RECORD_S
+from planner.spread import SHORT_SPREAD
 from planner.tape import Length, off_tape, tape_unit
 
 _WALK = 100  # on the tape
@@ -115,9 +117,21 @@ class PlanPage(Page):
         if (plan := self._workspace.spread_plan) is None:
             self._design_spread()
         else:
+            self._show_in_fields(plan)
             self.plans.show_spread(plan)
             self._show_as_it_is(plan, f"This is the plan of line {self._workspace.line.name}.")
             self.main.relabel("Keep this plan")
+
+    def _show_in_fields(self, plan: SpreadPlan) -> None:
+        """So that a new plan starts from the cable that is laid."""
+        main = plan.spreads[0]
+        spacing_m = abs(float(np.median(np.diff(main.geophones_x_m)))) if main.geophones_x_m[1:] else 0
+        shown = {self.channels: len(main.geophones_x_m), self.spacing: spacing_m, self.blows: main.shots[0].blows}
+        for box, value in shown.items():
+            with QSignalBlocker(box):
+                box.setValue(value)
+        with QSignalBlocker(self.short):
+            self.short.setCurrentIndex(self.short.findData(any(each.name == SHORT_SPREAD for each in plan.spreads)))
 
     def _design_spread(self) -> None:
         depths_m, ratio = (self.shallowest.value(), self.deepest.value()), self.cover.value() / self.refractor.value()
@@ -146,6 +160,7 @@ class PlanPage(Page):
         )
         self._say(" ".join(design.warnings) or text, usable=True, warning=bool(design.warnings))
         self.curves.draw(refraction.planned_curves(design, grounds[-1]))
+        self.chart.show()
         self.chart.draw(refraction.offset_chart(depths_m[1], ratio))
         self.plans.show_spread(plan)
 
@@ -174,7 +189,7 @@ class PlanPage(Page):
         text = f"{heading} It has {cable_text(main.geophones_x_m, main.geophones_y_m)}. {_timing_text(plan)}"
         self._say(f"{text} Changing a field on the left makes a new plan.", usable=True, warning=False)
         self.curves.draw(refraction.layout([stop.shot for stop in planned_stops(plan)]))
-        self.chart.draw(Figure(title=""))
+        self.chart.hide()
 
     def _say(self, text: str, *, usable: bool, warning: bool) -> None:
         self.summary.setText(text)

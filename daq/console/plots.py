@@ -49,7 +49,6 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def __init__(self, view_box: Any = None) -> None:
         self.axes = {side: _Axis(side, pen="k", textPen="k") for side in ("left", "bottom")}
         super().__init__(background="w", axisItems=self.axes, viewBox=view_box, enableMenu=False)
-        self._shown_title = ""
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(120, 60)
         self.hideButtons()
@@ -59,14 +58,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis.setStyle(tickFont=font(15))
             axis.enableAutoSIPrefix(False)
 
-    def set_title(self, title: str) -> None:
-        if title != self._shown_title:  # which is slow to lay out
-            self._shown_title = title
-            self.setTitle(escape(title) or None, color="k", size="16px", bold=True)
-            self.plotItem.titleLabel.setMinimumWidth(0)  # or a long title widens the plot past its window
-
     def name(self, title: str, x_label: str, y_label: str, *, blank: bool = False) -> None:
-        self.set_title(title)
+        self.setTitle(escape(title) or None, color="k", size="16px", bold=True)
+        self.plotItem.titleLabel.setMinimumWidth(0)  # or a long title widens the plot past its window
         for side, text in (("bottom", x_label), ("left", y_label)):
             self.axes[side].blank = blank
             self.showAxis(side, bool(text))

@@ -20,7 +20,7 @@ from planner.tape import on_tape, parse_length
 _X, _ELEVATION, _STATE = 2, 3, 4  # columns
 _HELP = (
     "Type over a white cell, or paste a column from a spreadsheet. For a channel's state, type dead or reversed. "
-    "Between the elevations that are given, the surface runs straight. Ctrl+Z undoes any change."
+    "An elevation in brackets follows from its neighbours. Ctrl+Z undoes any change."
 )
 
 

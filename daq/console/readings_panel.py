@@ -26,7 +26,8 @@ from daq.workflows.typed_values import list_text, parse_list_m
 from planner import ArrayKind, SoundingStep
 from planner.tape import parse_lengths, tape_unit
 
-_HEADINGS = ("No.", "At (m)", "Ωm", "mV", "mA", "A-B kΩ", "Remarks")
+_HEADINGS = ("No.", "At (m)", "Ωm", "Ω", "mV", "mA", "A-B kΩ", "Remarks")
+_METER_COLUMNS = range(3, 7)
 _STATUS_MARKS = {Status.ACCEPTED: "", Status.REJECTED: "out", Status.PENDING: "?"}
 
 
@@ -87,12 +88,15 @@ class ReadingsPanel:
                 str(reading.id),
                 short_title(reading.step),
                 f"{reading.rho_a_ohm_m:.4g}",
+                f"{reading.resistance_ohm:.4g}" if reading.contact_ohm is None else "",
                 *meter_cells(reading),
                 " ".join([_STATUS_MARKS[reading.status], *(flag.code for flag in reading.flags)]),
             )
             for reading in self.readings
         ]
         self.table.fill(_HEADINGS, rows, [n for n, r in enumerate(self.readings) if r.status is not Status.ACCEPTED])
+        for across in _METER_COLUMNS:  # as far as this kind of meter gives them
+            self.table.setColumnHidden(across, not any(cells[across] for cells in rows))
         self.table.selectRow(chosen if known == len(rows) else len(rows) - 1)
         self._draw_curve()
 

@@ -14,10 +14,11 @@ from daq.errors import InputError
 from daq.interpret import FirstBreaks, pick_first_breaks
 from daq.survey import Blow, Status
 from daq.views.clock import local_clock
+from daq.workflows.importing import FILE
 from daq.workflows.positions import move_blow
 from planner.tape import on_tape, parse_length
 
-_HEADINGS = ("Blow", "Shot", "x (m)", "Time", "Status", "Flags")
+_HEADINGS = ("Blow", "Shot", "Name", "x (m)", "Time", "Status", "Flags")
 
 
 class RecordsPage(Page):
@@ -38,7 +39,7 @@ class RecordsPage(Page):
             Action("X", "Zoom out", lambda: self.gather.zoom(1 / 0.6), "small"),
             Action("O", "Open files", lambda: open_files(self, workspace), "small"),
         )
-        self.setLayout(row(boxed(column(self.table), width=600), (column((self.gather, 1), self.flags, buttons), 1)))
+        self.setLayout(row(boxed(column(self.table), width=640), (column((self.gather, 1), self.flags, buttons), 1)))
         self.keys = {"Up": lambda: self.table.move_choice(-1), "Down": lambda: self.table.move_choice(1)}
         workspace.opened.connect(self._refresh)
         workspace.changed.connect(self._refresh)
@@ -56,7 +57,8 @@ class RecordsPage(Page):
         rows = [
             (
                 str(blow.id),
-                f"{blow.shot_id} {shots[blow.shot_id].name[:16]}",
+                str(blow.shot_id),
+                str(blow.settings.get(FILE, shots[blow.shot_id].name))[-16:],
                 f"{on_tape(shots[blow.shot_id].source_x_m):.10g}",
                 local(blow.recorded_utc)[11:16],
                 blow.status,

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QShowEvent
-from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
+from PySide6.QtWidgets import QPlainTextEdit
 
 from daq.console.dialogs import ask_texts, setting_fields
 from daq.console.line_model import LineModel
 from daq.console.plots import FigurePlot
 from daq.console.tables import Table
-from daq.console.widgets import Action, Page, boxed, column, label, row
+from daq.console.widgets import Action, Entry, Page, boxed, column, label, row
 from daq.console.workspace import Workspace
 from daq.interpret.refraction.interpret import METHODS
 from daq.interpret.refraction.method_names import method_title
@@ -32,8 +32,7 @@ class ReportPage(Page):
         self.results, self.table = QPlainTextEdit(readOnly=True), Table()
         self.results.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.results.setStyleSheet("border: 0; font-size: 16px;")
-        self.note = QLineEdit(placeholderText="A note for the log: crew, weather, what happened. Enter adds it.")
-        self.note.setProperty("takes_enter", True)
+        self.note = Entry(placeholderText="A note for the log: crew, weather, what happened. Enter adds it.")
         self.note.returnPressed.connect(self._add_note)
         self.main = Action("Return", "Write the report", self._write, "main")
         self.main.setFixedWidth(330)
@@ -96,6 +95,7 @@ class ReportPage(Page):
 
     def _show_log(self, rows: list[tuple[str, str, str]]) -> None:
         self.table.fill(log.HEADINGS, rows)
+        self.table.resizeRowsToContents()
         self.table.scrollToBottom()
 
     def _add_note(self) -> None:

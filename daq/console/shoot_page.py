@@ -42,6 +42,7 @@ class ShootPage(Page):
         self._relay: ShotRelay | None = None
         self._on_main: Callable[[], object] = self._start
         self._on_other: Callable[[], object] = lambda: None
+        self._on_skip: Callable[[], object] = lambda: None
         self._uses_tone = True
         self._blow_shown = self._saved_id = 0
         self._repeats: Callable[[], object] | None = None
@@ -60,6 +61,7 @@ class ShootPage(Page):
         self.main = Action("Return", "", lambda: self._act(self._on_main), "main")
         self.other = Action("R", "Reject", lambda: self._act(self._on_other), "stop")
         self.main.setFixedWidth(230)
+        self._skip = Action("S", "Skip it", lambda: self._act(self._on_skip), "small")
         self.zero = Action("E", "Time zero", self._set_zero, "small")
         self.picks, self.noise, self.shot_break = PicksPanel(workspace, line_model), NoiseBars(), FigurePlot()
         self._detours = DetourButtons(self, workspace, self._shoot_on)
@@ -72,16 +74,19 @@ class ShootPage(Page):
             Action("O", "Open files", lambda: open_files(self, workspace), "small"),
             Action("W", "Watch a folder", self._ask_folder, "small"),
         ]
-        enlarge = Action("V", "Large view", lambda: self._enlarge(enlarge.isChecked()), "small")
-        enlarge.setCheckable(True)
+        self._large = Action("V", "Large view", self._fit_plots, "small")
+        self._large.setCheckable(True)
         self._strip = boxed(row((self.noise, 3), (self.shot_break, 2)), height=112)
         self._results = boxed(column((self.picks.curves, 1), (self.picks.section, 1)), width=390)
-        view = row(*self.picks.buttons, enlarge)
+        view = row(*self.picks.buttons, self._large)
         gathers = column((row((self.picks.last_blow, 1), (self.picks.stack, 1)), 1), self._strip, view)
         undo_blow = Action("T", "Take back", self._take_back, "small")
         self.setLayout(
             column(
-                boxed(row(self.lamp, (column(self.task, self.detail), 1), self.zero, self.other, self.main), height=72),
+                boxed(
+                    row(self.lamp, (column(self.task, self.detail), 1), self.zero, self._skip, self.other, self.main),
+                    height=72,
+                ),
                 (row((gathers, 1), self._results), 1),
                 row(*self._moves, undo_blow, *self._detours.buttons, *self._idle),
             )
@@ -90,8 +95,8 @@ class ShootPage(Page):
         self._noise_timer = widgets.timer(self, 150, self._draw_noise)
         workspace.opened.connect(self._opened)
         workspace.planned.connect(self._rest)
-        workspace.changed.connect(self._look_again)
-        workspace.trace_wanted.connect(self.picks.show_trace)
+        workspace.changed.connect(self._follow_change)
+        workspace.trace_wanted.connect(self._open_trace)
         line_model.updated.connect(self._advise)
         self._opened()
 
@@ -145,15 +150,17 @@ class ShootPage(Page):
         def ask() -> None:
             ask_positions(self, name, proposed, lambda placed: self._act(lambda: question.answer(placed)))
 
+        self._on_skip = lambda: question.answer(None)
         self._light("NEW RECORD", widgets.AMBER, "recorded")
         if proposed.offset_m is None or proposed.source_x_m is None or proposed.receiver_x_m is None:
             self.task.setText(f"{name} does not say where its shot and geophones were.")
-            self._offer("Type them", ask, ("S", "Skip it", lambda: question.answer(None)), repeats=ask)
+            self._offer("Type them", ask, repeats=ask)
         else:
             self.task.setText(f"{name}: was the shot at {Length(proposed.source_x_m)}?")
             self.detail.setText(f"{cable_text(proposed.receiver_x_m, proposed.receiver_y_m)}.")
-            self._offer("Yes", lambda: question.answer(proposed), ("P", "No", ask), repeats=ask)
-        self._show_blow(name, proposed)
+            self._offer("Yes", lambda: question.answer(proposed), ("P", "Elsewhere", ask), repeats=ask)
+        self._saved_id, self._blow_shown = 0, self._blow_shown + 1
+        self.picks.last_blow.draw(name, proposed, None)  # unpicked, since the picker would trust these positions
 
     def ask_verdict(self, blow: Blow, record: ShotRecord, question: Question) -> None:
         # The question first, so that a failing plot cannot leave it unasked.
@@ -197,7 +204,8 @@ class ShootPage(Page):
             return
         self.picks.reset()
         self.shot_break.draw(Figure(title="Shot break", x_label="ms"))
-        survey, self._mistimed, self._cable_m = self._workspace.survey, None, None
+        survey, self._mistimed, self._cable_m, self._saved_id = self._workspace.survey, None, None, 0
+        self.noise.bars.setOpts(x=[], height=[], brushes=None)
         for blow in survey.blows(self.picks.shot_id)[-1:] if survey and self.picks.shot_id else ():
             assert survey is not None
             self._mistimed = blow if may_be_mistimed(blow) else None
@@ -212,6 +220,7 @@ class ShootPage(Page):
             return
         self._is_done, self._verdict = False, None
         self._light("STOPPED", widgets.GREY)
+        self._fit_plots()
         self.detail.setText("")
         if workspace.survey is None:
             self.task.setText("Open a survey first.")
@@ -250,11 +259,18 @@ class ShootPage(Page):
         self._workspace.acquire(work, relay.stop.set, self._ended)
         self._relay, self._is_done, self._is_stale = relay, False, False
         self._light("CONNECTING", widgets.AMBER)
+        self._large.setChecked(False)
+        self._fit_plots()
         self._offer("Wait", None)
 
     def _shoot_on(self) -> None:
         if self._is_done:
             self._start()
+
+    def _follow_change(self) -> None:
+        if self._saved_id:
+            self._show_saved(self._workspace.open_survey().blow(self._saved_id))
+        self._look_again()
 
     def _look_again(self) -> None:
         """At the prompt at once, and otherwise when the run next comes to it."""
@@ -307,6 +323,7 @@ class ShootPage(Page):
         repeats: Callable[[], object] | None = None,
     ) -> None:
         self._repeats = repeats
+        self._skip.setVisible(repeats is not None)
         self.main.relabel(text, key)
         self.main.setEnabled(action is not None)
         self._on_main = action or self._on_main
@@ -385,9 +402,15 @@ class ShootPage(Page):
             self.show_judged(blow, Status.REJECTED)
             self._order(None)  # which has the shot's blows counted again
 
-    def _enlarge(self, large: bool) -> None:
-        for part in (self.picks.last_blow, self._strip):
-            part.setVisible(not large)
+    def _open_trace(self, shot_id: int, channel: int) -> None:
+        self._large.setChecked(self._relay is None)
+        self._fit_plots()
+        self.picks.show_trace(shot_id, channel)
+
+    def _fit_plots(self) -> None:
+        """The noise and the shot break are shown only for a line that our own recorder shoots."""
+        self.picks.last_blow.setVisible(not self._large.isChecked())
+        self._strip.setVisible(not self._large.isChecked() and self._workspace.spread_plan is not None)
 
     def _draw_noise(self) -> None:
         if self._relay and self._relay.latest_noise_v is not None and self.noise.isVisible():

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QLineEdit
 
 from daq.acquire import CurrentState, Stopped, Verdict, sound
 from daq.acquire.resistivity.typed import WHAT_TO_TYPE, measured_at, parse_typed
@@ -15,7 +14,7 @@ from daq.console.observers import SKIPPED, Question, SoundingRelay
 from daq.console.plots import FigurePlot
 from daq.console.readings_panel import ReadingsPanel
 from daq.console.sounds import Sounds
-from daq.console.widgets import CURRENT_LAMPS, Action, Lamp, Page, boxed, column, label, row
+from daq.console.widgets import CURRENT_LAMPS, Action, Entry, Lamp, Page, boxed, column, label, row
 from daq.console.workspace import Workspace
 from daq.interpret import Advice, ContactModel, SoundingModel
 from daq.survey import Reading, Survey, SurveySounding
@@ -61,12 +60,11 @@ class SoundPage(Page):
         self.buttons = [Action("Return", "", partial(self._take, n), "main" if n == 0 else "small") for n in range(3)]
         self.stakes, self.wave, self.panel = FigurePlot(26), FigurePlot(), ReadingsPanel(workspace)
         self.stakes.showGrid(False, False)
-        self.entry = QLineEdit()
+        self.entry = Entry()
         self.entry.hide()
         self.entry.setFixedSize(230, 66)
         self.entry.setStyleSheet("font-size: 26px;")
-        self.entry.setProperty("takes_enter", True)
-        self.entry.setProperty("begins_with_a_number", True)
+        self.entry.begins_with_a_number = True
         self.entry.returnPressed.connect(self._entered)
         self._between = [
             Action("S", "Other spacing", self._ask_spacing, "small"),
@@ -132,7 +130,8 @@ class SoundPage(Page):
         self.detail.setText(f"Type {WHAT_TO_TYPE}." + (f" Simulated: {shown}" if shown else ""))
         self._is_typed = True
         self.wave.hide()
-        self.lamp.light("YOUR METER", widgets.GREY)
+        if not self._current.is_dangerous:  # a warning about another source stays up
+            self.lamp.light("YOUR METER", widgets.GREY)
         self._ask_typed(use)
 
     def _show_step(self, step: SoundingStep | None, question: Question) -> None:
@@ -143,8 +142,8 @@ class SoundPage(Page):
             self.detail.setText("Finish, or read another spacing.")
         else:
             is_back = last is not None and step.spacing_m < last.spacing_m
-            verb = "read" if self._leads else f"move the electrodes {'BACK IN ' if is_back else ''}to"
-            self.task.setText(f"Sounding {self.name}: {verb} {step.title}.")
+            verb = "read" if self._leads else "move BACK IN to" if is_back else "move to"
+            self.task.setText(f"{self.name[:16]}: {verb} {step.title}.")
             widen = "Widen MN now. " if last and (step.mn2_m or 0) > (last.mn2_m or math.inf) else ""
             self.detail.setText(self._leads or f"{widen}Distances are from the tape's zero.")
         self._step, self._leads = step, ""

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QLineEdit
 from daq.acquire import read_rig
 from daq.acquire.rig.registry import TYPED
 from daq.console.rig_form import RigForm
-from daq.console.widgets import Action, Page, choice, column, label, row
+from daq.console.widgets import Action, Page, choice, column, form, label, row
 from daq.console.workspace import Workspace
 from daq.errors import InputError, StorageError
 from daq.survey import Site, Survey
@@ -36,7 +36,7 @@ class StartPage(Page):
         super().__init__()
         self._workspace = workspace
         self.folder = QLineEdit(str(_unused_folder()))
-        self.details = {key: QLineEdit(placeholderText=key.capitalize()) for key in ("site", "client", "operator")}
+        self.details = {key: QLineEdit() for key in ("site", "client", "operator")}
         self.unit = choice((("Metres", LengthUnit.METRES.value), ("Feet", LengthUnit.FEET.value)))
         self._shown_site: dict[str, str] = {}
         self.kind = choice(_KINDS.items())
@@ -47,7 +47,10 @@ class StartPage(Page):
             column(
                 label("Survey folder", "heading"),
                 row((self.folder, 1), Action("Ctrl+O", "Browse", self._browse)),
-                row(*((box, 2) for box in self.details.values()), (self.unit, 1)),
+                row(
+                    *((form((key.capitalize(), box)), 2) for key, box in self.details.items()),
+                    (form(("Tape", self.unit)), 1),
+                ),
                 label("Instruments", "heading"),
                 row(
                     (self.kind, 1),

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from daq.console.widgets import RED
+from daq.console.widgets import RED, Entry
 from daq.errors import InputError
 from planner.tape import with_tape_unit
 
@@ -121,8 +121,7 @@ class _Delegate(QStyledItemDelegate):
         self._table = table
 
     def createEditor(self, parent: QWidget, *_: object) -> QWidget:  # noqa: N802
-        editor = QLineEdit(parent)
-        editor.setProperty("takes_enter", True)
+        editor = Entry(parent)
         editor.setStyleSheet("min-height: 0; padding: 0; font-size: 16px;")
         return editor
 
@@ -133,6 +132,7 @@ class _Delegate(QStyledItemDelegate):
         def tell() -> None:
             if table.currentRow() == cell[0]:  # so that a column can be typed straight down
                 table.setCurrentCell(min(cell[0] + 1, table.rowCount() - 1), cell[1])
+            table.setFocus()
             table.typed.emit([cell])
 
         QTimer.singleShot(0, table, tell)  # once the editor has gone, since the table will be filled anew

@@ -73,7 +73,7 @@ class TimesPage(Page):
         figure = refraction.travel_times(model.picks, model, shot.source_x_m)
         figure.title = (
             "Click a first break to open its trace. "
-            f"Drag the crossovers of shot {shot.id} at {Length(shot.source_x_m)}."
+            f"Drag the red crossovers of shot {shot.id} at {Length(shot.source_x_m)}."
         )
         self.curves.draw(figure)
         line = self._workspace.line
@@ -90,8 +90,13 @@ class TimesPage(Page):
             pen=pg.mkPen(RED, width=3),
             hoverPen=pg.mkPen(RED, width=6),
             movable=True,
-            label=f"layer {layers[0]} | {layers[1]}",
-            labelOpts={"position": 1 - 0.05 * crossover.layer, "color": RED, "fill": "w"},
+            label=f"{layers[0]} | {layers[1]}",
+            labelOpts={
+                "position": 1.05 - 0.05 * crossover.layer,
+                "anchors": [(0.5, 0.5)] * 2,
+                "color": RED,
+                "fill": "w",
+            },
         )
         move = partial(move_crossover, self._workspace.open_survey(), line, shot, crossovers, crossover)
         handle.sigPositionChangeFinished.connect(

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QPushButton,
     QSizePolicy,
     QVBoxLayout,
@@ -126,6 +127,18 @@ def number(
     box.setSpecialValueText(at_low)
     box.setValue(value)
     return box
+
+
+class Entry(QLineEdit):
+    """Enter belongs to what is typed in it, and does not go on to press the page's button."""
+
+    begins_with_a_number = False
+    """If so, the page's keys work until a value is begun."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:  # noqa: N802
+        super().keyPressEvent(event)
+        if key_name(event) == "Return":
+            event.accept()
 
 
 class LengthBox(QDoubleSpinBox):

@@ -8,7 +8,16 @@ from types import TracebackType
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QCloseEvent, QColor, QKeyEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QLineEdit,
+    QSizePolicy,
+    QStackedWidget,
+    QWidget,
+)
 
 from daq.acquire import CurrentState
 from daq.console.dialogs import Field, ask_text
@@ -23,7 +32,7 @@ from daq.console.sounds import Sounds
 from daq.console.start_page import StartPage
 from daq.console.tables import EditableTable
 from daq.console.times_page import TimesPage
-from daq.console.widgets import CURRENT_LAMPS, RED, STYLE, Action, Page, boxed, column, key_name, label, row
+from daq.console.widgets import CURRENT_LAMPS, RED, STYLE, Action, Entry, Page, boxed, column, key_name, label, row
 from daq.console.workspace import Simulator, Workspace, explain
 from daq.signals import RESUME_SIGNALS, STOP_SIGNALS, handled
 from daq.survey import Survey
@@ -140,6 +149,8 @@ class Console(QWidget):
     def shut_down(self) -> None:
         if application := QApplication.instance():
             application.removeEventFilter(self)
+        for dialog in self.findChildren(QDialog):
+            dialog.reject()
         self.sounds.close()
         self.workspace.close()
 
@@ -195,11 +206,11 @@ class Console(QWidget):
 def _is_typing(widget: QWidget, key: str) -> bool:
     if isinstance(widget, EditableTable):
         return len(key) == 1 or key in _TYPING_KEYS - {"Ctrl+Z"}
-    if isinstance(widget, QLineEdit) and widget.property("begins_with_a_number") and not widget.text():
-        return key[0] in "0123456789.,+-"  # so the page's keys work until a value is begun
+    if isinstance(widget, Entry) and widget.begins_with_a_number and not widget.text():
+        return key[0] in "0123456789.,+-"
     if not isinstance(widget, QLineEdit | QAbstractSpinBox | QComboBox):
         return False
-    return len(key) == 1 or key in _TYPING_KEYS or (key == "Return" and bool(widget.property("takes_enter")))
+    return len(key) == 1 or key in _TYPING_KEYS or (key == "Return" and isinstance(widget, Entry))
 
 
 def run_console(simulator: Simulator, survey: Path | None, rig: Path | None, simulated: bool) -> CurrentState:

@@ -17,11 +17,16 @@ def position_rows(positions: Sequence[Position]) -> list[tuple[str, ...]]:
             row.cable.title,
             f"Shot {row.shots[0].id}" if row.channel is None else f"Channel {row.channel}",
             position_text(row.x_m, row.y_m),
-            "" if row.elevation_m is None else f"{round(on_tape(row.elevation_m), 2):.10g}",
+            _elevation_text(row),
             row.shots[0].name if row.channel is None else _state_text(row, row.channel),
         )
         for row in positions
     ]
+
+
+def _elevation_text(row: Position) -> str:
+    text = "" if row.elevation_m is None else f"{round(on_tape(row.elevation_m), 2):.10g}"
+    return f"({text})" if row.is_interpolated else text
 
 
 def _state_text(row: Position, channel: int) -> str:

@@ -13,6 +13,7 @@ from daq.interpret.refraction.model import RefractionModel
 from daq.survey import Status, Survey, SurveyShot
 from daq.survey.editor import Editor
 from daq.survey.itinerary import Itinerary, Stop, planned_shot
+from daq.survey.names import unused_name
 from daq.text import is_same_name
 from daq.workflows.advised_shots import ADVISED, with_advised_shot
 from daq.workflows.outcomes import NOTHING_CHANGED
@@ -111,7 +112,7 @@ class Detours:
         sent_m, real_m = (_rolled_m(x_m, even_m, geophones, step_m) for x_m in (even_m, laid.receiver_x_m))
         on_cable = [stop for stop in self._stops if _share_a_cable(stop.shot, laid)]
         pattern = [stop for stop in on_cable if stop.shot.name not in (_ADDED, _REPEATED, ADVISED)] or on_cable
-        name = f"{laid.spread.partition(' from ')[0]} from {Length(real_m[0])}".strip()
+        name = unused_name("rolled ", [stop.shot.spread for stop in self._stops])
         with self._editor.together() as texts:
             texts.append(
                 f"The spread was rolled by {abs(geophones)} geophones, and channel 1 goes to {Length(real_m[0])}."

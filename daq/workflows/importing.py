@@ -108,7 +108,7 @@ def save_imported(survey: Survey, shot: SurveyShot, measured: Measurement, statu
     """As a run of its own, which is simulated if the record says that it is."""
     record = measured.record
     origin = f"{measured.settings[FILE]}, imported from {record.instrument or 'an unnamed recorder'}"
-    simulated = SIMULATED_NOTE in record.notes or "simulated" in record.instrument.lower()
+    simulated = SIMULATED_NOTE in record.notes or "simulat" in record.instrument.lower()  # as older exports have it
     with running(survey, origin, {}, simulated=simulated) as run_id:
         return BlowWriter(survey).add_blow(shot, run_id, measured, status)
 

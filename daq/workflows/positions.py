@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -38,22 +40,32 @@ class Position:
     x_m: float
     y_m: float
     elevation_m: float | None
+    is_interpolated: bool
+    """Whether its elevation only follows from those of other places."""
 
 
 def line_positions(survey: Survey, line: SurveyLine) -> list[Position]:
     """Each spread's geophones by channel, and then its shots."""
+    levelled_m = {x_m for x_m, _ in line.settings.elevations_m}
+
+    def row(cable: Cable, shots: tuple[SurveyShot, ...], channel: int | None, *place: Any) -> Position:
+        x_m, y_m, z_m = place
+        is_between = bool(levelled_m) and x_m not in levelled_m
+        return Position(
+            cable=cable,
+            shots=shots,
+            channel=channel,
+            x_m=x_m,
+            y_m=y_m or 0,
+            elevation_m=z_m,
+            is_interpolated=is_between,
+        )
+
     rows = []
     for cable in cables(survey, line.id):
-        elevations_m = cable.shots[0].receiver_z_m
-        for index, x_m in enumerate(cable.x_m):
-            y_m, z_m = cable.y_m[index] if cable.y_m else 0, elevations_m[index] if elevations_m else None
-            rows.append(Position(cable=cable, shots=cable.shots, channel=index + 1, x_m=x_m, y_m=y_m, elevation_m=z_m))
-        rows += [
-            Position(
-                cable=cable, shots=(s,), channel=None, x_m=s.source_x_m, y_m=s.source_y_m, elevation_m=s.source_z_m
-            )
-            for s in cable.shots
-        ]
+        geophones = zip_longest(cable.x_m, cable.y_m or (), cable.shots[0].receiver_z_m or ())
+        rows += [row(cable, cable.shots, channel, *place) for channel, place in enumerate(geophones, 1)]
+        rows += [row(cable, (shot,), None, shot.source_x_m, shot.source_y_m, shot.source_z_m) for shot in cable.shots]
     return rows
 
 

@@ -81,7 +81,7 @@ SITE_SETTINGS = (
 LINE_SETTINGS = (
     Setting(
         "ends",
-        "Ends: east, north (m)",
+        "Ends as east, north (m)",
         "ends_m",
         "500, 200; 592, 210",
         lambda text: _two_points(typed.parse_list_m(text, 4)),
@@ -89,7 +89,7 @@ LINE_SETTINGS = (
     ),
     Setting(
         "lat_lon",
-        "Ends: latitude, longitude",
+        "Ends as latitude, longitude",
         "ends_deg",
         "47.5501, 8.4602; 47.5503, 8.4614",
         lambda text: _two_points(typed.parse_degrees(text, 4)),
@@ -101,7 +101,7 @@ LINE_SETTINGS = (
     Setting("top_velocity", "Top velocity (m/s)", "top_velocity_m_s", "400", parse_speed, _length_text),
     Setting(
         "boreholes",
-        "Boreholes: x, depth (m)",
+        "Boreholes as x, depth (m)",
         "boreholes",
         "46, 9.5; 80, 12",
         typed.parse_pairs_m,
@@ -110,7 +110,7 @@ LINE_SETTINGS = (
     ),
     Setting(
         "water_table",
-        "Water table: x, depth (m)",
+        "Water table as x, depth (m)",
         "water_table",
         "46, 3",
         partial(typed.parse_list_m, count=2),
@@ -139,7 +139,7 @@ SOUNDING_SETTINGS = (
     Setting("fix", "Fixed values", "fixed", "rho3=75, h1=4.5", typed.parse_fixed_values, typed.fixed_text, {}),
     Setting(
         "boreholes",
-        "Interface: depth, error (m)",
+        "Borehole as interface: depth, error (m)",
         "known_depths_m",
         "2: 31, 0.8",
         partial(typed.parse_numbered_m, count=2),
@@ -213,6 +213,6 @@ def _changes(
         value = setting.value_of(text)
         if (shown := setting.text_of(value)) != old[key]:
             values[setting.field] = value
-            title = with_tape_unit(setting.title)
-            sentences.append(f"{title} of {owner} was changed from '{old[key]}' to '{shown}'.".replace("''", "none"))
+            was, now = (f"'{each}'" if each else "none" for each in (old[key], shown))
+            sentences.append(f"The setting {key} of {owner} was changed from {was} to {now}.")
     return values, " ".join(sentences)
