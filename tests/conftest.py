@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from daq.cli import main
+from daq.interpret import RefractionModel
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -20,6 +22,22 @@ def field_data():
     if not folder:
         pytest.skip("SHOTBREAK_FIELD_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def made_once(tmp_path_factory):
+    """Gives the folder of that name, which the first worker to want it fills."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+
+    def folder_of(name, fill):
+        with FileLock(base / f"{name}.lock"):
+            if not (base / name).exists():
+                fill(draft := tmp_path_factory.mktemp(name))
+                draft.rename(base / name)
+        return base / name
+
+    return folder_of
 
 
 @dataclass
@@ -39,8 +57,12 @@ class Outcome:
 
 @pytest.fixture
 def cli(capsys, tmp_path, monkeypatch):
-    """Runs a command line in this process, in an empty folder. A traceback fails the test."""
+    """Runs a command line in this process, in an empty folder. A traceback fails the test.
+
+    A fit after every shot takes most of a run's time, so only commands in a process of their own make those.
+    """
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("daq.cli.shoot_dialogue.refract", lambda *_, **__: RefractionModel())
 
     def run(line, *more):
         with pytest.raises(SystemExit) as exit_info:

@@ -130,7 +130,7 @@ def test_watch_takes_a_record_only_once_it_is_whole_and_ends_with_ctrl_c(tmp_pat
         assert (next_event("saved")["id"], next_event("shot")["shot_id"]) == (2, 1)
         shutil.copy(folder / "1.dat", folder / "copy of 1.dat")
         drop(folder / "3.dat", reverse)
-        assert (next_event("saved")["id"], next_event("shot")["shot_id"]) == (3, 2)
+        assert (next_event("saved")["id"], depths_m(next_event("shot"))) == (3, pytest.approx(12, rel=0.08))
         process.send_signal(signal.SIGINT)
         assert depths_m(next_event("model")) == pytest.approx(12, rel=0.08)
         assert process.wait(20) == 0

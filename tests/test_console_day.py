@@ -248,7 +248,7 @@ def test_another_array_starts_another_sounding_and_settings_stay_with_theirs(cre
     crew.press("F2", "Return", "F4", "Return")
     crew.read()
     look(crew, "meters")
-    assert all(console.sound.panel.table.item(0, column).text() for column in (3, 4, 5))
+    assert all(console.sound.panel.table.item(0, column).text() for column in (4, 5, 6))
     stop(crew)
     assert [(s.name, s.plan.array, s.plan.layers) for s in crew.survey.soundings()] == [
         ("S1", "wenner", 3),

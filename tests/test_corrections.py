@@ -27,11 +27,12 @@ FORMAT_1 = Path(__file__).with_name("format_1") / "survey"
 
 
 @pytest.fixture(scope="module")
-def two_lines(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("day") / "site"
-    shot_line(folder, 7, day_plan(short=True), "North")
-    shot_line(folder, 12, day_plan(7), "South")
-    return folder
+def two_lines(made_once):
+    def fill(folder):
+        shot_line(folder, 7, day_plan(short=True), "North")
+        shot_line(folder, 12, day_plan(7), "South")
+
+    return made_once("two lines", fill)
 
 
 @pytest.fixture
@@ -147,7 +148,7 @@ def test_what_is_stored_with_a_line_is_used_until_it_is_overruled(cli, site):
     stored = cli("refract site --line South --json").json
     assert (stored["method"], stored["branches"][0]["offsets_m"]) == ("tuchel", [3.5, 17.5])
     assert "stored with the line: the method, crossovers" in " ".join(stored["notes"])
-    cli("edit site --line South --set crossovers=200")  # which leave no refractor
+    cli("edit site --line South --set crossovers=1")  # which leave no direct wave
     assert "crossovers are not used" in cli("refract site --line South --json").json["warnings"][0]
     assert cli("refract site --line South --method weber --json").json["method"] == "weber"
     assert cli("refract site --line North --method weber --json").json["notes"] == []

@@ -23,14 +23,16 @@ LINUX = pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse
 
 
 @pytest.fixture(scope="module")
-def whole_day(tmp_path_factory):
+def whole_day(made_once):
     """Two shots of two blows, after a first that was rejected for its false time zero; and a sounding."""
-    folder = tmp_path_factory.mktemp("day")
-    write_plan(folder / "plan.toml", small_plan(-2, 46, blows=2, geophones=12))
-    for line in ("shoot site --plan plan.toml --fault early-trigger", "sound site --spacings 1,3,10"):
-        command = [sys.executable, "-m", "daq", *line.split(), "--sim", "--auto"]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return folder
+
+    def fill(folder):
+        write_plan(folder / "plan.toml", small_plan(-2, 46, blows=2, geophones=12))
+        for line in ("shoot site --plan plan.toml --fault early-trigger", "sound site --spacings 1,3,10"):
+            command = [sys.executable, "-m", "daq", *line.split(), "--sim", "--auto"]
+            subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+    return made_once("whole day", fill)
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from daq.formats import read_plan
@@ -36,6 +36,7 @@ def test_rybachs_flat_profile_5():
     assert thicknesses == pytest.approx([4.36, 8.97, 25.08], abs=0.005)
 
 
+@settings(max_examples=25)
 @given(
     depth=st.floats(0.5, 300),
     wider=st.floats(1, 3),

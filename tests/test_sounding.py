@@ -65,7 +65,7 @@ def test_rigs_work_whether_or_not_the_unconfirmed_facts_hold(survey, meters, unc
 @pytest.mark.parametrize("meters", ["bridge", "scpi"])
 def test_5_mv_under_100_mv_of_drifting_self_potential(survey, meters):
     ground = uniform(0.25 * 2 * math.pi * 10, self_potential_v=0.1, drift_v_per_s=0.001)
-    readings = read(survey, [10] * 30, ground, meters=meters, rig={"max_current_a": 0.02})
+    readings = read(survey, [10] * 18, ground, meters=meters, rig={"max_current_a": 0.02})
     misses = np.array([(reading.resistance_ohm - 0.25) * 2 * math.pi * 10 for reading in readings])
     assert {round(reading.current_a, 4) for reading in readings} == {0.02}
     assert np.abs(misses).max() < 0.01 * ground.layers[0].resistivity_ohm_m

@@ -13,7 +13,7 @@ import pytest
 from daq.formats import write_plan
 from daq.survey import Survey
 from daq.survey.database import Database
-from planner import design_spread, two_layer_grounds
+from planner import design_sounding, design_spread, two_layer_grounds
 from tests.helpers import correlation_and_lag, running, small_plan
 
 
@@ -128,14 +128,16 @@ def test_a_database_that_cannot_grow_loses_nothing_and_resumes(cli, mocker):
 def test_the_simulator_serves_another_program(cli):
     with running("sim --json -o bench") as server:
         assert json.loads(server.stdout.readline())["ports"]["recorder"]
-        cli("plan spread --depth 7 --ratio 0.3 --blows 1 --no-short-spread -o plan.toml")
+        cli("plan spread --depth 7 --ratio 0.3 --channels 12 --blows 1 --no-short-spread -o plan.toml")
         (model,) = cli("shoot site --rig bench/sim-rig.toml --plan plan.toml --auto --json").events("model")
-    assert model["interfaces"][0]["depth_m"] == pytest.approx([7] * 24, rel=0.05)
+    assert model["interfaces"][0]["depth_m"] == pytest.approx([7] * 12, rel=0.05)
 
 
 def test_the_demo_s_ranges_hold_its_ground(cli, mocker):
     brief = design_spread(two_layer_grounds((7, 10), 0.25), blows=1, short_spread=False)
     mocker.patch("daq.cli.demo.design_spread", return_value=brief)
+    mocker.patch("daq.cli.demo.design_sounding", return_value=design_sounding(12, per_decade=4))
+    written = mocker.patch("daq.report.write_report")  # .ci/run plays the whole demo
     result = cli("demo --out day --no-window --seed 3 --json").json
     (interface,) = result["interfaces"]
     true_m, (low_m, high_m) = np.array(result["true_depth_m"]), result["soundings"][0]["basement_range_m"]
@@ -143,7 +145,7 @@ def test_the_demo_s_ranges_hold_its_ground(cli, mocker):
     assert interface["depth_m"] == pytest.approx(true_m, rel=0.08)
     assert result["velocities_m_s"] == pytest.approx(result["true_velocities_m_s"], rel=0.08)
     assert low_m <= true_m[0] <= high_m
-    assert Path(result["report"]).is_file()
+    assert written.call_args.args[1] == Path(result["report"])
 
 
 def test_real_records_come_out_as_they_went_in(cli, field_data):

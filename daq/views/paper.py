@@ -21,6 +21,7 @@ _PIXELS_PER_INCH = 100
 _POINTS_PER_PIXEL = 72 / _PIXELS_PER_INCH
 _FONT_POINTS = 9.5
 _MOST_TICKS = 8
+_MARGINS_PX = 74, 16, 30, 48  # left, right, top and bottom; to have matplotlib find them doubles the time
 _MARKERS = {"o": "o", "t": "v", "x": "x", "star": "*", "-": "_"}
 # No date, and a fixed salt for the names inside an SVG, so that the same figure always gives the same bytes.
 _METADATA = {
@@ -44,16 +45,19 @@ def on_paper(figures: Sequence[Figure], columns: int, width_px: int, height_px: 
     """A grid of panels, each of that size."""
     rows = -(-len(figures) // columns)
     size = columns * width_px / _PIXELS_PER_INCH, rows * height_px / _PIXELS_PER_INCH
-    paper = Paper(figsize=size, dpi=_PIXELS_PER_INCH, layout="constrained")
-    for number, figure in enumerate(figures, 1):
-        _plot(figure.on_tape(), paper.add_subplot(rows, columns, number))
+    paper, (left, right, top, bottom) = Paper(figsize=size, dpi=_PIXELS_PER_INCH), _MARGINS_PX
+    for number, figure in enumerate(figures):
+        down, across = divmod(number, columns)
+        corner = (across + left / width_px) / columns, (rows - 1 - down + bottom / height_px) / rows
+        share = (1 - (left + right) / width_px) / columns, (1 - (top + bottom) / height_px) / rows
+        _plot(figure.on_tape(), paper.add_axes((*corner, *share)))
     return paper
 
 
 def file_bytes(paper: matplotlib.figure.Figure, format_name: str, dots_per_inch: int = 150) -> bytes:
     """As PNG, SVG or PDF."""
     with _SETTINGS_LOCK, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support|constrained_layout")  # odd names
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # odd names
         paper.savefig(data := io.BytesIO(), format=format_name, dpi=dots_per_inch, metadata=_METADATA[format_name])
     return data.getvalue()
 

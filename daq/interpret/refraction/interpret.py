@@ -115,7 +115,8 @@ class _Interpretation:
 
     def __init__(self, line: Line, layering: Layering, knowledge: Knowledge, crossovers_m: Crossovers) -> None:
         self._line, self._layering, self._knowledge, self._crossovers_m = line, layering, knowledge, crossovers_m
-        self._slower_m = findings.slower_from_m(line, layering.residual_s)
+        # Branches that the user has forced fit badly for that reason, and tell nothing of a slower layer.
+        self._slower_m = None if crossovers_m else findings.slower_from_m(line, layering.residual_s)
         self._has_refractor = self._slower_m is None and len(layering.slowness) > 1
 
     @cached_property
