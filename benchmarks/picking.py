@@ -1,101 +1,111 @@
-"""The picker against the authors' picks, and SEG-2 reading beside ObsPy. `--left-out` adds cross-validation."""
+"""The picker against the authors' picks, beside ObsPy's AIC and the first release's picker. Sites may be named."""
 
-import itertools
-import json
-import os
+import subprocess
 import sys
+import tempfile
 import timeit
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import obspy
 from obspy.signal.trigger import aic_simple
 
-from daq.formats import ShotRecord, read_picks, read_seg2
-from daq.formats.records.gathers import Overrides, gathers
-from daq.formats.records.geometry import Geometry
-from daq.interpret import pick_first_breaks
-from daq.interpret.picking import gather, onsets, scores
-from daq.interpret.picking.line import picks_of
+from benchmarks.picked_records import FOLDER, Site, sites
+from daq.formats import ShotRecord, read_seg2
+from daq.interpret import TravelTimes, pick_first_breaks, refract
+from daq.interpret.picking import candidates
+from daq.workflows.picking import pick_gather, pick_line
 
-FOLDER = Path(os.environ["SHOTBREAK_FIELD_DATA"]) / "seismic"
-Site = list[tuple[ShotRecord, np.ndarray]]
-# The four settings that the result depends on most, each below, at and above its default.
-SETTINGS = (gather, "_PERIODS_PER_RISE"), (scores, "_AFTER"), (scores, "_SMOOTHING"), (onsets, "_ONSET_SHARE")
-
-
-def load(name: str, files: list[str]) -> Site:
-    theirs, site = read_picks(FOLDER / name / "picks.csv"), []
-    given = Overrides(geometry=Geometry(FOLDER / name / "geometry.csv"))
-    for _, (found,) in gathers([FOLDER / name / file for file in files], given):
-        if known := picks_of(found.record, theirs):
-            site.append((found.record, np.array([known.get(n + 1, np.nan) for n in range(len(found.channels))])))
-    return site
+FIRST_RELEASE = "385d02f"
+WITHIN_S = 0.0005, 0.002, 0.005
+AIC_REACHES = 0.3, 0.5, 0.7, 1.0  # the share of a trace's peak at which the AIC's window ends
+LINES = "refrapy_01", "fontaines_salees", "fontaines_salees_more", "soda_lakes", "graphseg2_2018"
 
 
-def matched(site: Site) -> tuple[float, float]:
-    """The share within 2 ms, and within two stated errors."""
-    picked = [(pick_first_breaks(record), true_s) for record, true_s in site]
-    miss_s, error_s = np.hstack([np.array([p.time_s - t, p.error_s])[:, np.isfinite(t)] for p, t in picked])
-    return float(np.mean(np.abs(miss_s) <= 0.002)), float(np.mean(np.abs(miss_s) <= 2 * error_s))
+def shares(ours_s: np.ndarray, theirs_s: np.ndarray) -> np.ndarray:
+    """A missing pick is a miss."""
+    miss_s = np.abs(ours_s - theirs_s)[np.isfinite(theirs_s)]
+    return np.array([np.mean(miss_s <= within_s) for within_s in WITHIN_S])
 
 
-def left_out(sites: dict[str, Site]) -> None:
-    table = []
-    for factors in itertools.product((0.75, 1, 1.33), repeat=len(SETTINGS)):
-        patches = [mock.patch.object(m, n, getattr(m, n) * f) for (m, n), f in zip(SETTINGS, factors, strict=True)]
-        for patch in patches:
-            patch.start()
-        table.append([matched(site)[0] for site in sites.values()])
-        mock.patch.stopall()
-    shares = np.array(table)
-    held = [shares[np.delete(shares, n, axis=1).mean(axis=1).argmax(), n] for n in range(len(sites))]
-    print(f"Each site with the best of {len(table)} settings for the other six: {np.mean(held):.1%}")
-    print(f"All settings: {shares.mean(axis=1).min():.1%} to {shares.mean(axis=1).max():.1%}")
+def aic_picks_s(record: ShotRecord, reach: float) -> list[float]:
+    picks_s, zero = [], int(np.searchsorted(record.time_s, 0))
+    for trace in record.traces_v[:, max(zero - 20, 0) :]:
+        size = np.abs(trace - np.median(trace))
+        window = trace[: max(int((size >= reach * size.max()).argmax()) + 2, 12)]
+        picks_s.append(record.time_s[max(zero - 20, 0) + 2 + int(np.nanargmin(aic_simple(window)[2:-2]))])
+    return picks_s
 
 
-def speed(sites: dict[str, Site]) -> None:
+def released_picks_s(site: Site, release: Path) -> np.ndarray:
+    files = [site.folder / gather.file for gather in site.gathers]
+    command = [sys.executable, "-m", "daq", "pick", *files, "--geometry", site.folder / "geometry.csv"]
+    subprocess.run([*command, "-o", "picks.csv", "--force"], cwd=release, check=True, capture_output=True)
+    return site.times_s(release / "picks.csv")
+
+
+def depth_agreement(ours: TravelTimes, theirs_s: np.ndarray) -> str:
+    """Of the deepest interface, from the traces that the authors picked."""
+    is_known = np.isfinite(theirs_s)
+    own = refract(ours.where(is_known & np.isfinite(ours.time_s)))
+    authors = refract(replace(ours, time_s=theirs_s, error_s=None).where(is_known))
+    if not (own.interfaces and authors.interfaces):
+        return "no depth"
+    top = authors.interfaces[-1]
+    depth_m = np.interp(top.x_m, own.interfaces[-1].x_m, own.interfaces[-1].depth_m)
+    is_within = (top.low_m <= depth_m) & (depth_m <= top.high_m)
+    return (
+        f"our depth is within their range at {np.mean(is_within):.0%} of stations: "
+        f"{np.median(depth_m):.1f} m in {len(own.velocities_m_s)} layers, against {np.median(top.depth_m):.1f} m "
+        f"({np.median(top.low_m):.1f} to {np.median(top.high_m):.1f}) in {len(authors.velocities_m_s)}"
+    )
+
+
+def agreement(site: Site, release: Path) -> np.ndarray:
+    theirs_s, times = site.times_s(), pick_line(site.gathers).times
+    alone_s = np.concatenate([pick_gather(gather).picks.time_s for gather in site.gathers])
+    aic_s = [np.concatenate([aic_picks_s(gather.record, reach) for gather in site.gathers]) for reach in AIC_REACHES]
+    rows = [shares(each_s, theirs_s) for each_s in (times.time_s, alone_s, released_picks_s(site, release))]
+    rows.append(np.max([shares(each_s, theirs_s) for each_s in aic_s], axis=0))
+    covered = np.mean((np.abs(times.time_s - theirs_s) <= 2 * times.error_s)[np.isfinite(theirs_s)])
+    show(site.name, figures := np.r_[np.ravel(rows), covered])
+    if site.name in LINES:
+        print(f"{'':22}{depth_agreement(times, theirs_s)}", flush=True)
+    return figures
+
+
+def show(name: str, figures: np.ndarray) -> None:
+    groups = (" ".join(f"{100 * share:5.1f}" for share in figures[n : n + 3]) for n in range(0, len(figures), 3))
+    print(f"{name:22}{' | '.join(groups)}", flush=True)
+
+
+def speed(records: list[ShotRecord]) -> None:
     def seconds(action: object) -> float:
-        return min(timeit.repeat(action, number=1, repeat=7))
+        return min(timeit.repeat(action, setup=candidates._LATEST.clear, number=1, repeat=5))
 
-    records = [record for site in sites.values() for record, _ in site if len(record.traces_v) == 24]
     ours_s = [seconds(lambda r=record: pick_first_breaks(r)) for record in records]
     theirs_s = [seconds(lambda r=record: [aic_simple(trace).argmin() for trace in r.traces_v]) for record in records]
-    print(f"24 channels: at most {1e3 * max(ours_s):.0f} ms, {sum(ours_s) / sum(theirs_s):.1f} times ObsPy's bare AIC")
-    for name in (
-        "refrapy_01/2001.dat",
-        "fontaines_salees/Rec_00001.seg2",
-        "soda_lakes/Shot_01001.sg2",
-        "padova/Shot1.dat",
-    ):
-        path = FOLDER / name
+    print(f"24 channels: at most {1e3 * max(ours_s):.0f} ms, {sum(ours_s) / sum(theirs_s):.0f} times ObsPy's bare AIC")
+    for name in ("refrapy_01/2001.dat", "fontaines_salees/Rec_00001.seg2", "soda_lakes/Shot_01001.sg2"):
+        path = FOLDER / "seismic" / name
         ratio = seconds(lambda p=path: obspy.read(p, format="SEG2")) / seconds(lambda p=path: read_seg2(p))
         print(f"Reading {name}: {ratio:.1f} times ObsPy's speed")
 
 
-def reversals(sites: dict[str, Site]) -> None:
-    found = []
-    for record, _ in itertools.chain(*sites.values()):
-        for channel in range(3, len(record.traces_v), 6):
-            signs = np.where(np.arange(len(record.traces_v)) == channel, -1, 1)[:, None]
-            found.append(gather.examine(replace(record, traces_v=signs * record.traces_v), {}).backwards[channel])
-    print(f"One geophone reversed in a real record: found in {sum(found)} of {len(found)}")
-
-
 def main() -> None:
     warnings.simplefilter("ignore")
-    manifest = json.loads((FOLDER / "manifest.json").read_text())["sites"]
-    sites = {name: load(name, site["records"]) for name, site in manifest.items()}
-    results = {name: matched(site) for name, site in sites.items()}
-    for name, (near, covered) in [*results.items(), ("mean", np.mean(list(results.values()), axis=0))]:
-        print(f"{name:18} within 2 ms {near:.1%}, within two errors {covered:.1%}")
-    speed(sites)
-    reversals(sites)
-    if "--left-out" in sys.argv:
-        left_out(sites)
+    chosen = list(sites(sys.argv[1:]))
+    print("Per cent within 0.5, 2 and 5 ms: the whole line | each record alone | first release | AIC | in two errors")
+    with tempfile.TemporaryDirectory() as release:
+        archive = subprocess.run(["git", "archive", FIRST_RELEASE], check=True, capture_output=True).stdout
+        subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
+        figures = {site.folder: agreement(site, Path(release)) for site in chosen}
+    show(
+        "mean of seismic/", np.mean([row for folder, row in figures.items() if folder.parent.name == "seismic"], axis=0)
+    )
+    speed([gather.record for site in chosen for gather in site.gathers if len(gather.channels) == 24])
 
 
 if __name__ == "__main__":

@@ -4,13 +4,13 @@ import math
 import zlib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, Protocol
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from firmware_sim.devices.radio import Radio, RadioTone
 from firmware_sim.devices.radio_troubles import Fade, transmission
+from firmware_sim.devices.spread_troubles import EQUALISING_S, Equalised, Signal, Wired
 from firmware_sim.devices.triggers import HammerSwitch, TriggerGeophone
 from firmware_sim.faults import Fault
 from firmware_sim.ground.replay import Replay, ReplayRecord
@@ -23,11 +23,9 @@ _WAIT_S = (1.3, 1.6)  # longer than any pre-trigger
 _UNLABELLED_SPACING_M = 2.0
 _SAME_PLACE_M = 0.005
 _EARLY_S = 0.065
+_NEVER_S = 1e6
+_CROSS_TALK_V, _TIME_BREAK_V = 0.001, 0.05
 _DEAD, _REVERSED, _SWAPPED = 4, 7, (1, 3)  # channels, from 0
-
-
-class Signal(Protocol):
-    def volts(self, first_scan: int, scans: int) -> NDArray[np.float64]: ...
 
 
 @dataclass(kw_only=True)
@@ -55,11 +53,15 @@ class Crew:
         break_s = np.random.default_rng(seed).uniform(*_WAIT_S) + (Fault.TONE_FADE in self.faults)
         if "monitor" in label.split() or {Fault.NO_TONE, Fault.NO_BLOW} & {*self.faults}:
             break_s = math.inf
-        early = Fault.EARLY_TRIGGER in self.faults and not self._blows
+        first_faults = () if self._blows else self.faults
+        blow_s = break_s + (_EARLY_S if Fault.EARLY_TRIGGER in first_faults else 0)
+        if Fault.STRAY_TRIGGER in first_faults:
+            blow_s += _NEVER_S
         self._blows += math.isfinite(break_s)
-        self.take = Take(
-            self, {"shot": [float(self._blows)]} | _label_numbers(label), seed, break_s, break_s + early * _EARLY_S
-        )
+        fields = {"shot": [float(self._blows)]} | _label_numbers(label)
+        if Fault.MISPLACED_SHOT in first_faults and {"source_x_m", "receiver_x_m"} <= fields.keys():
+            fields["source_x_m"] = [min(fields["receiver_x_m"]) + max(fields["receiver_x_m"]) - fields["source_x_m"][0]]
+        self.take = Take(self, fields, seed, break_s, blow_s)
         return self.take
 
     def stands_at_m(self, sent_m: float) -> float:
@@ -88,6 +90,11 @@ class Take:
         if Fault.SWAPPED_CHANNELS in crew.faults:
             wired[_SWAPPED[0]], wired[_SWAPPED[1]] = _SWAPPED[::-1]
         receivers = fields.get("receiver_x_m", [_UNLABELLED_SPACING_M * n for n in wired])[: crew.geophones]
+        if Fault.BACKWARDS_CABLE in crew.faults:
+            second_cable = slice(len(receivers) // 2, len(receivers))
+            wired[second_cable] = wired[second_cable][::-1]
+        is_equalised = Fault.EQUALISED_GAIN in crew.faults
+        blow_s = self.blow_s - start_s - (EQUALISING_S / 2 if is_equalised else 0)
         shot = crew.replay[(round(fields.get("shot", [1])[0]) - 1) % len(crew.replay)] if crew.replay else ()
         record = shot[(round(fields.get("blow", [1])[0]) - 1) % len(shot)] if shot else None
         planted = len(receivers) if record is None else len(record.traces)
@@ -101,7 +108,7 @@ class Take:
                 crew.ground,
                 crew.stands_at_m(source),
                 tuple(map(crew.stands_at_m, receivers)),
-                self.blow_s - start_s,
+                blow_s,
                 rate_hz,
                 rng,
                 rows,
@@ -109,12 +116,25 @@ class Take:
             )
         else:
             peak = max(float(np.abs(blow.traces).max()) for blow in shot) or 1
-            signal = Replay(
-                replace(record, traces=record.traces[rows]), crew.replay_peak_v / peak, self.blow_s - start_s, rate_hz
-            )
-        gains = {_DEAD: 1e-5} if Fault.DEAD_GEOPHONE in crew.faults else {}
-        gains |= {_REVERSED: -1} if Fault.REVERSED_GEOPHONE in crew.faults else {}
-        return _Wired(signal, np.array([[gains.get(channel, 1) * (wired[channel] < planted)] for channel in channels]))
+            signal = Replay(replace(record, traces=record.traces[rows]), crew.replay_peak_v / peak, blow_s, rate_hz)
+        gains, leaks_v = self._wiring(planted)
+        signal = Equalised(signal, rate_hz) if is_equalised else signal
+        return Wired(signal, gains[channels], leaks_v[channels], self.break_s - start_s, rate_hz)
+
+    def _wiring(self, planted: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each channel's gain, and how much of the trigger's pulse it picks up."""
+        faults, count = self.crew.faults, self.crew.geophones
+        gains, leaks_v = 1.0 * (np.arange(count) < planted), np.zeros(count)
+        if Fault.DEAD_GEOPHONE in faults:
+            gains[_DEAD : _DEAD + 1] *= 1e-5
+        if Fault.REVERSED_GEOPHONE in faults:
+            gains[_REVERSED : _REVERSED + 1] *= -1
+        if Fault.CROSS_TALK in faults:
+            leaks_v = _CROSS_TALK_V * np.random.default_rng([self.crew.seed, 6]).normal(1, 0.5, count)
+        if Fault.TIME_BREAK_TRACE in faults:
+            last = min(planted, count) - 1
+            gains[last], leaks_v[last] = 0, _TIME_BREAK_V
+        return gains, leaks_v
 
     def shot_break(self, rate_hz: int, radio: Radio | None = None) -> Signal:
         """Through the crew's own radios with their troubles, or through another `radio` without."""
@@ -131,15 +151,6 @@ class Take:
         if Fault.TONE_FADE in troubles:
             sent.fades.append(dropout)
         return RadioTone(radio or crew.radio, sent, rate_hz, rng)
-
-
-@dataclass(frozen=True, eq=False)
-class _Wired:
-    signal: Signal
-    gains: NDArray[np.float64]
-
-    def volts(self, first_scan: int, scans: int) -> NDArray[np.float64]:
-        return self.signal.volts(first_scan, scans) * self.gains
 
 
 def _label_numbers(label: str) -> dict[str, list[float]]:

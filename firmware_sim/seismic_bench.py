@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from firmware_sim.bench import DEFAULT_GROUND, Bench
-from firmware_sim.crew import Crew, Signal, TriggerKind
+from firmware_sim.crew import Crew, TriggerKind
 from firmware_sim.devices import sound_card
 from firmware_sim.devices.clocks import MASTER_HZ, OtherClock
 from firmware_sim.devices.dataq import DataqEmulator
 from firmware_sim.devices.open24 import USB_BYTES_PER_S, Open24Firmware
 from firmware_sim.devices.radio import Radio, radio_for
 from firmware_sim.devices.sound_card import SoundCard, SyncLine
+from firmware_sim.devices.spread_troubles import Signal
 from firmware_sim.faults import Fault, FaultyCable
 from firmware_sim.ground.replay import ReplayRecord
 from firmware_sim.server import Device, Transport

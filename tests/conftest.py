@@ -40,6 +40,18 @@ def made_once(tmp_path_factory):
     return folder_of
 
 
+@pytest.fixture
+def crew(qtbot, tmp_path):
+    """A console at its Start page, for the survey "site"."""
+    from tests.consoles import Crew
+
+    crew = Crew(tmp_path / "site")
+    yield crew
+    crew.console.shut_down()
+    crew.console.hide()
+    crew.console.deleteLater()
+
+
 @dataclass
 class Outcome:
     code: int

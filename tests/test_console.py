@@ -19,19 +19,9 @@ from daq.formats import write_seg2
 from daq.survey import Survey
 from firmware_sim import Fault, SimulatedRecorder
 from planner import Ground, design_sounding, plan_at_spacings
-from tests.consoles import Crew
 from tests.helpers import small_plan, wait_until
 from tests.radio_trials import blow_time_s
 from tests.test_first_breaks import ONSETS_S, gather
-
-
-@pytest.fixture
-def crew(qtbot, tmp_path):
-    crew = Crew(tmp_path / "site")
-    yield crew
-    crew.console.shut_down()
-    crew.console.hide()
-    crew.console.deleteLater()
 
 
 def connect_recorder(crew, plan):

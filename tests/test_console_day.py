@@ -14,19 +14,13 @@ from daq.console.workspace import explain
 from daq.formats import read_plan, write_seg2
 from daq.survey import Survey
 from planner import plan_at_spacings
-from tests.consoles import Crew
 from tests.days import day_plan, depths_m, drop, ground_of, other_makers_records, shot_line
 from tests.test_first_breaks import gather
 
 
-@pytest.fixture
-def crew(qtbot, tmp_path, monkeypatch):
-    crew = Crew(tmp_path / "site")
+@pytest.fixture(autouse=True)
+def errors_are_shown(crew, monkeypatch):
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: crew.console.say(explain(error), True))
-    yield crew
-    crew.console.shut_down()
-    crew.console.hide()
-    crew.console.deleteLater()
 
 
 def look(crew, name):

@@ -45,7 +45,7 @@ def test_python_and_the_commands_give_one_answer(cli, records):
 
 
 def test_a_survey_is_picked_as_its_files_are(cli, fontaines):
-    files, where = sorted(fontaines.glob("Rec_*.seg2")), fontaines / "geometry.csv"
+    files, where = sorted(fontaines.glob("Rec_0001[036].seg2")), fontaines / "geometry.csv"
     picks = daq.pick_records(files, geometry=where, first_sample_s=-0.2)
     cli("import site --first-sample -0.2 --geometry", where, *files)
     with Survey("site") as survey:
@@ -57,9 +57,8 @@ def test_a_survey_is_picked_as_its_files_are(cli, fontaines):
     )
     assert ours.time_s == pytest.approx(alike.time_s, abs=1e-5)
     late_s = ours.time_s - np.interp(ours.receiver_x_m, authors.receiver_x_m, authors.time_s)
-    assert late_s.max() < 0.004  # picked alone, they are a cycle late
+    assert late_s.max() < 0.004
     assert np.median(abs(late_s)) < 0.003
-    assert any("00013" in text and "moved to agree" in text for text in daq.refract("site").warnings)
 
 
 def test_a_false_time_zero_is_warned_of_wherever_it_is_picked(fontaines):

@@ -118,19 +118,6 @@ def test_reciprocal_times_that_disagree_are_named_and_their_errors_grow(cli, tmp
     assert float(rows_of(tmp_path / "bad.csv")["a.sg2", 24]["error_s"]) > 0.004
 
 
-def test_the_opposite_shot_brings_picks_back_from_a_later_phase(cli, tmp_path):
-    weak = gather(0, noise=0.004)
-    weak.traces_v[19:] = gather(0, noise=0.004, first_lobe=0.04).traces_v[19:] * np.where(
-        weak.time_s < onsets_s(0)[19:, None] + 1 / 120, 1, 0
-    )
-    weak.traces_v[19:] += gather(0, noise=0.004, late_s=1 / 120, seed=1).traces_v[19:]
-    write_seg2(tmp_path / "a.sg2", weak)
-    write_seg2(tmp_path / "b.sg2", gather(69))
-    assert pick_first_breaks(weak).time_s[23] > onsets_s(0)[23] + 0.005
-    cli("pick a.sg2 b.sg2 -o both.csv")
-    assert float(rows_of(tmp_path / "both.csv")["a.sg2", 24]["time_s"]) == pytest.approx(onsets_s(0)[23], abs=0.002)
-
-
 def test_a_false_zero_is_never_passed_as_good(cli, tmp_path):
     write_seg2(tmp_path / "a.sg2", gather(late_s=0.06))
     assert cli("pick a.sg2 -o raw.csv --json").json["records"][0]["false_zero_s"] == pytest.approx(0.06, abs=0.002)

@@ -1,5 +1,6 @@
 """`shotbreak edit` and `undo`."""
 
+import re
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Annotated
@@ -42,6 +43,7 @@ class _Values:
     good: Annotated[bool, typer.Option("--good", help="The channel is neither.")] = False
     first_x: Annotated[float | None, options.length_flag(help="Where a spread's channel 1 stood.")] = None
     spacing: Annotated[float | None, options.length_flag(help="Of a reading, or of a spread's geophones.")] = None
+    backwards: Annotated[str | None, typer.Option(metavar="C-C", help="A cable that lay the wrong way round.")] = None
     mn2: Annotated[float | None, options.length_flag("--mn2", help="A Schlumberger reading's MN/2.")] = None
     electrodes: Annotated[str | None, typer.Option(metavar="A,M,N,B", help="Any reading's tape readings.")] = None
     heights: Annotated[Path | None, typer.Option(metavar="FILE", help="A line's elevations: x_m, height_m.")] = None
@@ -119,6 +121,7 @@ def _correction(subject: _Subject, values: _Values, new: bool, decimal: options.
         state=states[0] if states else None,
         first_x_m=values.first_x,
         spacing_m=values.spacing,
+        backwards=None if values.backwards is None else _channel_range(values.backwards),
         mn2_m=values.mn2,
         electrodes_m=None if values.electrodes is None else options.parse_list(values.electrodes, "--electrodes"),
         heights=values.heights,
@@ -127,6 +130,12 @@ def _correction(subject: _Subject, values: _Values, new: bool, decimal: options.
         to_line=values.to_line,
         texts={settings.key_of(key): text for key, _, text in pairs},
     )
+
+
+def _channel_range(text: str) -> tuple[int, int]:
+    if not (found := re.fullmatch(r"\s*(\d{1,4})\D+(\d{1,4})\s*", text)):
+        raise InputError("--backwards takes the cable's first channel and its last, such as 13-24.")
+    return int(found[1]), int(found[2])
 
 
 def _show(survey: Survey, line_name: str | None, json: bool) -> None:

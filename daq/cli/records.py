@@ -10,9 +10,9 @@ from daq.cli import options
 from daq.cli.flag_groups import with_flag_groups
 from daq.cli.opening import open_survey
 from daq.cli.options import DecimalMark, Force, Json, SurveyFolder, decimal_of, parse_list
-from daq.cli.output import print_json, say, warn
+from daq.cli.output import print_json, say, tell, warn
 from daq.errors import InputError
-from planner.tape import Length
+from planner.tape import Length, on_tape
 
 if TYPE_CHECKING:
     from daq.formats.records.gathers import Overrides
@@ -115,6 +115,7 @@ def pick(
     from daq.files import make_folder, write_file
     from daq.formats.picks.files import check_ending, picks_bytes, read_picks
     from daq.formats.records.gathers import require_positions
+    from daq.workflows.misplaced_shots import position_by_first_breaks_m
     from daq.workflows.picking import pick_line
 
     ending, own = check_ending(out), read_picks(picks, decimal=decimal_of(placing.decimal)) if picks else None
@@ -135,16 +136,22 @@ def pick(
             "picks": int(np.isfinite(shot.picks.time_s).sum()),
             "later_phase_channels": np.array(shot.gather.channels)[shot.picks.later_phase].tolist(),
             "false_zero_s": shot.false_zero_s,
+            "found_x_m": position_by_first_breaks_m(shot.gather.record)
+            if any(f.doubtful for f in shot.flags)
+            else None,
             "flags": [flag.code for flag in shot.flags],
         }
         for shot in line.shots
     ]
+    looks = [{"file": file, "channel": channel} for file, channel in line.worth_a_look]
     if json:
-        print_json({"out": str(out), "records": summaries, "warnings": warnings})
+        print_json({"out": str(out), "records": summaries, "worth_a_look": looks, "warnings": warnings})
     else:
         for row in summaries:
             text = f"{row['file']}: {row['picks']} of {row['channels']} channels picked"
             say(f"{text}; from a later phase on {row['later_phase_channels']}" if row["later_phase_channels"] else text)
+        if looks:
+            say(f"Worth a look: {'; '.join(f'{file}, channel {channel}' for file, channel in line.worth_a_look)}.")
         say(f"Written to {out}")
     warn(*warnings)
 
@@ -162,6 +169,7 @@ def import_records(
     from daq.formats import read_picks
     from daq.formats.records.gathers import require_positions
     from daq.workflows.importing import import_gather, import_warnings
+    from daq.workflows.misplaced_shots import offered_position_m
 
     own = read_picks(picks, decimal=decimal_of(placing.decimal)) if picks else None
     found = _gathers(files, placing)
@@ -171,10 +179,15 @@ def import_records(
     with open_survey(survey, write=True) as opened:
         for gather in found:
             shot, blow, kept = import_gather(opened, gather, own, line)
-            imported.append({"file": gather.file, "shot_id": shot.id, "status": blow.status, "picks": kept})
+            found_m = offered_position_m(opened, blow)
+            imported.append(
+                {"file": gather.file, "shot_id": shot.id, "status": blow.status, "picks": kept, "found_x_m": found_m}
+            )
             if not json:
                 with_picks = f", with {kept} of your picks" if own else ""
                 say(f"{shot.title}: blow {blow.id} is {blow.status}{with_picks}.")
             warn(*import_warnings(opened, gather, blow))
+            if found_m is not None:
+                tell(f"To move it there: shotbreak edit {survey} --shot {shot.id} --x {on_tape(found_m):.10g}")
     if json:
         print_json({"imported": imported})

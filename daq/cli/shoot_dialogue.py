@@ -22,13 +22,15 @@ from daq.views.break_trace import break_text
 from daq.views.cables import cable_text
 from daq.views.text_gather import text_gather
 from daq.workflows.detours import Detours
+from daq.workflows.misplaced_shots import offered_position_m, take_position
+from daq.workflows.outcomes import as_one_change
 from daq.workflows.refraction import refract
 from daq.workflows.spread_plans import cable_change
 from daq.workflows.survey_picks import advice_on_stack, survey_picks
 from daq.workflows.time_zero import may_be_mistimed
 from daq.workflows.whole_lines import MOST_ADVISED, shoot_whole_line
 from planner import SpreadPlan
-from planner.tape import Length
+from planner.tape import Length, on_tape
 
 _STEPS = {"": Step.ARM, "h": Step.ARM_FOR_ALL, "n": Step.NEXT_SHOT, "b": Step.PREVIOUS_SHOT, "q": Step.STOP}
 
@@ -128,12 +130,15 @@ class Reporter(ShotObserver):
             tell(f"  Blow {blow.id} rejected. It stays on the disk, outside the stack.")
             if may_be_mistimed(blow) and blow.id not in self._retimed_ids:
                 tell(f"  To use it with another time zero, see: shotbreak zero {self._survey.folder} {blow.id}")
-        elif advice := advice_on_stack(self._survey, blow.shot_id):
+            if (found_m := offered_position_m(self._survey, blow)) is not None:
+                tell(f"  To move it: shotbreak edit {self._survey.folder} --blow {blow.id} --x {on_tape(found_m):.10g}")
+        elif advice := advice_on_stack(self._survey, self._survey.blow(blow.id).shot_id):
             tell(f"  {advice}")
 
     def shot_done(self, shot: SurveyShot) -> None:
         line = self._survey.line_of(shot)
-        picks, model = survey_picks(self._survey, line).by_shot.get(shot.id), refract(self._survey, line=line.name)
+        picked, model = survey_picks(self._survey, line), refract(self._survey, line=line.name)
+        picks = picked.by_shot.get(shot.id)
         times = [None if math.isnan(time_s) else time_s for time_s in picks.time_s] if picks else []
         self._event(
             "shot",
@@ -147,6 +152,8 @@ class Reporter(ShotObserver):
             | model_json(model),
         )
         tell("\n".join([describe(model), *(f"  {warning}" for warning in model.warnings)]))
+        if looks := [f"shot {shot_id}, channel {channel}" for shot_id, channel in picked.worth_a_look]:
+            tell(f"  Worth a look in the console: {'; '.join(looks)}.")
 
     def _introduce(self, shot: SurveyShot) -> None:
         x_m = shot.receiver_x_m
@@ -205,9 +212,14 @@ class Prompter(Reporter):
         question, keys = f"  Blow {blow.id} is doubtful. Enter: reject, a: accept anyway", "ar"
         if may_be_mistimed(blow):
             question, keys = f"{question}, z: set time zero", "arz"
+        if (found_m := offered_position_m(self._survey, blow)) is not None:
+            question, keys = f"{question}, m: move it to {Length(found_m)}", f"{keys}m"
         while (answer := ask(f"{question} >", keys)) == "z":
             if self._set_zero(blow, record):
                 return False  # the new blow takes its place
+        if answer == "m" and found_m is not None:
+            tell(f"  {as_one_change(self._survey, lambda: take_position(self._survey, blow, found_m))}")
+            return not self._survey.blow(blow.id).doubtful
         return answer == "a"
 
     def _set_zero(self, blow: Blow, record: ShotRecord) -> bool:

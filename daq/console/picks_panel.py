@@ -8,6 +8,7 @@ import numpy as np
 
 from daq.console.gather import GatherPlot
 from daq.console.line_model import LineModel
+from daq.console.look_buttons import LookButtons
 from daq.console.plots import FigurePlot
 from daq.console.widgets import Action
 from daq.console.workspace import Workspace
@@ -31,6 +32,7 @@ class _Stack:
     record: ShotRecord | None
     picks: FirstBreaks | None
     user_picks_s: dict[int, float]
+    worth_a_look: list[tuple[int, int]]
 
 
 class PicksPanel:
@@ -40,6 +42,7 @@ class PicksPanel:
         self._workspace, self._line_model = workspace, line_model
         self.stack, self.last_blow = GatherPlot(editable=True), GatherPlot(editable=False)
         self.curves, self.section = FigurePlot(), FigurePlot()
+        self.looks = LookButtons(self.show_trace, self._keep_pick)
         self.shot_id: int | None = None
         self._shown_id: int | None = None
         self._display = Display()
@@ -83,6 +86,7 @@ class PicksPanel:
     def reset(self) -> None:
         """Another survey or line is open."""
         self.shot_id = self._shown_id = None
+        self.looks.offer([])
         self.stack.draw("Stack", None, None)
         self.last_blow.draw("Last blow", None, None)
         self.shot_id = next(reversed(self._struck_ids()), None)
@@ -135,7 +139,7 @@ class PicksPanel:
             self.stack.draw(
                 title, stack.record, stack.picks.time_s if stack.picks else None, frozenset(stack.user_picks_s), later
             )
-
+            self.looks.offer(stack.worth_a_look)
             if self._wanted_channel:
                 self.stack.choose(self._wanted_channel)
                 self._wanted_channel = 0
@@ -178,6 +182,11 @@ class PicksPanel:
                 channel, self._removed_s.get(channel, self.stack.likely_s()) if math.isnan(time_s) else float(time_s)
             )
 
+    def _keep_pick(self) -> None:
+        """The chosen pick becomes the crew's own, and so is doubted no more."""
+        if channel := self.stack.channel:
+            self._set_pick(channel, float(self.stack.picks_s[channel - 1]))
+
     def _set_pick(self, channel: int, time_s: float | None) -> None:
         survey, shot_id = self._workspace.survey, self._shown_id
         if not (channel and survey and shot_id):
@@ -193,6 +202,6 @@ class PicksPanel:
 
 def _load(survey: Survey, shot_id: int) -> _Stack:
     shot, stack = survey.shot(shot_id), survey.stack(shot_id, skip_damaged=True)
-    # A blow may be accepted in between.
-    picks = survey_picks(survey, survey.line_of(shot)).by_shot.get(shot_id) if stack else None
-    return _Stack(shot, stack, picks, survey.user_picks(shot_id))
+    picked = survey_picks(survey, survey.line_of(shot))
+    picks = picked.by_shot.get(shot_id) if stack else None  # a blow may be accepted in between
+    return _Stack(shot, stack, picks, survey.user_picks(shot_id), picked.worth_a_look)

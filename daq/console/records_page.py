@@ -15,6 +15,7 @@ from daq.interpret import FirstBreaks, pick_first_breaks
 from daq.survey import Blow, Status
 from daq.views.clock import local_clock
 from daq.workflows.importing import FILE
+from daq.workflows.misplaced_shots import offered_position_m
 from daq.workflows.positions import move_blow
 from planner.tape import on_tape, parse_length
 
@@ -111,10 +112,11 @@ class RecordsPage(Page):
 
     def _ask_position(self) -> None:
         workspace, blow = self._workspace, self._chosen()
+        found_m = offered_position_m(workspace.open_survey(), blow)
         ask_text(
             self,
             "Struck elsewhere",
             f"Blow {blow.id} leaves its shot for one at this position. To move a whole shot, use the Positions page.",
-            Field("x", "Position (m)"),
+            Field("x", "Position (m)", "" if found_m is None else f"{on_tape(found_m):.10g}"),
             lambda text: workspace.change(lambda: move_blow(workspace.open_survey(), blow.id, parse_length(text))),
         )

@@ -31,6 +31,7 @@ from daq.views import break_trace
 from daq.views.cables import cable_text
 from daq.views.figure import Figure
 from daq.workflows.detours import take_back
+from daq.workflows.misplaced_shots import offered_position_m, take_position
 from daq.workflows.time_zero import may_be_mistimed
 from planner.tape import Length
 
@@ -43,6 +44,7 @@ class ShootPage(Page):
         self._on_main: Callable[[], object] = self._start
         self._on_other: Callable[[], object] = lambda: None
         self._on_skip: Callable[[], object] = lambda: None
+        self._on_move: Callable[[], object] = lambda: None
         self._uses_tone = True
         self._blow_shown = self._saved_id = 0
         self._repeats: Callable[[], object] | None = None
@@ -62,6 +64,7 @@ class ShootPage(Page):
         self.other = Action("R", "Reject", lambda: self._act(self._on_other), "stop")
         self.main.setFixedWidth(230)
         self._skip = Action("S", "Skip it", lambda: self._act(self._on_skip), "small")
+        self.move_there = Action("M", "", lambda: self._act(self._on_move), "small")
         self.zero = Action("E", "Time zero", self._set_zero, "small")
         self.picks, self.noise, self.shot_break = PicksPanel(workspace, line_model), NoiseBars(), FigurePlot()
         self._detours = DetourButtons(self, workspace, self._shoot_on)
@@ -77,16 +80,14 @@ class ShootPage(Page):
         self._large = Action("V", "Large view", self._fit_plots, "small")
         self._large.setCheckable(True)
         self._strip = boxed(row((self.noise, 3), (self.shot_break, 2)), height=112)
-        self._results = boxed(column((self.picks.curves, 1), (self.picks.section, 1)), width=390)
+        self._results = boxed(column((self.picks.curves, 1), self.picks.looks, (self.picks.section, 1)), width=390)
         view = row(*self.picks.buttons, self._large)
         gathers = column((row((self.picks.last_blow, 1), (self.picks.stack, 1)), 1), self._strip, view)
         undo_blow = Action("T", "Take back", self._take_back, "small")
+        offers = self.zero, self.move_there, self._skip, self.other, self.main
         self.setLayout(
             column(
-                boxed(
-                    row(self.lamp, (column(self.task, self.detail), 1), self.zero, self._skip, self.other, self.main),
-                    height=72,
-                ),
+                boxed(row(self.lamp, (column(self.task, self.detail), 1), *offers), height=72),
                 (row((gathers, 1), self._results), 1),
                 row(*self._moves, undo_blow, *self._detours.buttons, *self._idle),
             )
@@ -160,7 +161,7 @@ class ShootPage(Page):
             self.detail.setText(f"{cable_text(proposed.receiver_x_m, proposed.receiver_y_m)}.")
             self._offer("Yes", lambda: question.answer(proposed), ("P", "Elsewhere", ask), repeats=ask)
         self._saved_id, self._blow_shown = 0, self._blow_shown + 1
-        self.picks.last_blow.draw(name, proposed, None)  # unpicked, since the picker would trust these positions
+        self.picks.last_blow.draw(name, proposed, None)
 
     def ask_verdict(self, blow: Blow, record: ShotRecord, question: Question) -> None:
         # The question first, so that a failing plot cannot leave it unasked.
@@ -170,6 +171,10 @@ class ShootPage(Page):
             self._offer("Reject", reject, ("Y", "Accept anyway", accept))
         else:
             self._offer("Accept", accept, ("R", "Reject", reject))
+        if (found_m := offered_position_m(self._workspace.open_survey(), blow)) is not None:
+            self._on_move = partial(self._move_blow, blow, found_m, question)
+            self.move_there.relabel(f"Move to {Length(found_m)}")
+            self.move_there.show()
         self._light("RECORDED", widgets.BLUE, "fault" if blow.doubtful else "recorded")
         self.task.setText(f"Blow {blow.id} is saved{', but doubtful.' if blow.doubtful else '. Add it to the stack?'}")
         self._workspace.message.emit(" ".join(flag.text for flag in blow.flags), True)
@@ -323,6 +328,7 @@ class ShootPage(Page):
         repeats: Callable[[], object] | None = None,
     ) -> None:
         self._repeats = repeats
+        self.move_there.hide()
         self._skip.setVisible(repeats is not None)
         self.main.relabel(text, key)
         self.main.setEnabled(action is not None)
@@ -377,6 +383,13 @@ class ShootPage(Page):
                 self.shot_break.draw(break_trace.close_up(loaded[1], blow.trigger_delay_s or 0, error_s))
 
         self._workspace.analyse(lambda: (survey.record(blow.id), survey.break_trace(blow.id)), show)
+
+    def _move_blow(self, blow: Blow, x_m: float, question: Question) -> None:
+        survey = self._workspace.open_survey()
+        try:
+            self._workspace.change(lambda: take_position(survey, blow, x_m))
+        finally:
+            question.answer(not survey.blow(blow.id).doubtful)
 
     def _take_back(self) -> None:
         """Takes the latest accepted blow of the shot on screen out of its stack."""

@@ -35,6 +35,8 @@ class ShotRecord:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     """What the reader doubted or assumed."""
+    auxiliary_channels: tuple[int, ...] = ()
+    """From 1: traces that the file says are no geophones', such as a time break. They get no pick."""
 
     def __repr__(self) -> str:
         channels, samples = self.traces_v.shape

@@ -15,8 +15,6 @@ Name = Annotated[str, Field(pattern=r"^[a-z_]+(\.[a-z_]+)?$")]
 Values = dict[Name, Any]
 """By column. A name such as "plan.layers" is one key of a column that holds JSON."""
 
-_SHOT_OF = {"shots": "id", "blows": "shot_id", "picks": "shot_id"}
-
 
 def now_utc() -> str:
     """As the survey stores it."""
@@ -142,9 +140,6 @@ class History:
         else:
             assignments = ", ".join(f"{column} = ?" for column in columns)
             self._db.query(f"UPDATE {table} SET {assignments} WHERE {_matching(key)}", *columns.values(), *key.values())
-        if table in _SHOT_OF:  # its automatic picks were made from what has changed
-            for shot_id in {each.get(_SHOT_OF[table]) for each in (row or key, columns)}:
-                self._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", shot_id)
 
 
 def _matching(key: Values) -> str:

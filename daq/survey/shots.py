@@ -93,13 +93,12 @@ class ShotStore(LineStore):
         return replace(summed([self.planned_record(blow) for blow in blows]), notes=tuple(notes))
 
     def set_blow_status(self, blow_id: int, status: Status) -> None:
-        """Accept or reject a blow. Nothing is deleted but the shot's automatic picks, which are redone.
+        """Accept or reject a blow. Nothing is deleted.
 
         Accepting it rejects any other timing of the same blow, which must not be stacked twice.
         """
         with self._history.change():
             row = self._change_status("blows", blow_id, status)
-            self._db.query("DELETE FROM picks WHERE shot_id = ? AND origin = 'auto'", row["shot_id"])
             blows = self.blows(row["shot_id"]) if status == Status.ACCEPTED else []
             originals = {blow.original_id for blow in blows if blow.id == blow_id}
             for other in blows:

@@ -21,6 +21,7 @@ _FLAGS = {
     "state": "--dead, --reversed or --good",
     "first_x_m": "--first-x",
     "spacing_m": "--spacing",
+    "backwards": "--backwards",
     "mn2_m": "--mn2",
     "electrodes_m": "--electrodes",
     "heights": "--heights",
@@ -48,6 +49,8 @@ class Correction:
     state: positions.ChannelState | None = None
     first_x_m: float | None = None
     spacing_m: float | None = None
+    backwards: tuple[int, int] | None = None
+    """The first and last channel of a cable."""
     mn2_m: float | None = None
     electrodes_m: Sequence[float] | None = None
     heights: StrPath | None = None
@@ -159,6 +162,8 @@ def _correct_shot(survey: Survey, wanted: Correction) -> None:
     positions.move_shot(survey, wanted.shot, wanted.x_m, wanted.y_m)
     if wanted.elevation_m is not None:
         positions.set_elevations(survey, line, {survey.shot(wanted.shot).source_x_m: wanted.elevation_m})
+    if wanted.backwards is not None:
+        positions.turn_round(survey, [survey.shot(wanted.shot)], *wanted.backwards)
     if wanted.name is not None:
         positions.rename_shot(survey, wanted.shot, wanted.name)
     if wanted.to_line is not None:
@@ -168,6 +173,8 @@ def _correct_shot(survey: Survey, wanted: Correction) -> None:
 def _correct_spread(survey: Survey, wanted: Correction) -> None:
     cable = positions.cable_meant(survey, _line(survey, wanted), wanted.spread)
     positions.respace(survey, cable, wanted.first_x_m, wanted.spacing_m)
+    if wanted.backwards is not None:
+        positions.turn_round(survey, cable.shots, *wanted.backwards)
     if wanted.to_line is not None:
         positions.move_to_line(survey, cable.shots, wanted.to_line)
 
@@ -185,7 +192,7 @@ _SUBJECTS: dict[str, tuple[Callable[[Survey, Correction], None], tuple[str, ...]
     "sounding": (_correct_sounding, ("name", "x_m", "y_m", "elevation_m"), ()),
     "blow": (_correct_blow, ("x_m",), ()),
     "channel": (_correct_channel, ("x_m", "y_m", "elevation_m", "state"), ("shot", "spread", "line")),
-    "shot": (_correct_shot, ("x_m", "y_m", "elevation_m", "name", "to_line"), ("line",)),
-    "spread": (_correct_spread, ("first_x_m", "spacing_m", "to_line"), ("line",)),
+    "shot": (_correct_shot, ("x_m", "y_m", "elevation_m", "backwards", "name", "to_line"), ("line",)),
+    "spread": (_correct_spread, ("first_x_m", "spacing_m", "backwards", "to_line"), ("line",)),
     "line": (_correct_line, ("heights", "name"), ()),
 }

@@ -1,9 +1,8 @@
 """From record files to first breaks."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -17,9 +16,10 @@ from daq.formats.picks.files import read_picks
 from daq.formats.records.gathers import HOW_TO_PLACE, Overrides, expand, gathers, require_positions
 from daq.formats.records.geometry import Gather, Geometry
 from daq.formats.tables.grid import Decimal
-from daq.interpret.picking.blow_checks import checked, clipped_flags, flat_topped
-from daq.interpret.picking.line import LineShot, line_times, picks_of, reconciled
-from daq.interpret.picking.record import pick_record
+from daq.interpret.picking.blow_checks import channel_flags, clipped_flags, flat_topped
+from daq.interpret.picking.line import line_times, picks_of, reconciled, worth_a_look
+from daq.interpret.picking.record import PickedRecord, pick_record
+from daq.interpret.picking.traces import channel_list
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ class PickedLine:
     shots: list[PickedGather]
     times: TravelTimes
     """An entry for every trace, with NaN where there is no pick."""
+    worth_a_look: list[tuple[str, int]]
+    """The file and the channel of each of the most doubtful picks."""
 
 
 def pick_records(
@@ -95,28 +97,32 @@ def pick_line(
     found: Sequence[Gather], own: TravelTimes | None = None, *, correct_zero: bool = False, warnings: Sequence[str] = ()
 ) -> PickedLine:
     """Pick and check each shot, and then reconcile them. `own` are the user's picks."""
-
-    def pick_again(gather: Gather, hints: Mapping[int, float]) -> FirstBreaks:
-        return pick_record(gather.record, picks_of(gather.record, own), hints, correct_zero=correct_zero).picks
-
-    alone = [pick_gather(gather, own, correct_zero=correct_zero) for gather in found]
-    line = [LineShot(s.gather.record, s.picks, partial(pick_again, s.gather), s.gather.channels) for s in alone]
-    shots = []
-    for shot, picks in zip(alone, reconciled(line), strict=True):
-        repicked = () if picks is shot.picks else (Flag(code="repicked", text=picks.warnings[-1]),)
-        shots.append(PickedGather(shot.gather, picks, shot.flags + repicked, shot.false_zero_s))
-    texts = [*warnings, *(f"{shot.gather.file}: {text}" for shot in shots for text in shot.warnings(of_clipping=False))]
+    alone = [_picked(gather, own, correct_zero=correct_zero) for gather in found]
+    together = reconciled([(gather.record, picked) for gather, picked in zip(found, alone, strict=True)])
+    shots, texts = [], list(warnings)
+    for gather, picked, final in zip(found, alone, together, strict=True):
+        shot = replace(_checked(gather, picked), picks=final.picks)
+        texts += [f"{gather.file}: {text}" for text in shot.warnings(of_clipping=False)]
+        if final.moved.any():
+            text = f"The other shots decided the picks on {channel_list(final.moved, gather.channels)}."
+            shot = replace(shot, flags=(*shot.flags, Flag(code="repicked", text=text)))
+        shots.append(shot)
     if own is not None and not any(picks_of(gather.record, own) for gather in found):
         texts.append("None of the picks that were given is at these shots' and geophones' positions.")
-    return PickedLine(shots, line_times([(shot.gather.record, shot.picks) for shot in shots], texts))
+    looks = [(found[look.shot].file, found[look.shot].channels[look.row]) for look in worth_a_look(together)]
+    return PickedLine(shots, line_times([(shot.gather.record, shot.picks) for shot in shots], texts), looks)
 
 
-def pick_gather(gather: Gather, own: TravelTimes | None = None, *, correct_zero: bool = False) -> PickedGather:
+def pick_gather(gather: Gather) -> PickedGather:
     """One shot by itself, with the checks of a live blow."""
-    record = gather.record
-    picked = pick_record(record, picks_of(record, own), correct_zero=correct_zero)
-    # The picks' own warning of a false zero also says what was done about it.
-    flags = [flag for flag in checked(record, picked.examined, channels=gather.channels) if flag.code != "false-zero"]
-    flags += [Flag(code="false-zero", text=text, doubtful=True) for text in picked.picks.warnings]
-    flags += clipped_flags(flat_topped(record), gather.channels)
-    return PickedGather(gather, picked.picks, tuple(flags), picked.false_zero_s)
+    return _checked(gather, _picked(gather, None, correct_zero=False))
+
+
+def _picked(gather: Gather, own: TravelTimes | None, *, correct_zero: bool) -> PickedRecord:
+    return pick_record(gather.record, picks_of(gather.record, own), gather.channels, correct_zero=correct_zero)
+
+
+def _checked(gather: Gather, picked: PickedRecord) -> PickedGather:
+    record, channels = gather.record, gather.channels
+    flags = *channel_flags(record, picked, channels), *picked.flags, *clipped_flags(flat_topped(record), channels)
+    return PickedGather(gather, picked.picks, flags, picked.false_zero_s)

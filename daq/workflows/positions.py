@@ -21,6 +21,7 @@ from daq.survey.names import usable_name
 from planner.tape import Length
 
 _FARTHEST_M = 1e7
+_POSITION_CODES = "misplaced", "nearer", "cable-backwards", "false-zero"  # a wrong position can pass for the last
 
 
 class ChannelState(StrEnum):
@@ -99,7 +100,7 @@ def move_blow(survey: Survey, blow_id: int, x_m: float) -> None:
             if timing.original_id == blow.original_id:
                 text = f"Blow {timing.id} was moved from {Length(old.source_x_m)} to shot {new.id} at {Length(x_m)}."
                 editor.move_blow(timing, new, text)
-        texts += _cleared_blow(survey, survey.blow(blow_id), {"false-zero", "mismatch"})
+        texts += _cleared_blow(survey, survey.blow(blow_id), {*_POSITION_CODES, "mismatch"})
 
 
 def rename_shot(survey: Survey, shot_id: int, name: str) -> None:
@@ -156,6 +157,20 @@ def respace(survey: Survey, cable: Cable, first_x_m: float | None, spacing_m: fl
             old, new = (f"{Length(ends_m[0])} to {Length(ends_m[-1])}" for ends_m in (old_m, new_m.round(6)))
             texts.append(f"The geophones of {_ids(cable.shots)} ran from {old}, and now run from {new}.")
             texts += ["The shots stay where they were.", *_cleared_blows(survey, cable.shots)]
+
+
+def turn_round(survey: Survey, shots: Sequence[SurveyShot], first: int, last: int) -> None:
+    """For a cable that was laid backwards: these channels take one another's positions, in reverse."""
+    editor, section = Editor(survey), slice(first - 1, last)
+    if not 1 <= first < last:
+        raise InputError("Give the cable's first channel and then its last, such as 13-24.")
+    with editor.together() as texts:
+        shots = [survey.shot(shot.id) for shot in _with_channel(shots, last)]
+        for shot in shots:
+            x_m, y_m = list(shot.receiver_x_m), list(shot.receiver_y_m or ())
+            x_m[section], y_m[section] = x_m[section][::-1], y_m[section][::-1]
+            editor.shot(shot, "", receiver_x_m=x_m, receiver_y_m=y_m or None)
+        texts += [f"Channels {first} to {last} were turned round in {_ids(shots)}.", *_cleared_blows(survey, shots)]
 
 
 def mark_channel(survey: Survey, shots: Sequence[SurveyShot], channel: int, state: ChannelState) -> None:
@@ -232,9 +247,8 @@ def require_position(*values_m: float) -> None:
 
 
 def _cleared_blows(survey: Survey, shots: Sequence[SurveyShot]) -> list[str]:
-    """A wrong position can pass for a false time zero."""
     blows = [blow for shot in shots for blow in survey.blows(shot.id)]
-    return [text for blow in blows for text in _cleared_blow(survey, blow, {"false-zero"})]
+    return [text for blow in blows for text in _cleared_blow(survey, blow, _POSITION_CODES)]
 
 
 def _cleared_blow(survey: Survey, blow: Blow, codes: Collection[str]) -> list[str]:

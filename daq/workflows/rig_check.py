@@ -23,8 +23,8 @@ from daq.acquire.seismic.observer import ShotObserver
 from daq.acquire.seismic.recorders import Recorders, open_recorders
 from daq.data.record import ShotRecord
 from daq.errors import InputError
-from daq.interpret.picking import blow_checks
-from daq.interpret.picking.gather import dead_channels, examine, first_motions
+from daq.interpret.picking.gather import examine
+from daq.interpret.picking.traces import channel_list, dead_channels
 from daq.survey import SurveyShot
 from daq.timing import TriggerKind
 from daq.timing.tone.band import ToneBand
@@ -41,7 +41,6 @@ _NOISY = 8  # times the median
 _MAX_NOISE_V = 0.001
 _MIN_TONE_SHARE = 0.01  # of full scale
 _RESISTOR_WITHIN = 0.02
-_CLEAR = 2.0  # a first motion's score, which is about the log of its signal-to-noise ratio
 
 
 @dataclass(frozen=True)
@@ -157,7 +156,7 @@ def _quiet_checks(recorders: Recorders, rig: Rig, tap: SurveyShot) -> Iterator[C
         f"{noise_v.argmax() + 1}."
     )
     if noisy.any():
-        detail += f" Replant or shelter {blow_checks.channel_list(noisy)}."
+        detail += f" Replant or shelter {channel_list(noisy)}."
     yield Check("noise", not noisy.any(), detail)
 
     if listener.card:
@@ -199,16 +198,14 @@ def _radio_delay_check(setup: ShotBreakSetup) -> Check:
 
 
 def _tap_checks(record: ShotRecord) -> Iterator[Check]:
-    motions, dead = first_motions(record), dead_channels(record)
-    backwards = examine(record, {}).backwards & ~dead
-    yield Check(
-        "dead geophones", not dead.any(), f"No signal on {blow_checks.channel_list(dead)}." if dead.any() else "None."
-    )
-    found = f"First motion is reversed on {blow_checks.channel_list(backwards)}." if backwards.any() else "None."
+    examined, dead = examine(record, {}), dead_channels(record)
+    picks, backwards = examined.chosen().picks, examined.backwards
+    yield Check("dead geophones", not dead.any(), f"No signal on {channel_list(dead)}." if dead.any() else "None.")
+    found = f"First motion is reversed on {channel_list(backwards)}." if backwards.any() else "None."
     yield Check("reversed geophones", not backwards.any(), found)
 
-    (clear,) = np.nonzero((np.abs(motions.score) > _CLEAR) & ~dead)
-    steps_s = np.diff(motions.time_s[clear])
+    (clear,) = np.nonzero(np.isfinite(picks.time_s) & ~picks.later_phase)
+    steps_s = np.diff(picks.time_s[clear])
     early = np.zeros(len(dead), dtype=bool)
     # Earlier and also stronger than the one before: uneven ground explains either alone.
     early[clear[1:]] = (steps_s < -0.001) & (np.diff(np.log(record.traces_v[clear].std(axis=1))) > 0.1)
@@ -221,7 +218,7 @@ def _tap_checks(record: ShotRecord) -> Iterator[Check]:
             "The blow reached the last channel first. Turn the cable round, or strike at channel 1.",
         )
     else:
-        found = f"The blow reached {blow_checks.channel_list(early)} before the one nearer to it. Check their plugs."
+        found = f"The blow reached {channel_list(early)} before the one nearer to it. Check their plugs."
         yield Check(
             "channel order",
             not early.any(),

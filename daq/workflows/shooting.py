@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 from daq.acquire.rig.setup import Rig
 from daq.acquire.rig.wiring import wiring_of, with_reconnection
 from daq.acquire.seismic.capture import Listener, NoShotBreak, shot_label
+from daq.acquire.seismic.checks import NO_ARRIVAL
 from daq.acquire.seismic.observer import ShotObserver, ShotProgress, Step
 from daq.acquire.seismic.recorder_settings import channel_gains, choose_rate, finest_interval_s
 from daq.acquire.seismic.recorders import Recorders, open_recorders
 from daq.acquire.stopping import check_stop
 from daq.errors import StorageError
+from daq.interpret.picking.record import NO_BLOW
 from daq.survey import Blow, Status, Survey, SurveyShot
 from daq.survey.blow_writer import BlowWriter
 from daq.survey.itinerary import Itinerary, Stop, planned_shot
@@ -126,6 +128,7 @@ class _Shooting:
             if blow and blow.doubtful:
                 step = Step.ARM  # the hammer must wait while that is looked into
             failures = 0 if blow and self._judge(blow, unasked=step is Step.ARM_FOR_ALL) else failures + 1
+            shot = self.survey.shot(shot.id)  # the verdict may have moved it
         if accepted != at_first:
             self.observer.shot_done(self.survey.shot(shot.id))
         return step
@@ -163,7 +166,10 @@ class _Shooting:
             return None
         if measured is None:
             return None
-        measured = replace(measured, flags=measured.flags + fresh_flags(measured.record, shot, earlier))
+        fresh = fresh_flags(measured.record, shot, earlier)
+        if NO_ARRIVAL in measured.flags:  # which says the same
+            fresh = tuple(flag for flag in fresh if flag.code != NO_BLOW)
+        measured = replace(measured, flags=measured.flags + fresh)
         while True:
             try:
                 blow = BlowWriter(self.survey).add_blow(shot, self.run_id, measured)

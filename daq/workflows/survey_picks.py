@@ -1,8 +1,7 @@
 """The first breaks of a survey's stacks, made by the same rules as those of record files."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,18 +9,25 @@ import numpy as np
 from daq.data.first_breaks import FirstBreaks
 from daq.data.travel_times import TravelTimes
 from daq.interpret.picking.blow_checks import stack_advice
-from daq.interpret.picking.line import LineShot, line_times, reconciled
-from daq.interpret.picking.record import pick_record
+from daq.interpret.picking.line import LineShot, line_times, reconciled, worth_a_look
+from daq.interpret.picking.record import PickedRecord, pick_record
 from daq.survey import Survey, SurveyLine, SurveyShot
-from daq.survey.pick_cache import cache_picks, cached_picks
-from planner.tape import Length
+from planner.tape import Length, tape_unit
 
 _NEGLIGIBLE_ZERO_ERROR_S = 0.000_25  # well under any pick's own error
 _MOST_UNLEVELLED = 0.1  # of the line's length
 
-# The line is gone over after every blow and every moved pick, and most of its shots have not changed since.
-# For each open survey: by shot and whether hints were given, what it was last picked from, and the result.
-_LAST_PICKED: WeakKeyDictionary[Survey, dict[tuple[int, bool], tuple[str, FirstBreaks]]] = WeakKeyDictionary()
+
+@dataclass
+class _Remembered:
+    """The line is gone over after every blow and every moved pick, and most of its shots have not changed since."""
+
+    by_shot: dict[int, tuple[str, PickedRecord]] = field(default_factory=dict)
+    """What each was last picked from, and the result."""
+    together: tuple[list[PickedRecord], list[LineShot]] = field(default_factory=lambda: ([], []))
+
+
+_REMEMBERED: WeakKeyDictionary[Survey, _Remembered] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -30,19 +36,26 @@ class SurveyPicks:
     """For each shot that has an accepted blow, by its number."""
     times: TravelTimes
     """The same, joined: an entry for every trace, with NaN where there is no pick."""
+    worth_a_look: list[tuple[int, int]]
+    """The shot's number and the channel of each of the most doubtful picks."""
 
 
 def survey_picks(survey: Survey, line: SurveyLine, *, skip_damaged: bool = True) -> SurveyPicks:
     """Those of one line, with the crew's own picks, which guide the rest, and reconciled between shots."""
-    shots, unreconciled = [], []
-    for shot in survey.shots(line.id):
-        if (picks := _stack_picks(survey, shot, skip_damaged, {})) is not None:
-            shots.append(shot)
-            unreconciled.append(LineShot(shot, picks, partial(_hinted_picks, survey, shot, picks)))
-    picked = list(zip(shots, reconciled(unreconciled), strict=True))
+    alone = [(shot, own) for shot in survey.shots(line.id) if (own := _stack_picks(survey, shot, skip_damaged))]
+    shots, records = [shot for shot, _ in alone], [own for _, own in alone]
+    remembered = _REMEMBERED.setdefault(survey, _Remembered())
+    last_records, together = remembered.together
+    if records != last_records:
+        together = reconciled(alone)
+        remembered.together = records, together
+    picked = [(shot, _with_zero_error(survey, shot, final.picks)) for shot, final in zip(shots, together, strict=True)]
     warnings = [f"{shot.title}: {text}" for shot, picks in picked for text in picks.warnings]
-    warnings += _elevation_doubts(line, shots)
-    return SurveyPicks({shot.id: picks for shot, picks in picked}, line_times(picked, warnings))
+    return SurveyPicks(
+        {shot.id: picks for shot, picks in picked},
+        line_times(picked, warnings + _elevation_doubts(line, shots)),
+        [(shots[look.shot].id, look.row + 1) for look in worth_a_look(together)],
+    )
 
 
 def survey_travel_times(survey: Survey, *, skip_damaged: bool = False, line: str | None = None) -> TravelTimes:
@@ -74,8 +87,8 @@ def trace_nearest(
 
 def advice_on_stack(survey: Survey, shot_id: int) -> str:
     """Whether a shot has enough blows."""
-    stack, picks = survey.stack(shot_id, skip_damaged=True), _stack_picks(survey, survey.shot(shot_id), True, {})
-    return stack_advice(stack, picks.time_s) if stack and picks else ""
+    stack, picked = survey.stack(shot_id, skip_damaged=True), _stack_picks(survey, survey.shot(shot_id), True)
+    return stack_advice(stack, picked.picks.time_s) if stack and picked else ""
 
 
 def _elevation_doubts(line: SurveyLine, shots: Sequence[SurveyShot]) -> list[str]:
@@ -92,38 +105,22 @@ def _elevation_doubts(line: SurveyLine, shots: Sequence[SurveyShot]) -> list[str
     ]
 
 
-def _hinted_picks(survey: Survey, shot: SurveyShot, unhinted: FirstBreaks, hints: Mapping[int, float]) -> FirstBreaks:
-    return _stack_picks(survey, shot, True, hints) or unhinted
-
-
-def _stack_picks(
-    survey: Survey, shot: SurveyShot, skip_damaged: bool, hints: Mapping[int, float]
-) -> FirstBreaks | None:
-    blows = survey.accepted_blows(shot.id)
-    # The cache has no room for a warning, so it does not serve a stack whose time zero is false.
-    has_false_zero = any(flag.code == "false-zero" for blow in blows for flag in blow.flags)
-    picks = None if hints or has_false_zero else cached_picks(survey, shot.id)
-    if picks is None and (picks := _fresh_picks(survey, shot, skip_damaged, hints)) is None:
-        return None
-    # The earliest blow of a stack makes its first break, so the worst-timed one sets the error.
-    zero_error_s = max((blow.break_error_s or 0 for blow in blows), default=0)
+def _with_zero_error(survey: Survey, shot: SurveyShot, picks: FirstBreaks) -> FirstBreaks:
+    """The earliest blow of a stack makes its first break, so the worst-timed one sets the error."""
+    zero_error_s = max((blow.break_error_s or 0 for blow in survey.accepted_blows(shot.id)), default=0)
     if zero_error_s > _NEGLIGIBLE_ZERO_ERROR_S:
         return replace(picks, error_s=np.hypot(picks.error_s, zero_error_s))
     return picks
 
 
-def _fresh_picks(
-    survey: Survey, shot: SurveyShot, skip_damaged: bool, hints: Mapping[int, float]
-) -> FirstBreaks | None:
+def _stack_picks(survey: Survey, shot: SurveyShot, skip_damaged: bool) -> PickedRecord | None:
     stacked_ids = [blow.id for blow in survey.accepted_blows(shot.id, skip_damaged=skip_damaged)]
-    user_picks_s, remembered = survey.user_picks(shot.id), _LAST_PICKED.setdefault(survey, {})
-    inputs = repr((shot, stacked_ids, user_picks_s, hints))
-    last_inputs, picks = remembered.get((shot.id, bool(hints)), ("", None))
+    user_picks_s, remembered = survey.user_picks(shot.id), _REMEMBERED.setdefault(survey, _Remembered()).by_shot
+    inputs = repr((shot, stacked_ids, user_picks_s, tape_unit()))
+    last_inputs, picked = remembered.get(shot.id, ("", None))
     if last_inputs != inputs:
         if (stack := survey.stack(shot.id, skip_damaged=skip_damaged)) is None:
             return None
-        picks = pick_record(stack, user_picks_s | dict.fromkeys(shot.dead_channels, np.nan), hints).picks
-        remembered[shot.id, bool(hints)] = inputs, picks
-    if picks and survey.writable and not (hints or picks.warnings):
-        cache_picks(survey, shot, picks, stacked_ids, user_picks_s)
-    return picks
+        picked = pick_record(stack, user_picks_s | dict.fromkeys(shot.dead_channels, np.nan))
+        remembered[shot.id] = inputs, picked
+    return picked

@@ -75,7 +75,7 @@ def _judge(survey: Survey, blow: Blow, observer: ShotObserver, outdated: list[Bl
             survey.set_blow_status(old.id, Status.REJECTED)
     observer.judged(blow, status)
     if status is Status.ACCEPTED:
-        observer.shot_done(survey.shot(blow.shot_id))
+        observer.shot_done(survey.shot(survey.blow(blow.id).shot_id))  # the verdict may have moved it
 
 
 def _outdated(survey: Survey, name: str, record: ShotRecord) -> list[Blow]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
-from firmware_sim.crew import Signal
+from firmware_sim.devices.spread_troubles import Signal
 
 MASTER_HZ = 48_000
 _MARGIN = 6

@@ -11,7 +11,7 @@ import numpy as np
 from cobs import cobs
 from numpy.typing import NDArray
 
-from firmware_sim.crew import Signal
+from firmware_sim.devices.spread_troubles import Signal
 from firmware_sim.faults import Fault
 
 RATES_HZ = (250, 500, 1000, 2000, 4000, 8000, 16_000, 32_000, 48_000, 50_000)

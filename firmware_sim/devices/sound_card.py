@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-from firmware_sim.crew import Signal
 from firmware_sim.devices.open24 import prbs15
+from firmware_sim.devices.spread_troubles import Signal
 
 FULL_SCALE_V = 4.0
 _COUPLING_HZ = 1.5

@@ -15,6 +15,7 @@ TIMING_CODES = frozenset({"no-break", "two-breaks", "late-break", "uncertain-bre
 """The flags that setting time zero anew does away with."""
 _MIN_PRETRIGGER_S = 0.01
 _MIN_ARRIVAL_RATIO = 5  # noise alone stays under this, even against a short pre-trigger
+_WITNESSES = 4  # so many traces are believed against their own noise, although the others' is higher
 _ONSET_SLACK_S = 0.002
 _UNCALIBRATED_SLACK_S = 0.015  # more than an analogue radio's delay
 _LISTED_RIVALS = 3
@@ -101,4 +102,5 @@ def shows_no_arrival(record: ShotRecord) -> bool:
     before = record.time_s < 0
     noise = np.sqrt(np.mean(traces[:, before] ** 2, axis=1))
     signal = np.sqrt(np.mean(traces[:, ~before] ** 2, axis=1))
-    return not np.any(signal > _MIN_ARRIVAL_RATIO * np.maximum(noise, np.median(noise)))
+    is_louder = signal > _MIN_ARRIVAL_RATIO * noise
+    return not (np.any(is_louder & (signal > _MIN_ARRIVAL_RATIO * np.median(noise))) or is_louder.sum() >= _WITNESSES)

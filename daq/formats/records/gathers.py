@@ -5,12 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
-from daq.data.record import ShotRecord
 from daq.errors import InputError
 from daq.formats.records.files import read_records
-from daq.formats.records.geometry import Gather, Geometry, file_key, repositioned
+from daq.formats.records.geometry import Gather, Geometry, file_key, geophone_gathers, repositioned
 from daq.text import plain_text
 
 
@@ -60,23 +57,14 @@ def gathers(paths: Sequence[Path], given: Overrides) -> Iterator[tuple[Path, lis
             continue
         if given.sources_x_m and len(records) > 1:
             raise InputError(f"{path} holds {len(records)} shots. Give their positions with --geometry.")
-        ends = np.cumsum([len(record.traces_v) for record in records]).tolist()
+        source_x_m = given.sources_x_m[index % len(given.sources_x_m)] if given.sources_x_m else None
         yield (
             path,
             [
-                Gather(
-                    plain_text(path.name),
-                    tuple(range(end - len(record.traces_v) + 1, end + 1)),
-                    _placed(record, given, index),
-                )
-                for record, end in zip(records, ends, strict=True)
+                replace(gather, record=repositioned(gather.record, source_x_m, given.first_x_m, given.spacing_m))
+                for gather in geophone_gathers(plain_text(path.name), records)
             ],
         )
-
-
-def _placed(record: ShotRecord, given: Overrides, index: int) -> ShotRecord:
-    source_x_m = given.sources_x_m[index % len(given.sources_x_m)] if given.sources_x_m else None
-    return repositioned(record, source_x_m, given.first_x_m, given.spacing_m)
 
 
 def require_positions(gather: Gather) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,27 @@ class Gather:
     channels: tuple[int, ...]
     """From 1, in the file's order."""
     record: ShotRecord
+
+
+def geophone_gathers(name: str, records: list[ShotRecord]) -> list[Gather]:
+    """Each record of a file, less its auxiliary traces."""
+    gathers, before = [], 0
+    for record in records:
+        count, auxiliary = len(record.traces_v), record.auxiliary_channels
+        rows = [row for row in range(count) if row + 1 not in auxiliary]
+        if auxiliary:
+            listed = ", ".join(str(before + channel) for channel in auxiliary)
+            text = f"Its headers show that channel {listed} is no geophone but an auxiliary trace, so it is left out."
+            places: dict[str, Any] = {
+                field: tuple(values[row] for row in rows)
+                for field in ("receiver_x_m", "receiver_y_m", "receiver_z_m")
+                if (values := getattr(record, field))
+            }
+            warnings = *record.warnings, text
+            record = replace(record, traces_v=record.traces_v[rows], auxiliary_channels=(), warnings=warnings, **places)
+        gathers.append(Gather(name, tuple(before + row + 1 for row in rows), record))
+        before += count
+    return gathers
 
 
 def file_key(name: str) -> str:
@@ -105,8 +127,9 @@ class Geometry:
         if len(records) > 1:
             raise InputError(f"{name} holds {len(records)} shots, so {self._place} needs a row for each of its traces.")
         metres = {role: float(values[row]) for role, values in self._metres.items()}
-        record = repositioned(records[0], metres["source_x"], metres.get("first_x"), metres.get("spacing"))
-        return Gather(name, tuple(range(1, len(record.traces_v) + 1)), record)
+        (gather,) = geophone_gathers(name, records)
+        placed = repositioned(gather.record, metres["source_x"], metres.get("first_x"), metres.get("spacing"))
+        return replace(gather, record=placed)
 
     def _by_trace(self, name: str, records: list[ShotRecord], rows: dict[int, int]) -> list[Gather]:
         owners = [(record, row) for record in records for row in range(len(record.traces_v))]
@@ -128,6 +151,9 @@ class Geometry:
                 source_z_m=metres["source_z"][0] if "source_z" in metres else None,
                 receiver_z_m=tuple(metres["receiver_z"]) if "receiver_z" in metres else None,
                 warnings=tuple(text for text in record.warnings if "cut off" in text),
+                auxiliary_channels=tuple(
+                    number for number, n in enumerate(channels, 1) if owners[n - 1][1] + 1 in record.auxiliary_channels
+                ),
             )
             gathers.append(Gather(name, tuple(channels), placed))
         return gathers

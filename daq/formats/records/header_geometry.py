@@ -19,6 +19,16 @@ def unplaced(record: ShotRecord, reason: str) -> ShotRecord:
     return replace(record, warnings=(*record.warnings, f"Its headers give no usable positions: {reason}."))
 
 
+def with_auxiliaries(record: ShotRecord, is_auxiliary: Sequence[bool]) -> tuple[ShotRecord, list[int]]:
+    """Also gives the row from which each trace takes its position: its own, or for an auxiliary the next geophone's.
+
+    If all are marked, the mark means nothing.
+    """
+    geophones = np.flatnonzero(np.logical_not(is_auxiliary) | all(is_auxiliary))
+    rows = geophones[np.minimum(np.searchsorted(geophones, np.arange(len(is_auxiliary))), len(geophones) - 1)].tolist()
+    return replace(record, auxiliary_channels=tuple(n + 1 for n, row in enumerate(rows) if row != n)), rows
+
+
 def placed(
     record: ShotRecord,
     source: Point,

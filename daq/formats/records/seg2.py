@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from daq.data.record import ShotRecord
 from daq.errors import InputError
 from daq.files import StrPath, read_bytes, write_file
-from daq.formats.records.header_geometry import placed, unplaced
+from daq.formats.records.header_geometry import placed, unplaced, with_auxiliaries
 
 MAX_RECORD_BYTES = 256 << 20
 _FILE_ID, _TRACE_ID = 0x3A55, 0x4422
@@ -38,6 +38,8 @@ _MAX_STRING_BYTES = 16_000
 _MAX_STACK = 10_000
 _MAX_DELAY_S = 1000
 _WRITER = "SHOTBREAK_EXPORT"  # says that the delay and the positions mean what the standard says
+_AUXILIARY_WORDS = "AUX", "BREAK", "PILOT", "SWEEP", "TEST", "TIMING", "TRIGGER", "UPHOLE"  # in a TRACE_TYPE
+_MOST = 0.8  # of the traces; if so many have a location, the rest are no geophones
 
 Keywords = dict[str, str]
 
@@ -101,6 +103,8 @@ def seg2_bytes(record: ShotRecord) -> bytes:
         for key, y_m, z_m in (("RECEIVER", own_y_m, own_z_m), ("SOURCE", record.source_y_m, record.source_z_m)):
             if f"{key}_LOCATION" in texts and (y_m or z_m is not None):
                 texts[f"{key}_LOCATION"] += f" {y_m or 0:.4f}" + ("" if z_m is None else f" {z_m:.4f}")
+        if channel + 1 in record.auxiliary_channels:
+            texts["TRACE_TYPE"] = "AUXILIARY"
         trace_strings = _pack_strings(texts, ())
         head = struct.pack("<HHIIB19x", _TRACE_ID, _BLOCK_HEAD_BYTES + len(trace_strings), 4 * samples, samples, 4)
         blocks.append(head + trace_strings + trace.tobytes())
@@ -170,11 +174,22 @@ def _parse(data: bytes, order: str) -> ShotRecord:
 
 def _placed(record: ShotRecord, keywords: Keywords, traces: Sequence[_Trace]) -> ShotRecord:
     receivers = [_numbers(trace.keywords, "RECEIVER_LOCATION") for trace in traces]
-    sources = {_numbers(trace.keywords, "SOURCE_LOCATION") for trace in traces} - {()}
+    kinds = [trace.keywords.get("TRACE_TYPE", "").upper() for trace in traces]
+    are_most_placed = sum(map(bool, receivers)) >= _MOST * len(traces)
+    record, rows = with_auxiliaries(
+        record,
+        [
+            any(word in kind for word in _AUXILIARY_WORDS)
+            or (are_most_placed and not receiver and "SEISMIC" not in kind)
+            for kind, receiver in zip(kinds, receivers, strict=True)
+        ],
+    )
+    geophones = [receivers[row] for row in dict.fromkeys(rows)]
+    sources = {_numbers(traces[row].keywords, "SOURCE_LOCATION") for row in rows} - {()}
     if len(sources) > 1:
         return unplaced(record, "its traces disagree on where the shot was")
-    if len(traces) > 2 and all(receivers) and _WRITER not in keywords:
-        first, steps = min(receivers)[0], {abs(b[0] - a[0]) for a, b in pairwise(receivers)}
+    if len(geophones) > 2 and all(geophones) and _WRITER not in keywords:
+        first, steps = min(geophones)[0], {abs(b[0] - a[0]) for a, b in pairwise(geophones)}
         # One-metre spreads exist too, so counting in ones is not proof alone.
         if steps == {1} and ("SUMMIT X" in record.instrument.upper() or (first > 100 and first % 100 == 1)):
             return unplaced(record, "they are station numbers")
@@ -184,7 +199,7 @@ def _placed(record: ShotRecord, keywords: Keywords, traces: Sequence[_Trace]) ->
     return placed(
         record,
         next(iter(sources), ()),
-        receivers,
+        [receivers[row] for row in rows],
         metres if keywords.get("UNITS") else 1.0,
         as_given=_WRITER in keywords,
     )

@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 from daq.data.record import SIMULATED_NOTE, ShotRecord
 from daq.errors import InputError
 from daq.files import StrPath, write_file
-from daq.formats.records.header_geometry import placed, unplaced
+from daq.formats.records.header_geometry import placed, unplaced, with_auxiliaries
 
 MAX_SAMPLES = 65_535
 _FILE_HEAD_BYTES, _TEXT_BYTES, _TRACE_HEAD_BYTES = 3600, 3200, 240
 _IBM, _IEEE = 1, 5
 _SAMPLE_TYPES = {_IBM: "u4", 2: "i4", 3: "i2", _IEEE: "f4", 6: "f8", 8: "i1"}
 _FEET = 2
+_TIME_BREAK = 4
+_AUXILIARY_KINDS = *range(_TIME_BREAK, 11), *range(18, 23)  # also uphole, sweep, timing, and sources' signatures
 _TRACE_FIELDS = {
     "in_line": (0, "i4"), "in_file": (4, "i4"), "record": (8, "i4"), "channel": (12, "i4"), "kind": (28, "i2"),
     "stack": (30, "i2"), "offset": (36, "i4"), "receiver_z": (40, "i4"), "source_z": (44, "i4"),
@@ -131,6 +133,9 @@ def _records(
             f"{name}: trace {np.isfinite(volts).all(axis=1).argmin() + 1} holds samples that are not numbers."
         )
     shots = np.column_stack([traces["record"], traces["source_x"], traces["source_y"]])
+    for row in np.flatnonzero(np.isin(traces["kind"], _AUXILIARY_KINDS)):  # whose coordinates are often left at 0
+        if len(own := np.flatnonzero((shots[:, 0] == shots[row, 0]) & ~np.isin(traces["kind"], _AUXILIARY_KINDS))):
+            shots[row] = shots[own[np.abs(own - row).argmin()]]
     changes = np.flatnonzero(np.diff(shots, axis=0).any(axis=1)) + 1
     if len(changes) == len(traces) - 1:  # some programs count the record up with every trace
         changes = np.flatnonzero(np.diff(shots[:, 1:], axis=0).any(axis=1)) + 1
@@ -151,6 +156,8 @@ def _records(
 
 
 def _placed(record: ShotRecord, heads: NDArray[np.void], metres: float) -> ShotRecord:
+    record, rows = with_auxiliaries(record, np.isin(heads["kind"], _AUXILIARY_KINDS).tolist())
+    heads = heads[rows]
     if heads["xy_unit"][0] in (2, 3, 4):
         return unplaced(record, "they are in degrees")
     source, receivers = (
@@ -181,6 +188,7 @@ def segy_bytes(record: ShotRecord, number: int = 1) -> bytes:
     traces = np.zeros(channels, _trace_type(">", _IEEE, samples))
     traces["in_line"] = traces["in_file"] = traces["channel"] = np.arange(1, channels + 1)
     traces["record"], traces["kind"], traces["xy_unit"], traces["stack"] = number, 1, 1, min(record.stack, 32_767)
+    traces["kind"][[channel - 1 for channel in record.auxiliary_channels]] = _TIME_BREAK
     traces["samples"], traces["interval_us"], traces["data"] = samples, interval_us, record.traces_v
     _store(traces, "time_scalar", 2**15, delay_ms=1000 * record.first_sample_s)
     _store(

@@ -1,1 +1,1 @@
-"""The first-break picker. Every length of time is a share of the record's own period, not of a site's."""
+"""The first-break picker: a network offers candidates, and the spread, the line and the user choose among them."""

@@ -10,13 +10,10 @@ from scipy import signal
 
 from daq.data.flag import Flag
 from daq.data.record import ShotRecord
-from daq.interpret.picking.gather import Examined, dead_channels, examine, first_motions
-from daq.interpret.picking.onsets import unit_rows
+from daq.interpret.picking.record import FALSE_ZERO, FASTEST_AIR_M_S, NO_BLOW, PickedRecord, pick_record
+from daq.interpret.picking.traces import channel_list, dead_channels, unit_rows
+from daq.interpret.picking.trigger_leaks import cross_talk, time_break_traces
 
-SLOWEST_SOIL_M_S = 100.0
-LATE_MARGIN_S = 0.015
-_NEAREST = 3
-_FASTEST_AIR_M_S = 360.0
 _WINDOWS_S = (-0.05, -0.002, 0.015)  # about a first break: the noise begins, it ends, the first swings end
 _NOISY = 6.0  # times the usual noise
 _NOTICEABLE = 0.1  # of the first swing
@@ -28,47 +25,51 @@ _SHIFT_S = 0.002
 _MATCH = 0.6
 
 
-def channel_list(marked: NDArray[np.bool_], channels: Sequence[int] = ()) -> str:
-    """`channels` are the traces' numbers, if they do not count from 1."""
-    numbers = np.array(channels)[marked] if channels else np.flatnonzero(marked) + 1
-    return f"{'channels' if len(numbers) > 1 else 'channel'} {', '.join(map(str, numbers))}"
-
-
 def record_flags(
     record: ShotRecord, earlier: ShotRecord | None = None, *, known_dead: Sequence[int] = ()
 ) -> tuple[Flag, ...]:
-    """`earlier` is an accepted blow of the same shot, and `known_dead` are channels from 1."""
-    return checked(record, examine(record, {}), earlier, known_dead=known_dead)
+    """Of a new blow. `earlier` is an accepted blow of the same shot, and `known_dead` are channels from 1."""
+    picked = pick_record(record, {})
+    flags = [*channel_flags(record, picked, known_dead=known_dead), *picked.flags]
+    if (early_s := picked.false_zero_s) is not None:  # here the way out is another blow
+        text = (
+            f"Time zero is false: the trigger came about {1e3 * early_s:.0f} ms before the blow. Check the "
+            "trigger, and repeat."
+        )
+        flags = [replace(flag, text=text) if flag.code == FALSE_ZERO else flag for flag in flags]
+    if earlier is not None and not any(flag.doubtful for flag in flags) and (text := _mismatch(record, earlier)):
+        flags.append(Flag(code="mismatch", text=text, doubtful=True))
+    return tuple(flags)
 
 
-def checked(
-    record: ShotRecord,
-    examined: Examined,
-    earlier: ShotRecord | None = None,
-    channels: Sequence[int] = (),
-    known_dead: Sequence[int] = (),
-) -> tuple[Flag, ...]:
-    flags, dead = [], dead_channels(record)
+def channel_flags(
+    record: ShotRecord, picked: PickedRecord, channels: Sequence[int] = (), known_dead: Sequence[int] = ()
+) -> list[Flag]:
+    """`channels` are the traces' numbers, if they do not count from 1."""
+    flags, dead, picks_s = [], dead_channels(record), picked.picks.time_s
     if (newly_dead := dead & ~np.isin(np.arange(len(dead)) + 1, known_dead)).any():
         text = f"No signal on {channel_list(newly_dead, channels)}. Check the geophone and its clip."
         flags.append(Flag(code="dead", text=text))
-    if (shift_s := early_trigger_s(record, examined.picks.time_s)) is not None:
+    if any(flag.code in (NO_BLOW, FALSE_ZERO) for flag in picked.flags):
+        return flags
+    time_break, leaking = time_break_traces(record, picks_s), cross_talk(record, picks_s)
+    if leaking.any():
         text = (
-            f"Time zero is false: the trigger came about {1e3 * shift_s:.0f} ms before the blow. Check the "
-            "trigger, and repeat."
+            f"The trigger leaks into {leaking.sum()} channels at time zero. The picks pass over this cross-talk, but "
+            "lay the trigger's lead apart from the cable."
         )
-        return (*flags, Flag(code="false-zero", text=text, doubtful=True))
-    hum, mains_hz = _humming(record, examined.picks.time_s)
+        flags.append(Flag(code="cross-talk", text=text))
+    hum, mains_hz = _humming(record, picks_s)
+    noisy = _noisy(record, picks_s, has_cross_talk=bool(leaking.any())) & ~hum & ~time_break
     for code, marked, text in (
-        ("reversed", examined.backwards, "First motion is reversed on {}. Swap that geophone's clips."),
+        ("time-break", time_break, "Only the trigger's pulse shows on {}, as on a time-break trace. It gets no pick."),
+        ("reversed", picked.examined.backwards, "First motion is reversed on {}. Swap that geophone's clips."),
         ("hum", hum, f"Mains hum of {mains_hz} Hz on {{}}. Dry the clips, and keep the cable from power lines."),
-        ("noisy", _noisy(record, examined.picks.time_s) & ~hum, "Much noise on {}. Plant it firmly, clear of grass."),
+        ("noisy", noisy, "Much noise on {}. Plant it firmly, clear of grass."),
     ):
         if (marked & ~dead).any():
             flags.append(Flag(code=code, text=text.format(channel_list(marked & ~dead, channels))))
-    if earlier is not None and (text := _mismatch(record, earlier)):
-        flags.append(Flag(code="mismatch", text=text, doubtful=True))
-    return tuple(flags)
+    return flags
 
 
 def clipped_flags(clipped: NDArray[np.bool_], channels: Sequence[int] = ()) -> list[Flag]:
@@ -84,11 +85,14 @@ def flat_topped(record: ShotRecord) -> NDArray[np.bool_]:
     return np.asarray((top[:, :-3] & top[:, 1:-2] & top[:, 2:-1] & top[:, 3:]).any(axis=1) & (share < 0.5))
 
 
-def _noisy(record: ShotRecord, picks_s: NDArray[np.float64]) -> NDArray[np.bool_]:
+def _noisy(record: ShotRecord, picks_s: NDArray[np.float64], *, has_cross_talk: bool) -> NDArray[np.bool_]:
+    """The air wave and cross-talk are not the geophone's fault, so its noise is measured before them."""
+    has_pretrigger = record.first_sample_s <= -0.005
+    if has_cross_talk and not has_pretrigger:
+        return np.zeros(len(picks_s), dtype=bool)
     _, height = _noise_and_signal(record, picks_s)
-    # The air wave, and crosstalk at time zero, are not the geophone's fault.
-    air_s = picks_s if record.offset_m is None else np.fmin(picks_s, np.abs(record.offset_m) / _FASTEST_AIR_M_S)
-    noise, _ = _noise_and_signal(record, np.zeros_like(air_s) if record.first_sample_s <= -0.005 else air_s)
+    air_s = picks_s if record.offset_m is None else np.fmin(picks_s, np.abs(record.offset_m) / FASTEST_AIR_M_S)
+    noise, _ = _noise_and_signal(record, np.zeros_like(air_s) if has_pretrigger else air_s)
     usual = np.nanmedian(noise) if np.isfinite(noise).any() else np.inf
     return np.asarray((noise > _NOISY * usual) & (noise > _NOTICEABLE * height))
 
@@ -135,23 +139,6 @@ def stack_advice(stack: ShotRecord, picks_s: NDArray[np.float64]) -> str:
     if more > _MOST_BLOWS:
         return "The far first breaks are too weak for stacking alone. Use a heavier source, or wait for quiet."
     return f"The far first breaks are weak. About {more} more {'blows' if more > 1 else 'blow'} would clear them."
-
-
-def early_trigger_s(record: ShotRecord, picks_s: NDArray[np.float64]) -> float | None:
-    """How early time zero was, if even the nearest geophones move later than any soil allows."""
-    if (offset_m := record.offset_m) is None:
-        return None
-    (seen,) = np.nonzero(np.isfinite(picks_s))
-    nearest = seen[np.argsort(np.abs(offset_m[seen]))[:_NEAREST]]
-    distance_m = np.abs(offset_m[nearest])
-    if not len(nearest) or picks_s[nearest].min() < distance_m[0] / SLOWEST_SOIL_M_S + LATE_MARGIN_S:
-        return None
-    # The picker expects a curve that starts at zero, so the nearest traces are timed on their own.
-    time_s = first_motions(replace(record, traces_v=record.traces_v[nearest])).time_s
-    if time_s.min() < distance_m[0] / SLOWEST_SOIL_M_S + LATE_MARGIN_S:
-        return None
-    slowness = np.polyfit(distance_m, time_s, 1)[0] if np.ptp(distance_m) > 0.1 else 1 / _FASTEST_AIR_M_S
-    return float(np.min(time_s - distance_m * np.clip(slowness, 0, 1 / SLOWEST_SOIL_M_S)))
 
 
 def _mismatch(record: ShotRecord, earlier: ShotRecord) -> str:

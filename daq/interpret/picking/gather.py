@@ -1,210 +1,123 @@
-"""First breaks for a whole gather: onsets trace by trace, made consistent along the spread."""
+"""The first breaks of one gather, from its candidates."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from daq.data.first_breaks import FirstBreaks
 from daq.data.record import ShotRecord
+from daq.data.travel_times import Array
 from daq.errors import InputError
-from daq.interpret.picking.onsets import follow_later_phase, lobes, mirrored, windows, with_neighbours
-from daq.interpret.picking.paths import best_path, sides
-from daq.interpret.picking.scores import UNMISTAKABLE, Array, Scored, Steps, first_strong, period_samples, scored
+from daq.interpret.picking.candidates import Candidates, candidates_of
+from daq.interpret.picking.choice import Choice, choose
+from daq.interpret.picking.guidance import guided
+from daq.interpret.picking.traces import stretches
 
-MAX_TRACES = 1000
-_MIN_SAMPLES = 16
-_DEAD_SHARE = 0.01
-_PERIODS_PER_RISE = 4.0
-_DROWNED = 0.35  # scores
-_HOPELESS = 0.1
-_FAINT = 0.3  # of the other polarity's score
-_DECIDED = 1.0  # the most that the paths could add to a vote
-_GUIDE = 30.0
-_GUIDE_WIDTH = 0.1  # periods
-_HINT, _HINT_WIDTH, _HINT_EVIDENCE = 10.0, 0.2, 0.8
-_ANY_ARRIVAL = 1.2
-_STRETCHES, _STEADY = 12, 1.4
-_BURST_S = 0.004
+# Chances, as the network gives them.
+_SEEN, _SURE = 0.2, 0.9
+_REVERSED = 0.55
+
+_WITNESSES = 3  # traces that must be sure of a first break, since a footstep shakes one or two
+_USUAL_ERROR_S = 0.001
+_DROWNED = 2.5  # a first swing that is lower than this many times the noise cannot be seen by itself
+_FASTEST_ROCK_M_S = 8000.0
+_STEEPER = 1.3  # than the line from the origin through the nearer first breaks
 
 
 @dataclass(frozen=True, eq=False)
-class FirstMotions:
-    time_s: Array
-    score: Array
-    """Signed; about the log of the signal-to-noise ratio, and 0 for a flat trace."""
-
-
-@dataclass(frozen=True, eq=False)
-class Examined:
+class Chosen:
     picks: FirstBreaks
-    backwards: np.ndarray
+    doubt: Array
+    """For each channel, the chance that its pick is on the wrong swing; 0 for a user's pick or none."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Examined:
+    """All that is needed to choose a gather's picks again, without its traces."""
+
+    candidates: Candidates | None
+    """None if the record shows no blow."""
+    user_s: Array
+    is_guided: NDArray[np.bool_]
+    """Traces whose picks the user gave, or moved by a pick nearby."""
+    is_barred: NDArray[np.bool_]
+    is_drowned: NDArray[np.bool_]
+    backwards: NDArray[np.bool_]
     """Traces whose first motion is the reverse of their neighbours'."""
+    least_error_s: float
+
+    def chosen(self, favour: Array | float = 1, offset_m: Array | None = None) -> Chosen:
+        """`favour` weighs the candidates. With `offset_m`, picks that no ground allows are left out."""
+        time_s, error_s = np.full((2, len(self.user_s)), np.nan)
+        doubt, is_given = np.zeros(len(time_s)), np.isfinite(self.user_s)
+        if (found := self.candidates) is not None:
+            choice = choose(found, favour)
+            kept = (found.has_break > _SEEN) & ~self.is_barred[found.rows]
+            if offset_m is not None:
+                kept &= ~_impossible(found, choice, kept, offset_m[found.rows])
+            rows = found.rows[kept]
+            time_s[rows], error_s[rows] = choice.time_s[kept], choice.error_s[kept]
+            doubt[rows] = 1 - (1 - choice.doubt[kept]) * found.has_break[kept]
+        clear_s = np.nanpercentile(error_s, 25) if np.isfinite(error_s).any() else _USUAL_ERROR_S
+        time_s[is_given], error_s[is_given], doubt[is_given] = self.user_s[is_given], clear_s, 0
+        later_phase = self.is_drowned & np.isfinite(time_s) & ~is_given
+        error_s = np.maximum(error_s, self.least_error_s)
+        return Chosen(FirstBreaks(time_s=time_s, error_s=error_s, later_phase=later_phase), doubt)
 
 
-def examine(record: ShotRecord, user_picks: Mapping[int, float], hints: Mapping[int, float] | None = None) -> Examined:
-    """`hints` are times that other shots suggest. They count only where the trace shows something too."""
-    channels = len(record.traces_v)
-    if channels > MAX_TRACES:
-        raise InputError(f"A shot of {channels} traces is past the picker's limit of {MAX_TRACES}.")
-    time_s, error_s, guide_s = np.full((3, channels), np.nan)
-    hint_s = np.array([(hints or {}).get(n + 1, np.nan) for n in range(channels)])
-    (later, backwards), live = np.zeros((2, channels), dtype=bool), _live(record)
+def examine(record: ShotRecord, user_picks: Mapping[int, float]) -> Examined:
+    """`user_picks` are seconds by channel from 1, and NaN bars a trace."""
+    found, channels = candidates_of(record), len(record.traces_v)
+    user_s, (is_barred, is_drowned, backwards) = np.full(channels, np.nan), np.zeros((3, channels), dtype=bool)
     for channel, pick_s in user_picks.items():
         if not 1 <= channel <= channels:
             raise InputError(f"There is no channel {channel} to take a pick. Choose from 1 to {channels}.")
-        guide_s[channel - 1], live[channel - 1] = pick_s, live[channel - 1] and not np.isnan(pick_s)
-    if live.any():
-        offset_m = None if record.inline_offset_m is None else record.inline_offset_m[live]
-        traces = record.traces_v[live].astype(float)
-        found = _pick(traces, record.time_s, offset_m, np.array([guide_s, hint_s])[:, live])
-        time_s[live], error_s[live], later[live] = found.picks.time_s, found.picks.error_s, found.picks.later_phase
-        backwards[live] = found.backwards
-    given = np.isfinite(guide_s)
-    typical_s = np.nanpercentile(error_s, 25) if np.isfinite(error_s).any() else 0.001
-    time_s[given], error_s[given], later[given] = guide_s[given], typical_s, False
-    error_s = np.maximum(error_s, record.sample_interval_s / 2)
-    return Examined(FirstBreaks(time_s=time_s, error_s=error_s, later_phase=later), backwards)
-
-
-def first_motions(record: ShotRecord) -> FirstMotions:
-    """Each trace's first clear swing, either way and whatever its neighbours do: for finding faults."""
-    time_s, score = np.zeros((2, len(record.traces_v)))
-    if not (live := _live(record)).any():
-        return FirstMotions(time_s, score)
-    traces = record.traces_v[live].astype(float)
-    gather = scored(traces, record.time_s, _period_s(traces, record.time_s))
-    time_s[live], score[live] = _motions(gather)
-    return FirstMotions(time_s, score)
-
-
-def dead_channels(record: ShotRecord) -> NDArray[np.bool_]:
-    """Flat, or a hundred times weaker than the weaker of its neighbours."""
-    level = record.traces_v.std(axis=1)
-    padded = np.pad(level, 2, mode="reflect") if len(level) > 2 else np.zeros(len(level) + 4)
-    neighbours = np.minimum(np.maximum(padded[:-4], padded[1:-3]), np.maximum(padded[3:-1], padded[4:]))
-    return np.asarray(level <= np.maximum(_DEAD_SHARE * neighbours, 1e-9 * np.abs(record.traces_v).max(axis=1)))
-
-
-def _live(record: ShotRecord) -> np.ndarray:
-    after = record.traces_v[:, np.searchsorted(record.time_s, 0) :]
-    if after.shape[1] < _MIN_SAMPLES:
-        return np.zeros(len(after), dtype=bool)
-    return np.asarray((np.ptp(after, axis=1) > 0) & np.isfinite(record.traces_v).all(axis=1) & ~dead_channels(record))
-
-
-def _motions(gather: Scored) -> tuple[Array, Array]:
-    steps = first_strong(gather.plain, gather.period, UNMISTAKABLE)
-    score = gather.plain[np.arange(len(steps)), steps]
-    onset = lobes(np.sign(score)[:, None] * gather.traces, steps, gather.period).onset
-    return gather.time_s[0] + onset * gather.step_s, score
-
-
-def _period_s(traces: Array, time_s: Array, onsets_s: Array | None = None, rough_s: float = 0) -> float:
-    """The typical period: of all that follows the shot, or of what follows the onsets."""
-    interval_s, after = time_s[1] - time_s[0], traces[:, np.searchsorted(time_s, 0) :]
-    if onsets_s is None:
-        motion = (after - after.mean(axis=1, keepdims=True)) / np.ptp(after, axis=1, keepdims=True)
-    else:
-        motion = windows(traces, (onsets_s - time_s[0]) / interval_s, 0, round(1.5 * rough_s / interval_s))
-        motion = (motion - motion[:, :1]) * np.hanning(2 * motion.shape[1])[motion.shape[1] :]
-    return float(np.clip(period_samples(motion), 6, after.shape[1] / 2) * interval_s)
-
-
-def _pick(traces: Array, time_s: Array, offset_m: Array | None, guide_s: Array) -> Examined:
-    """`guide_s` has a row of the user's picks and a row of hints."""
-    traces = _without_crosstalk(traces, time_s)
-    farthest_m = np.inf if offset_m is None else np.abs(offset_m).max()
-    gather = scored(traces, time_s, _period_s(traces, time_s), farthest_m)
-    if offset_m is None:  # then take the channels as evenly spaced, with the shot by the earliest
-        apex = ndimage.median_filter(_motions(gather)[0], 3, mode="nearest").argmin()
-        offset_m = np.arange(len(traces)) - apex + 0.5
-    vote, paths = _both_ways(gather, offset_m, guide_s)
-    polarity = 1 if vote > 0 else -1
-    rough = lobes(polarity * gather.traces, paths[polarity], gather.period)
-    spectral_s = _period_s(traces, time_s, gather.time_s[0] + rough.onset * gather.step_s, gather.period_s)
-    rise_s = max(float(np.median(rough.peak - rough.onset)) * gather.step_s, spectral_s / 16)
-    period_s = max(np.sqrt(spectral_s * _PERIODS_PER_RISE * rise_s), 6 * (time_s[1] - time_s[0]))
-
-    gather = scored(traces, time_s, period_s, farthest_m)
-    if abs(so_far := vote + gather.polarity_vote()) > _DECIDED:
-        polarity = 1 if so_far > 0 else -1
-        steps = _path(gather, polarity, offset_m, guide_s)
-    else:
-        second_vote, paths = _both_ways(gather, offset_m, guide_s)
-        polarity = 1 if vote + second_vote > 0 else -1
-        steps = paths[polarity]
-    period = gather.period
-    upright, strength = polarity * gather.traces, polarity * gather.score[np.arange(len(steps)), steps]
-    own = lobes(upright, steps, period)
-    turned = mirrored(upright, own.onset, strength > _ANY_ARRIVAL, offset_m, period)
-    if (backwards := np.isfinite(turned)).any():
-        upright[backwards], strength[backwards] = -upright[backwards], _ANY_ARRIVAL
-        steps[backwards] = np.rint(turned[backwards])
-        own = lobes(upright, steps, period)
-    onset = with_neighbours(upright, steps, own, offset_m, period)
-    given = np.isfinite(guide_s[0])
-    onset[given] = (guide_s[0, given] - gather.time_s[0]) / gather.step_s
-    followed = follow_later_phase(upright, onset, given | (strength >= _DROWNED), offset_m, period)
-    later = np.isfinite(followed)
-    onset[later] = followed[later]
-    error = np.hypot(own.error, _roughness(onset, offset_m)) * np.where(later, 1.5, 1)
-    usable = ((strength >= _HOPELESS) | later) & (strength.max() > _ANY_ARRIVAL or given.any())
-    usable &= (strength > UNMISTAKABLE) | ~_only_noise(traces)
-    onset_s, error_s = np.where(usable, [gather.time_s[0] + onset * gather.step_s, error * gather.step_s], np.nan)
-    return Examined(FirstBreaks(time_s=onset_s, error_s=error_s, later_phase=later & usable), backwards)
-
-
-def _only_noise(traces: Array) -> np.ndarray:
-    """Traces that are as loud throughout: nothing that follows a shot is."""
-    count = min(_STRETCHES, traces.shape[1] // 4)
-    levels = traces[:, : traces.shape[1] // count * count].reshape(len(traces), count, -1).std(axis=2)
-    return np.asarray(levels.max(axis=1) < _STEADY * np.median(levels, axis=1))
-
-
-def _without_crosstalk(traces: Array, time_s: Array) -> Array:
-    """Bridge over a burst that many channels show at once at time zero, as no wave in the ground would."""
-    (near,) = np.nonzero(np.abs(time_s) < 3 * _BURST_S)
-    if len(near) < 12 or len(traces) < 6:
-        return traces
-    size = np.abs(traces[:, near] - np.median(traces[:, near], axis=1, keepdims=True))
-    loud = (size > 6 * np.median(size, axis=1, keepdims=True)).mean(axis=0) > 0.35
-    (burst,) = np.nonzero(loud & (np.abs(time_s[near]) < _BURST_S))
-    if len(burst) and not loud[burst[-1] + 1 :].any():
-        start, end = near[burst[0]] - 2, min(near[burst[-1]] + 2, len(time_s) - 1)
-        start, left = (0, traces[:, end]) if start < 0 else (start, traces[:, start])
-        traces[:, start : end + 1] = np.linspace(left, traces[:, end], end + 1 - start, axis=1)
-    return traces
-
-
-def _both_ways(gather: Scored, offset_m: Array, guide_s: Array) -> tuple[float, dict[int, Steps]]:
-    """A vote on the gather's polarity, and the path for each. Of the two, the earlier is right unless it is faint."""
-    paths = {polarity: _path(gather, polarity, offset_m, guide_s) for polarity in (1, -1)}
-    up, down = (polarity * gather.score[np.arange(len(steps)), steps] for polarity, steps in paths.items())
-    leader, best = np.sign(paths[-1] - paths[1]), np.maximum(np.maximum(up, down), 1e-9)
-    votes = np.where(np.where(leader > 0, up, down) > _FAINT * best, leader, -leader)
-    return gather.polarity_vote() + float(votes @ best / best.sum()), paths
-
-
-def _path(gather: Scored, polarity: int, offset_m: Array, guide_s: Array) -> Steps:
-    (guide_s, hint_s), score = guide_s, polarity * gather.score
-    given, hinted = np.isfinite(guide_s), np.isfinite(hint_s)
-    near = np.abs(gather.time_s - hint_s[hinted, None]) < _HINT_WIDTH * gather.period_s
-    score[hinted] += _HINT * (near & (score[hinted] > _HINT_EVIDENCE))
-    score[given] = _GUIDE * (1 - np.abs(gather.time_s - guide_s[given, None]) / (_GUIDE_WIDTH * gather.period_s)).clip(
-        0
+        user_s[channel - 1], is_barred[channel - 1] = pick_s, np.isnan(pick_s)
+    is_guided = np.isfinite(user_s)
+    if found is not None and (found.has_break > _SURE).sum() < min(_WITNESSES, (len(found.rows) + 1) // 2):
+        found = None
+    if found is not None:
+        automatic_s, is_sure = choose(found).time_s, found.has_break > _SURE
+        is_drowned[found.rows] = _drowned(record, found, automatic_s)
+        # By the plate, the ground may move either way.
+        by_the_plate = automatic_s < np.minimum(found.period_s / 8, np.median(automatic_s) / 4)
+        backwards[found.rows] = (found.is_reversed > _REVERSED) & is_sure & ~by_the_plate
+        if is_guided.any():
+            found = guided(record, found, automatic_s, user_s[found.rows])
+            is_guided[found.rows] |= choose(found).time_s != automatic_s
+    return Examined(
+        candidates=found,
+        user_s=user_s,
+        is_guided=is_guided,
+        is_barred=is_barred,
+        is_drowned=is_drowned,
+        backwards=backwards,
+        least_error_s=record.sample_interval_s / 2,
     )
-    # A trace's best score seldom comes before its onset, so the search ends soon after the latest of them.
-    latest = ndimage.median_filter(np.abs(score).argmax(axis=1), 3, mode="nearest").max()
-    end = max(latest, score[given].argmax(axis=1).max(initial=0)) + round(1.5 * gather.period)
-    return best_path(score[:, :end], offset_m, -gather.time_s[0] / gather.step_s, gather.period)
 
 
-def _roughness(onset: Array, offset_m: Array) -> Array:
-    """Half of how far each onset lies from the line between its neighbours; the rest may be the ground's."""
-    rough = np.zeros(len(onset))
-    for side in sides(offset_m):
-        rough[side[1:-1]] = np.abs(np.diff(onset[side], 2)) / 4
-    return rough
+def _drowned(record: ShotRecord, found: Candidates, onset_s: Array) -> NDArray[np.bool_]:
+    """Where the first swing is lost in the noise, so that the pick rests on later swings and on the neighbours."""
+    before = stretches(record, found.rows, onset_s - found.period_s, found.period_s)
+    swing = stretches(record, found.rows, onset_s + found.period_s / 8, found.period_s / 4).mean(axis=1)
+    return np.asarray(np.abs(swing - before.mean(axis=1)) < _DROWNED / 2 * before.std(axis=1))
+
+
+def _impossible(found: Candidates, choice: Choice, kept: NDArray[np.bool_], offset_m: Array) -> NDArray[np.bool_]:
+    """Weak picks that come before the nearer ones or faster than any rock, and picks on a far slower, later wave."""
+    time_s, distance_m = choice.time_s, np.abs(offset_m)
+    is_weak = (found.has_break < _SURE) | (choice.doubt > 1 - _SURE) | (choice.error_s > found.period_s / 4)
+    impossible = is_weak & (time_s + choice.error_s < distance_m / _FASTEST_ROCK_M_S)
+    for side in (offset_m < 0, offset_m >= 0):
+        nearer: list[int] = []
+        for row in sorted(np.flatnonzero(side & kept & ~impossible).tolist(), key=distance_m.__getitem__):
+            if len(last := nearer[-3:]) == 3:
+                last_s, last_m = sorted(time_s[last])[1], max(distance_m[last[1]], 1e-3)
+                is_early = is_weak[row] and time_s[row] < last_s - min(found.period_s, last_s / 3)
+                is_late = time_s[row] > _STEEPER * last_s * distance_m[row] / last_m + 2 * found.period_s
+                impossible[row] = is_early or is_late
+            if not impossible[row]:
+                nearer.append(row)
+    return np.asarray(impossible)

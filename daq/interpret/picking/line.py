@@ -1,25 +1,37 @@
 """Makes the picks of a line's shots agree with one another, and joins them into travel times."""
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
 
 from daq.data.first_breaks import FirstBreaks
 from daq.data.record import ShotRecord
 from daq.data.travel_times import Array, TravelTimes
-from daq.interpret.picking.blow_checks import channel_list
-from daq.interpret.picking.reciprocity import reciprocal_pairs, reciprocal_warnings, widened
+from daq.interpret.picking.expectation import LineFit
+from daq.interpret.picking.gather import Chosen
+from daq.interpret.picking.reciprocity import reciprocal_warnings, widened
+from daq.interpret.picking.record import PickedRecord
 
-_MOST_MOVED = 0.35  # of a shot's picks; if more would move, it is time zero or a position that is wrong
 _SAME_PLACE_M = 0.05
+_MOST_SWEEPS = 4
+_USERS_TRUST = 20.0  # automatic picks
+_ANY_TIME = 0.02  # the favour that is left to a candidate far from the expected time, so that real structure survives
+_STRAY = 3.5  # standard deviations from the expected time, at which a pick is as likely wrong as right
+_WORTH_A_LOOK = 0.3  # the chance of a wrong pick
+_MOST_LOOKS = 5
 
 
 class Placed(Protocol):
     """A record or a survey's shot. `joined` also reads its other positions, by the same names."""
 
+    @property
+    def source_x_m(self) -> float | None: ...
+    @property
+    def receiver_x_m(self) -> tuple[float, ...] | None: ...
     @property
     def source_y_m(self) -> float: ...
     @property
@@ -30,12 +42,20 @@ class Placed(Protocol):
 
 @dataclass(frozen=True)
 class LineShot:
-    place: Placed
+    """One shot's picks, once the others have had their say."""
+
     picks: FirstBreaks
-    pick_again: Callable[[Mapping[int, float]], FirstBreaks]
-    """With hints, which are times by channel from 1."""
-    channels: tuple[int, ...] = ()
-    """The traces' numbers, if they do not count from 1."""
+    doubt: Array
+    moved: NDArray[np.bool_]
+    """The traces on which they chose another candidate."""
+
+
+@dataclass(frozen=True)
+class Look:
+    """A pick that is worth a look, by its shot's place in the list and its row."""
+
+    shot: int
+    row: int
 
 
 def picks_of(record: ShotRecord, picks: TravelTimes | None) -> dict[int, float]:
@@ -48,26 +68,64 @@ def picks_of(record: ShotRecord, picks: TravelTimes | None) -> dict[int, float]:
     return dict(zip((columns + 1).tolist(), picks.time_s[rows].tolist(), strict=True))
 
 
-def reconciled(shots: Sequence[LineShot]) -> list[FirstBreaks]:
-    """Each shot's picks. Where reciprocal times disagree, the later shot is tried again with the earlier as a hint."""
-    picks = [shot.picks for shot in shots]
-    first_rows = np.cumsum([0, *(len(each.time_s) for each in picks)])
-    hints: dict[int, dict[int, float]] = defaultdict(dict)
-    for pair in reciprocal_pairs(joined([(shot.place, shot.picks) for shot in shots])):
-        if pair.disagree:
-            later_row = pair.picks[int(np.argmax(pair.time_s))]
-            number = int(np.searchsorted(first_rows, later_row, side="right")) - 1
-            trace = int(later_row - first_rows[number])
-            hints[number][trace + 1] = picks[number].time_s[trace] - pair.misfit_s
-    for number, shot_hints in hints.items():
-        again = shots[number].pick_again(shot_hints)
-        moved = np.abs(again.time_s - picks[number].time_s) > again.error_s
-        if 0 < moved.mean() <= _MOST_MOVED:
-            text = (
-                f"Picks on {channel_list(moved, shots[number].channels)} were moved to agree with the opposite shots."
-            )
-            picks[number] = replace(again, warnings=(*again.warnings, text))
-    return picks
+def reconciled(shots: Sequence[tuple[Placed, PickedRecord]]) -> list[LineShot]:
+    """Each shot chooses again among its own candidates, in the light of the others. No pick leaves its candidates."""
+    results = [LineShot(own.picks, own.chosen.doubt, np.zeros(len(own.chosen.doubt), dtype=bool)) for _, own in shots]
+    trusted = [
+        number
+        for number, (place, own) in enumerate(shots)
+        if own.trusted_offset_m is not None and own.examined.candidates and not (place.source_y_m or place.receiver_y_m)
+    ]
+    if len(trusted) < 2:
+        return results
+    for number, chosen in zip(trusted, _chosen_together([shots[number] for number in trusted]), strict=True):
+        alone = results[number].picks
+        moved = np.abs(chosen.picks.time_s - alone.time_s) > 0
+        results[number] = LineShot(replace(chosen.picks, warnings=alone.warnings), chosen.doubt, moved)
+    return results
+
+
+def worth_a_look(shots: Sequence[LineShot]) -> list[Look]:
+    """The most doubtful picks, with one for each shot at most, since a corrected pick guides the rest."""
+    worst = [(shot.doubt.max(), number, int(shot.doubt.argmax())) for number, shot in enumerate(shots)]
+    return [Look(number, row) for doubt, number, row in sorted(worst, reverse=True) if doubt > _WORTH_A_LOOK][
+        :_MOST_LOOKS
+    ]
+
+
+def _chosen_together(shots: Sequence[tuple[Placed, PickedRecord]]) -> list[Chosen]:
+    chosen = [own.chosen for _, own in shots]
+    usual_s = np.nanmedian(np.abs(np.concatenate([[np.nan], *(each.picks.time_s for each in chosen)])))
+    fit = LineFit([place.source_x_m or 0 for place, _ in shots], [np.array(p.receiver_x_m) for p, _ in shots], usual_s)
+    trust = np.concatenate([np.where(own.examined.is_guided, _USERS_TRUST, 1) for _, own in shots])
+    for _ in range(_MOST_SWEEPS):
+        time_s, error_s = np.hstack([(each.picks.time_s, each.picks.error_s) for each in chosen])
+        fit.take(time_s, error_s, trust)
+        # The least sure go first, so that of two shots that disagree the surer one stands.
+        for number in np.argsort([-each.doubt.mean() for each in chosen]).tolist():
+            chosen[number] = _chosen_again(shots[number][1], *fit.expected(number))
+            fit.replace(number, chosen[number].picks.time_s)
+        if np.array_equal(time_s, np.concatenate([each.picks.time_s for each in chosen]), equal_nan=True):
+            break
+    return chosen
+
+
+def _chosen_again(own: PickedRecord, expected_s: Array, sigma_s: Array) -> Chosen:
+    found = own.examined.candidates
+    assert found is not None
+    off = (found.time_s - expected_s[found.rows, None]) / np.hypot(sigma_s[found.rows], found.spread_s[:, 0])[:, None]
+    chosen = own.examined.chosen(_ANY_TIME + (1 + off**2 / 4) ** -2.5, own.trusted_offset_m)
+    picks, doubt = chosen.picks, chosen.doubt.copy()
+    rows = found.rows[np.isfinite(picks.time_s[found.rows])]
+    miss_s = (picks.time_s - expected_s)[rows]
+    # A pick may be far from the expected time with all its neighbours, or a little from it but alone.
+    alone_s = miss_s - ndimage.median_filter(miss_s, 5, mode="mirror") if len(rows) else miss_s
+    off_by = np.maximum(
+        np.abs(miss_s) / np.hypot(sigma_s[rows], picks.error_s[rows]),
+        np.abs(alone_s) / np.hypot(sigma_s[rows] / 3, picks.error_s[rows]),
+    )
+    doubt[rows] = np.maximum(doubt[rows], 1 - 1 / (1 + (off_by / _STRAY) ** 4))
+    return replace(chosen, doubt=doubt * np.isnan(own.examined.user_s))
 
 
 def line_times(shots: Sequence[tuple[Placed, FirstBreaks]], warnings: Sequence[str]) -> TravelTimes:

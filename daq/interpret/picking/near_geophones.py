@@ -6,9 +6,9 @@ import numpy as np
 from scipy import signal
 
 from daq.data.record import ShotRecord
-from daq.interpret.picking.blow_checks import LATE_MARGIN_S, SLOWEST_SOIL_M_S
-from daq.interpret.picking.gather import dead_channels, first_motions
-from daq.interpret.picking.onsets import unit_rows
+from daq.interpret.picking.gather import examine
+from daq.interpret.picking.record import LATE_MARGIN_S, SLOWEST_SOIL_M_S
+from daq.interpret.picking.traces import dead_channels, unit_rows
 
 MAX_DISTANCE_M = 10.0
 """From farther off, the delay in the unseen ground between shot and geophone is anybody's guess."""
@@ -96,8 +96,8 @@ def zero_by_extrapolation(record: ShotRecord, onset: NearOnset) -> tuple[float, 
     assert record.offset_m is not None
     rows = list(onset.channels)
     origin_s = onset.faint_s - _LEAD_IN_S / 2  # the picker looks only after zero
-    nearest = replace(record, traces_v=record.traces_v[rows], first_sample_s=record.first_sample_s - origin_s)
-    breaks_s, distance_m = origin_s + first_motions(nearest).time_s, np.abs(record.offset_m[rows])
+    picks_s = examine(replace(record, first_sample_s=record.first_sample_s - origin_s), {}).chosen().picks.time_s[rows]
+    breaks_s, distance_m = np.nan_to_num(origin_s + picks_s, nan=onset.faint_s), np.abs(record.offset_m[rows])
     slowness_s_m = np.polyfit(distance_m, breaks_s, 1)[0] if np.ptp(distance_m) > 0.1 else 0
     if not 1 / _FASTEST_SOIL_M_S < slowness_s_m < 1 / SLOWEST_SOIL_M_S:
         slowness_s_m = 1 / _USUAL_SOIL_M_S

@@ -1,55 +1,112 @@
-"""Picks one record, and allows for a false time zero."""
+"""Picks one record, and finds what casts doubt on all its picks: no blow, a wrong position or a false time zero."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from daq.data.first_breaks import FirstBreaks
+from daq.data.flag import Flag
 from daq.data.record import ShotRecord
-from daq.interpret.picking.blow_checks import early_trigger_s
-from daq.interpret.picking.gather import Examined, examine
+from daq.data.travel_times import Array
+from daq.interpret.picking.gather import Chosen, Examined, examine
+from daq.interpret.picking.placement import placement_flags
+from daq.interpret.picking.traces import has_moved
+from daq.interpret.picking.trigger_leaks import time_break_traces
 
+SLOWEST_SOIL_M_S = 100.0
+LATE_MARGIN_S = 0.015
+FASTEST_AIR_M_S = 360.0
+NO_BLOW, FALSE_ZERO = "no-blow", "false-zero"
+
+_NEAREST = 3
 _CORRECTED_ZERO_ERROR_S = 0.0015  # how well the nearest geophones give the true zero
+_NO_BLOW = Flag(
+    code=NO_BLOW,
+    text="No blow shows on this record, only noise. Check that the trigger does not fire by itself, and repeat.",
+    doubtful=True,
+)
+_UNPICKED = Flag(
+    code="unpicked",
+    text="The geophones moved, but no first breaks can be told. Check this record's time zero, or pick it yourself.",
+)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class PickedRecord:
-    picks: FirstBreaks
+    chosen: Chosen
     examined: Examined
-    """As first picked, before anything was done about time zero."""
-    false_zero_s: float | None
+    flags: tuple[Flag, ...] = ()
+    """Their texts are the picks' warnings."""
+    false_zero_s: float | None = None
     """How early the trigger came, if it was false."""
+    trusted_offset_m: Array | None = None
+    """None if the positions are unknown or off the line, or if they or time zero are in doubt."""
+
+    @property
+    def picks(self) -> FirstBreaks:
+        return replace(self.chosen.picks, warnings=tuple(flag.text for flag in self.flags))
 
 
 def pick_first_breaks(record: ShotRecord, *, user_picks: Mapping[int, float] | None = None) -> FirstBreaks:
     """The onset on each trace in seconds, with one standard deviation. A hopeless trace gets NaN.
 
     `user_picks` are seconds by channel from 1. They are kept and guide their neighbours; NaN bars a trace.
-    If time zero is false, the errors cover it and `warnings` says so.
+    `warnings` says if there is no blow, if a position is wrong, or if time zero is false; the errors cover the last.
     """
     return pick_record(record, user_picks or {}).picks
 
 
 def pick_record(
-    record: ShotRecord,
-    user_picks: Mapping[int, float],
-    hints: Mapping[int, float] | None = None,
-    *,
-    correct_zero: bool = False,
+    record: ShotRecord, user_picks: Mapping[int, float], channels: Sequence[int] = (), *, correct_zero: bool = False
 ) -> PickedRecord:
-    """`hints` are times that other shots suggest, by channel from 1."""
-    examined = examine(record, user_picks, hints)
-    if (early_s := early_trigger_s(record, examined.picks.time_s)) is None:
-        return PickedRecord(examined.picks, examined, None)
-    if correct_zero:
-        corrected = replace(record, first_sample_s=record.first_sample_s - early_s)
-        picks, zero_error_s = examine(corrected, user_picks, hints).picks, _CORRECTED_ZERO_ERROR_S
-        outcome = "That is taken off its picks."
-    else:
-        picks, zero_error_s = examined.picks, early_s
-        outcome = "Its picks are late by that; see --correct-zero."
+    """`channels` are the traces' numbers for the messages, if they do not count from 1."""
+    examined = examine(record, user_picks)
+    chosen = examined.chosen()
+    if (is_time_break := time_break_traces(record, chosen.picks.time_s)).any():
+        examined = replace(examined, is_barred=examined.is_barred | is_time_break)
+        chosen = examined.chosen()
+    if not np.isfinite(chosen.picks.time_s).any() and not examined.is_barred.all():
+        return PickedRecord(chosen=chosen, examined=examined, flags=(_UNPICKED if has_moved(record) else _NO_BLOW,))
+    # The positions come first, since a wrong one passes for a false zero.
+    flags = tuple(placement_flags(record, chosen.picks, channels))
+    if any(flag.doubtful for flag in flags):
+        return PickedRecord(chosen=chosen, examined=examined, flags=flags)
+    if (early_s := _early_trigger_s(record, chosen.picks.time_s)) is not None:
+        return _with_false_zero(record, user_picks, early_s, correct_zero=correct_zero)
+    offset_m = None if flags else record.inline_offset_m
+    return PickedRecord(chosen=examined.chosen(1, offset_m), examined=examined, flags=flags, trusted_offset_m=offset_m)
+
+
+def _with_false_zero(
+    record: ShotRecord, user_picks: Mapping[int, float], early_s: float, *, correct_zero: bool
+) -> PickedRecord:
+    """It is picked from the true zero in any case, because the network knows such records best."""
+    shift_s = 0 if correct_zero else early_s
+    examined = examine(
+        replace(record, first_sample_s=record.first_sample_s - early_s),
+        {channel: time_s - shift_s for channel, time_s in user_picks.items()},
+    )
+    chosen = examined.chosen()
+    time_s, error_s = chosen.picks.time_s + shift_s, np.hypot(chosen.picks.error_s, shift_s or _CORRECTED_ZERO_ERROR_S)
+    outcome = "That is taken off its picks." if correct_zero else "Its picks are late by that; see --correct-zero."
     text = f"Time zero is false: the trigger came about {1e3 * early_s:.1f} ms before the blow. {outcome}"
     return PickedRecord(
-        replace(picks, error_s=np.hypot(picks.error_s, zero_error_s), warnings=(text,)), examined, early_s
+        chosen=replace(chosen, picks=replace(chosen.picks, time_s=time_s, error_s=error_s)),
+        examined=examined,
+        flags=(Flag(code=FALSE_ZERO, text=text, doubtful=True),),
+        false_zero_s=early_s,
     )
+
+
+def _early_trigger_s(record: ShotRecord, picks_s: Array) -> float | None:
+    """How early time zero was, if even the nearest geophones move later than any soil allows."""
+    (seen,) = np.nonzero(np.isfinite(picks_s))
+    if (offset_m := record.offset_m) is None or not len(seen):
+        return None
+    nearest = seen[np.argsort(np.abs(offset_m[seen]))[:_NEAREST]]
+    distance_m, time_s = np.abs(offset_m[nearest]), picks_s[nearest]
+    if time_s.min() < distance_m[0] / SLOWEST_SOIL_M_S + LATE_MARGIN_S:
+        return None
+    slowness = np.polyfit(distance_m, time_s, 1)[0] if np.ptp(distance_m) > 0.1 else 1 / FASTEST_AIR_M_S
+    return float(np.min(time_s - distance_m * np.clip(slowness, 0, 1 / SLOWEST_SOIL_M_S)))

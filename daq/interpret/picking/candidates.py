@@ -1,0 +1,100 @@
+"""The few moments on each trace at which its first break may be."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from daq.data.record import ShotRecord
+from daq.data.travel_times import Array
+from daq.errors import InputError
+from daq.interpret.picking.evidence import LEAST_SAMPLES, evidence_of
+from daq.interpret.picking.traces import dead_channels, first_period_s
+
+MAX_TRACES = 1000
+PER_TRACE = 4
+_SMOOTHING = 0.035  # periods; peaks of chance that this merges are one candidate
+
+_REMEMBERED = 16
+
+# A blow is checked, shown, stacked and advised on, and each of those asks for its picks.
+_LATEST: dict[bytes, "Candidates"] = {}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Candidates:
+    """A row for each live trace, in their order along the ground."""
+
+    rows: NDArray[np.intp]
+    """Theirs in the record."""
+    along: Array
+    """Their positions, or failing those their channels."""
+    time_s: Array
+    spread_s: Array
+    weight: Array
+    """These three have a column for each candidate, at first with the likeliest foremost."""
+    has_break: Array
+    is_reversed: Array
+    """These two are chances."""
+    period_s: float
+
+
+def candidates_of(record: ShotRecord) -> Candidates | None:
+    """None if no trace is live."""
+    if (channels := len(record.traces_v)) > MAX_TRACES:
+        raise InputError(f"A shot of {channels} traces is past the picker's limit of {MAX_TRACES}.")
+    is_placed = record.inline_offset_m is not None
+    along = np.array(record.receiver_x_m if is_placed else range(channels), dtype=float)
+    rows = np.argsort(along, kind="stable")
+    if not len(rows := rows[_live(record)[rows]]):
+        return None
+    digest = hashlib.sha256(
+        repr((record.first_sample_s, record.sample_interval_s, along.tolist(), rows.tolist())).encode()
+    )
+    digest.update(record.traces_v.tobytes())
+    if (found := _LATEST.get(key := digest.digest())) is None:
+        _LATEST[key] = found = _found(record, rows, along[rows])
+        for old in [*_LATEST][:-_REMEMBERED]:
+            _LATEST.pop(old, None)
+    return found
+
+
+def _live(record: ShotRecord) -> NDArray[np.bool_]:
+    after = record.traces_v[:, np.searchsorted(record.time_s, 0) :]
+    if after.shape[1] < LEAST_SAMPLES:
+        return np.zeros(len(after), dtype=bool)
+    live = (np.ptp(after, axis=1) > 0) & np.isfinite(record.traces_v).all(axis=1) & ~dead_channels(record)
+    return np.asarray(live & ~np.isin(np.arange(len(live)) + 1, record.auxiliary_channels))
+
+
+def _found(record: ShotRecord, rows: NDArray[np.intp], along: Array) -> Candidates:
+    evidence = evidence_of(record.traces_v[rows].astype(float), record.first_sample_s, record.sample_interval_s)
+    grid_s = evidence.time_s
+    clearest = evidence.has_break >= min(0.5, evidence.has_break.max())
+    period_s = first_period_s(record, rows[clearest], grid_s[evidence.onset[clearest].argmax(axis=1)])
+    smooth = ndimage.gaussian_filter1d(evidence.onset, max(_SMOOTHING * period_s / (grid_s[1] - grid_s[0]), 2), axis=1)
+    peaks = np.array([_peaks(grid_s, *pair) for pair in zip(evidence.onset, smooth, strict=True)])
+    return Candidates(
+        rows=rows,
+        along=along,
+        time_s=peaks[:, 0],
+        spread_s=peaks[:, 1],
+        weight=peaks[:, 2],
+        has_break=evidence.has_break,
+        is_reversed=evidence.is_reversed,
+        period_s=period_s,
+    )
+
+
+def _peaks(time_s: Array, chance: Array, smooth: Array) -> Array:
+    """The time, the spread and the chance of each of the likeliest stretches between two troughs."""
+    troughs = np.flatnonzero((smooth[1:-1] < smooth[:-2]) & (smooth[1:-1] <= smooth[2:])) + 1
+    starts = np.r_[0, troughs]
+    weights = np.add.reduceat(chance, starts)
+    best = np.resize(np.argsort(-weights)[:PER_TRACE], PER_TRACE)
+    so_far = np.cumsum(chance)
+    levels = (so_far - chance)[starts[best]] + np.c_[[0.16, 0.5, 0.84]] * weights[best]
+    early_s, middle_s, late_s = np.interp(levels, so_far, time_s + (time_s[1] - time_s[0]) / 2)
+    return np.array([middle_s, (late_s - early_s) / 2, weights[best] * (np.arange(PER_TRACE) < len(starts))])
