@@ -15,7 +15,7 @@ from scipy import linalg
 from daq.data.travel_times import Array
 
 # Prior standard deviations, as shares of the line's median time.
-_MEAN_CURVE = 2.0
+_MEAN_CURVE = 0.35  # for each of the ramps that it is the sum of
 _BROAD_DELAY, _LOCAL_DELAY = 0.12, 0.03
 _REMAINDER = 0.05
 _TIME_ZERO = 0.015
@@ -88,7 +88,7 @@ def _terms(source_m: Array, receiver_m: Array, shot: np.ndarray) -> Array:
     remainder = _hats(midpoint_m, broad_m)[:, :, None] * _hats(offset_m, crowded_near_zero(_BROAD_KNOTS))[:, None]
     return np.hstack(
         [
-            _MEAN_CURVE * _hats(offset_m, crowded_near_zero(_OFFSET_KNOTS)),
+            _MEAN_CURVE * np.minimum((offset_m[:, None] + 1e-9) / (crowded_near_zero(_OFFSET_KNOTS) + 1e-9), 1),
             _BROAD_DELAY * delays(np.linspace(places_m[0], places_m[-1], _BROAD_KNOTS)),
             _LOCAL_DELAY * delays(np.quantile(places_m, np.linspace(0, 1, min(len(places_m), _MOST_LOCAL_KNOTS)))),
             _REMAINDER * remainder.reshape(len(shot), -1),
