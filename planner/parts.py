@@ -37,6 +37,8 @@ class ArrayKind(StrEnum):
 
 
 A_HALF, B_HALF, NEAR, FAR, FIXED, MOBILE = "A half", "B half", "near pair", "far pair", "fixed A", "mobile A"
+NO_MN = "MN unknown"
+"""Marks an imported Schlumberger reading whose MN is not given, and is taken as vanishingly small."""
 _DIPOLE_SHARE = 0.25  # of the spacing
 
 

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from planner.arrays import Electrodes, schlumberger
 from planner.errors import PlanError
 from planner.ground import Position
-from planner.parts import ArrayKind, Part, sounding_parts
+from planner.parts import NO_MN, ArrayKind, Part, sounding_parts
 from planner.table import AnyCase, Table
 from planner.tape import Length, LengthUnit, off_tape, tape_unit
 
@@ -81,6 +81,8 @@ class SoundingStep(Table):
     @property
     def title(self) -> str:
         """The step as the crew knows it, such as "a = 5 m"."""
+        if self.part == NO_MN:
+            return f"AB/2 = {Length(self.spacing_m)}"
         if self.mn2_m is not None:
             return f"AB/2 = {Length(self.spacing_m)}, MN/2 = {Length(self.mn2_m)}"
         where = f"a = {Length(self.spacing_m)}" if self.x_m is None else f"x = {Length(self.x_m)}"

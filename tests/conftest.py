@@ -25,6 +25,13 @@ def field_data():
 
 
 @pytest.fixture(scope="session")
+def failing_inputs(field_data):
+    if not (folder := field_data.parent / "cases").is_dir():
+        pytest.skip("The failing inputs are not beside the field data")
+    return folder
+
+
+@pytest.fixture(scope="session")
 def made_once(tmp_path_factory):
     """Gives the folder of that name, which the first worker to want it fills."""
     base = tmp_path_factory.getbasetemp()

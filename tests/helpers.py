@@ -89,3 +89,8 @@ def wait_until(condition, seconds=20):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.005)
+
+
+def recording_flags(blow):
+    """A test pulse that reaches every geophone at once is no wave in the ground, and the picker may say so."""
+    return [flag.code for flag in blow.flags if flag.code != "unpicked"]

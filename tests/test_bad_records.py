@@ -28,12 +28,9 @@ def codes(record):
     return [flag.code for flag in record_flags(record)]
 
 
-@pytest.fixture(scope="module")
-def cases(field_data):
-    folder = field_data.parent / "cases/refraction"
-    if not folder.is_dir():
-        pytest.skip("The failing inputs are not beside the field data")
-    return folder
+@pytest.fixture
+def cases(failing_inputs):
+    return failing_inputs / "refraction"
 
 
 def right_of(cases, file):

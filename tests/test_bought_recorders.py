@@ -17,7 +17,7 @@ from drivers.recorders.dataq import DataqUnit, ScanDecoder
 from firmware_sim import ReplayRecord
 from firmware_sim.devices.dataq import DataqEmulator
 from firmware_sim.devices.sound_card import SyncLine
-from tests.helpers import rig_for, small_plan, transcript
+from tests.helpers import recording_flags, rig_for, small_plan, transcript
 
 TIME_S = np.arange(-0.05, 2.1, 0.000_2)
 PULSES = ReplayRecord(
@@ -146,7 +146,7 @@ def test_every_channel_is_on_one_time_axis_to_a_tenth_of_a_millisecond(simulated
     with Survey(tmp_path, write=True) as survey:
         shoot(survey, rig_for(simulator), small_plan(geophones=24, record_length_s=2))
         record, (blow,) = survey.record(1), survey.blows()
-    assert blow.flags == ()
+    assert recording_flags(blow) == []
     assert np.abs([pulse_misses_s(record, 0.03), pulse_misses_s(record, 1.95)]).max() < 0.000_1
     if recorder == "dataq":  # uncorrected, its clocks would be 0.2 ms apart by the second pulse
         assert blow.settings["clocks_ppm"] == pytest.approx([52.5, -47.5, 22.5, -27.5], abs=5)

@@ -14,12 +14,12 @@ import pytest
 
 import daq
 from daq.acquire import import_record
+from daq.data.earth import metres_from
 from daq.formats import read_picks, write_plan, write_seg2
 from daq.formats.records.geometry import Geometry
 from daq.interpret import pick_first_breaks, survey_travel_times
 from daq.survey import Survey
 from daq.survey.stacking import summed
-from daq.workflows.places import metres_from
 from tests.days import day_plan, depths_m, shot_line
 from tests.test_first_breaks import ONSETS_S, gather
 

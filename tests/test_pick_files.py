@@ -48,7 +48,7 @@ def test_picks_as_people_save_them(tmp_path, text, encoding):
         (VS.replace("0 2 4.0", "0 3 4.0"), "announces 3 shots"),
         ("offset_m,time_s\n4,8\n8,12\n", "milliseconds"),
         ("offset_m,time_s\n4,0.008\n8,O.012\n9,0.013\n", "line 3"),
-        ("0,4,8\n0,8,12\n", "columns are not clear"),
+        ("1,1,8\n1,2,12\n1,3,14\n", "columns are not clear"),
         ("999999999\n0 0\n", "announces"),
     ],
 )

@@ -108,7 +108,7 @@ def test_damaged_bytes_give_a_record_or_a_message(tmp_path_factory, whole, damag
         (segy_bytes(RECORD)[:-10], "cut off in trace 3"),
         (segy_bytes(RECORD)[3600:-10], "cut off in trace 3"),
         (segy_bytes(RECORD)[:3714] + struct.pack(">H", 65535) + segy_bytes(RECORD)[3716:], "claims 65535 samples"),
-        (b"a,b\n1,2\n" * 600, "not a SEG-2, SEG-Y or SU"),
+        (b"Dear crew,\nno data today.\n" * 600, "is not a SEG-2, SEG-Y"),
     ],
     ids=["segy", "su", "absurd", "text"],
 )

@@ -18,7 +18,7 @@ from drivers.recorders.open24 import Open24
 from drivers.roles import Capture, Gap
 from drivers.serial_link import SerialLink
 from firmware_sim import Fault, ReplayRecord, SimulatedRecorder
-from tests.helpers import rig_for, small_plan
+from tests.helpers import recording_flags, rig_for, small_plan
 
 PULSE_S = 0.03
 TIME_S = np.arange(-0.02, 0.15, 0.000_125)
@@ -76,7 +76,7 @@ def test_every_trigger_on_a_fast_and_a_slow_link(survey, trigger, baud):
 @pytest.mark.parametrize("fault", [Fault.FLIPPED_BYTES, Fault.DROPPED_BYTES, Fault.BOOT_TEXT, Fault.TONE_FADE])
 def test_faults_that_can_be_mended_leave_no_trace(survey, fault, baud):
     shoot_pulse(survey, faults=[fault], baud=baud, rig={"timeout_s": 0.3})
-    assert [blow.flags for blow in survey.blows()] == [()]
+    assert [recording_flags(blow) for blow in survey.blows()] == [[]]
     assert_true_pulse(survey.record(1))
 
 
@@ -126,7 +126,7 @@ def test_the_calibration_and_the_shot_break_trace_are_stored(survey):
 
 def test_an_uncalibrated_radio_is_flagged(survey):
     simulator = shoot_pulse(survey, rig={"delay_s": None})
-    assert [flag.code for flag in survey.blows()[0].flags] == ["uncalibrated"]
+    assert recording_flags(survey.blows()[0]) == ["uncalibrated"]
     assert pulse_time_s(survey.record(1)) == pytest.approx(PULSE_S - delay_s(simulator), abs=0.000_15)
 
 

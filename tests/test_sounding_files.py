@@ -127,7 +127,7 @@ def test_an_ambiguity_names_the_flag_that_settles_it(read, text, words, options)
         ("a,rho\n-1,50\n", "line 2: AB/2"),
         ("AB/2,R (ohm)\n1,50\n", "no MN or K"),
         ("a,n,rho\n2,1,50\n2,2,60\n2,3,70\n", "dipole"),
-        ("a,rho\n1 m,5\n2 ft,6\n", "mixes units"),
+        ("a,rho\n1 m,5\n2 ft,6\n3,7\n", "mixes units"),
         ("a,b,m,n,r\n1,4,2,3,0.5\n", "how far apart"),
         ("Dear crew,\nno data today.\n", "no sounding"),
         ("a,rho\n" + "1,2\n" * 1001, "limit of 1000"),

@@ -12,6 +12,7 @@ from daq.cli.flag_groups import with_flag_groups
 from daq.cli.opening import open_survey
 from daq.cli.output import print_json, print_table, say, tell
 from daq.cli.survey import line_json
+from daq.cli.table_flags import PlainTableFlags, TableFlags
 from daq.errors import InputError
 from daq.survey import Survey
 from daq.survey.core import require_survey
@@ -60,8 +61,8 @@ def edit(
     survey: options.SurveyFolder,
     subject: _Subject,
     values: _Values,
+    table: PlainTableFlags,
     new: Annotated[bool, typer.Option("--new", help="Make the survey, or the line, if it is not there.")] = False,
-    decimal: options.DecimalMark = None,
     json: options.Json = False,
 ) -> None:
     """Correct positions, spacings, names and settings. With nothing to change, list them."""
@@ -73,7 +74,11 @@ def edit(
         with open_survey(survey) as opened:
             _show(opened, subject.line, json)
         return
-    correction = _correction(subject, values, new, decimal)
+    if table != TableFlags() and not values.heights:
+        raise InputError(
+            "--columns, --sheet, --unit and --decimal are for --heights. A survey's unit is --set unit=ft."
+        )
+    correction = _correction(subject, values, new, table)
     with open_survey(survey, write=True) as opened:
         text = as_one_change(opened, lambda: apply_correction(opened, correction))
         change = None if text == NOTHING_CHANGED else opened.changes()[-1]
@@ -105,7 +110,7 @@ def undo(
         say(text)
 
 
-def _correction(subject: _Subject, values: _Values, new: bool, decimal: options.DecimalMark) -> Correction:
+def _correction(subject: _Subject, values: _Values, new: bool, table: TableFlags) -> Correction:
     states = [state for state in ChannelState if getattr(values, state.value)]
     if len(states) > 1:
         raise InputError("Give only one of --dead, --reversed and --good.")
@@ -125,7 +130,7 @@ def _correction(subject: _Subject, values: _Values, new: bool, decimal: options.
         mn2_m=values.mn2,
         electrodes_m=None if values.electrodes is None else options.parse_list(values.electrodes, "--electrodes"),
         heights=values.heights,
-        decimal=options.decimal_of(decimal),
+        heights_options=table.of(values.heights) if values.heights else None,
         name=values.name,
         to_line=values.to_line,
         texts={settings.key_of(key): text for key, _, text in pairs},

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.cli import options
+from daq.cli.flag_groups import with_flag_groups
 from daq.cli.output import print_json, print_table, say, warn
+from daq.cli.table_flags import SoundingTableFlags
 from daq.data.sounding import Sounding
 from daq.errors import InputError
-from planner import ArrayKind
 from planner.tape import Length, on_tape
 
 if TYPE_CHECKING:
@@ -23,22 +24,13 @@ _MODEL_KEYS = (
 )  # fmt: skip
 
 
+@with_flag_groups
 def invert(
     source: Annotated[Path, options.survey_argument("FILE|SURVEY")],
+    table: SoundingTableFlags,
     layers: options.Layers = None,
     fix: options.Fix = None,
-    array: Annotated[
-        ArrayKind | None,
-        typer.Option(case_sensitive=False, metavar="NAME", help="wenner or schlumberger, where the file does not say."),
-    ] = None,
-    columns: Annotated[
-        str | None, typer.Option(metavar="NAMES", help="Such as ab2,mn2,v_mv,i_ma; - skips one.")
-    ] = None,
-    unit: Annotated[str | None, typer.Option(metavar="m|cm|ft", help="Of the file's spacings.")] = None,
-    decimal: options.DecimalMark = None,
     name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="Only this sounding.")] = None,
-    midpoint: Annotated[float | None, typer.Option(metavar="M", help="Where to cut a profile's sounding.")] = None,
-    spacing: Annotated[float | None, typer.Option(metavar="M", help="Of electrodes that are only numbered.")] = None,
     shift_segments: options.ShiftSegments = False,
     known_depth: Annotated[
         list[str] | None, typer.Option(metavar="N=M,ERROR", help="Interface N's depth, as 2=31,0.8; may repeat.")
@@ -58,6 +50,8 @@ def invert(
     from daq.workflows.sources import survey_if_any
     from daq.workflows.stations import survey_strikes
 
+    table.require_files(source)
+    given = table.of(source)
     with survey_if_any(source, on_damage=warn) as survey:
         models = inversion.invert(
             survey or source,
@@ -67,17 +61,20 @@ def invert(
             known_depths_m=dict(map(_known_depth, known_depth or ())),
             seismic_interface=seismic,
             shift_segments=shift_segments,
-            array=array,
-            columns=columns.split(",") if columns else None,
-            unit=unit,
-            decimal=options.decimal_of(decimal),
-            midpoint_m=midpoint,
-            spacing_m=spacing,
+            array=given.array,
+            columns=given.columns,
+            sheet=given.sheet,
+            unit=given.unit,
+            decimal=given.decimal,
+            midpoint_m=given.midpoint_m,
+            spacing_m=given.spacing_m,
             line=line,
         )
         strikes = survey_strikes(survey) if survey else {}
 
     results, drawn = [], []
+    for text in () if json else dict.fromkeys(text for model in models for text in model.sounding.notes):
+        say(text)
     for model in models:
         results.append(sounding_json(model.sounding, model))
         if not json:
@@ -143,7 +140,8 @@ def sounding_json(curve: Sounding, model: "SoundingResult | None") -> dict[str, 
         readings["electrodes_m"] = [asdict(layout) for layout in curve.electrodes]
     if model and model.segments is not None:
         readings["segments"] = [asdict(segment) for segment in model.segments]
-    return readings | {key: getattr(model, key, None) for key in _MODEL_KEYS} | {"warnings": (model or curve).warnings}
+    texts = {"warnings": (model or curve).warnings, "notes": curve.notes}
+    return readings | {key: getattr(model, key, None) for key in _MODEL_KEYS} | texts
 
 
 def print_model(model: "SoundingResult") -> None:

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.cli import options
+from daq.cli.flag_groups import with_flag_groups
 from daq.cli.opening import open_survey
-from daq.cli.output import print_json, print_table, say, warn
+from daq.cli.output import print_json, print_table, say, tell, warn
+from daq.cli.table_flags import PlainTableFlags, SoundingTableFlags, TableFlags
 from daq.errors import InputError
 from planner.tape import set_tape_unit
 
@@ -16,21 +18,23 @@ if TYPE_CHECKING:
     from daq.interpret import ContactModel, Station
 
 
+@with_flag_groups
 def contact(
     source: Annotated[Path, options.survey_argument("FILE|SURVEY", "x_m, b_m, a_m, voltage_v, current_a.")],
+    table: PlainTableFlags,
     slope: options.Slope = None,
     height: options.Height = None,
     name: Annotated[
         str | None, typer.Option("--name", metavar="NAME", help="A survey's walk. Default: its last.")
     ] = None,
-    decimal: options.DecimalMark = None,
     json: options.Json = False,
 ) -> None:
     """Find a buried contact from a walk across it."""
-    from daq.formats import read_walk
+    from daq.formats.soundings.field_tables import walk_from
     from daq.interpret import locate_contact
     from daq.workflows.assessment import survey_contact
 
+    notes: tuple[str, ...] = ()
     if source.is_dir():
         with open_survey(source) as survey:
             walks = [entry for entry in survey.soundings() if entry.plan.array.is_walk and name in (None, entry.name)]
@@ -38,12 +42,12 @@ def contact(
                 raise InputError(f"{source} holds no such walk. Plan one with: shotbreak plan contact")
             model = survey_contact(survey, walks[-1], slope, height)
     else:
-        walk = read_walk(source, decimal=options.decimal_of(decimal))
-        model = locate_contact(walk, slope_deg=slope or 0, height_m=height)
+        walk = walk_from(source, table.of(source))
+        model, notes = locate_contact(walk, slope_deg=slope or 0, height_m=height), walk.notes
     if json:
-        print_json(contact_json(model))
+        print_json(contact_json(model) | {"notes": notes})
     else:
-        say(model.text)
+        say("\n".join([*notes, model.text]))
     warn(*model.warnings)
 
 
@@ -51,21 +55,23 @@ def contact_json(model: "ContactModel") -> dict[str, object]:
     return {key: value for key, value in asdict(model).items() if key != "calculated_ohm"}
 
 
+@with_flag_groups
 def section(
     sources: Annotated[list[Path], typer.Argument(metavar="SURVEY|FILE...")],
+    table: SoundingTableFlags,
     stations: Annotated[
         Path | None, typer.Option(metavar="CSV", help="station, x_m, y_m, height_m; for soundings in files.")
     ] = None,
     layers: options.Layers = None,
     out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help=".csv, or .html to draw it.")] = None,
-    decimal: options.DecimalMark = None,
     force: options.Force = False,
     json: options.Json = False,
 ) -> None:
     """Make a table and a section of interface elevations from many soundings and contacts."""
     from daq.views.lateral import STATION_HEADINGS, station_rows, station_section
 
-    found = [station for source in sources for station in _stations(source, stations, layers, decimal)]
+    table.require_files(*sources, stations)
+    found = [station for source in sources for station in _stations(source, stations, layers, table)]
     if not found:
         raise InputError("There is no sounding or contact to make a section of.")
     if out and out.suffix.lower() == ".csv":
@@ -82,7 +88,7 @@ def section(
         warn("Some stations are at one place. Give each its own, with sound --at X,Y --height M.")
 
 
-def _stations(source: Path, table: Path | None, layers: int | None, decimal: options.DecimalMark) -> list["Station"]:
+def _stations(source: Path, table: Path | None, layers: int | None, flags: TableFlags) -> list["Station"]:
     from daq.workflows.stations import file_stations, survey_stations
 
     if source.is_dir():
@@ -91,7 +97,8 @@ def _stations(source: Path, table: Path | None, layers: int | None, decimal: opt
             return list(survey_stations(survey, layers))
     if table is None:
         raise InputError(f"{source} does not say where its soundings are. Add --stations, a table of their places.")
-    found, warnings = file_stations(source, table, layers, options.decimal_of(decimal))
+    found, notes, warnings = file_stations(source, table, layers, flags.of(source), flags.of(table, is_second=True))
+    tell("\n".join(notes))
     warn(*warnings)
     return found
 

@@ -1,6 +1,6 @@
 """`shotbreak info`, `pick` and `import`: other recorders' files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,16 +9,22 @@ import typer
 from daq.cli import options
 from daq.cli.flag_groups import with_flag_groups
 from daq.cli.opening import open_survey
-from daq.cli.options import DecimalMark, Force, Json, SurveyFolder, decimal_of, parse_list
+from daq.cli.options import Force, Json, SurveyFolder, decimal_of, parse_list
 from daq.cli.output import print_json, say, tell, warn
+from daq.cli.table_flags import RecordTableFlags, TableFlags
+from daq.cli.tables import TableKind, show_table, understood
 from daq.errors import InputError
 from planner.tape import Length, on_tape
 
 if TYPE_CHECKING:
+    from daq.data.travel_times import TravelTimes
     from daq.formats.records.gathers import Overrides
     from daq.formats.records.geometry import Gather
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="SEG-2, SEG-Y or SU records.")]
+Files = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED or SAC records, or tables of traces."),
+]
 OwnPicks = Annotated[
     Path | None, typer.Option("--picks", metavar="FILE", help="Your own picks (.sgt, .vs, CSV), to keep and to guide.")
 ]
@@ -35,43 +41,67 @@ class Placing:
         float | None, typer.Option(metavar="S", help="Its time after the shot; negative for a pre-trigger.")
     ] = None
     first_x: Annotated[float | None, options.length_flag(help="Where channel 1 stood.")] = None
-    spacing: Annotated[float | None, options.length_flag(help="From each channel to the next.")] = None
-    source: Annotated[str | None, typer.Option(metavar="M,...", help="Where each file's shot was.")] = None
-    decimal: DecimalMark = None
+    interval: Annotated[float | None, typer.Option(metavar="MS", help="Between the samples of traces in a table.")] = (
+        None
+    )
 
-    def overrides(self) -> "Overrides":
+    def overrides(self, table: TableFlags) -> "Overrides":
         from daq.formats.records.gathers import Overrides
         from daq.formats.records.geometry import Geometry
 
+        geometry = Geometry(self.geometry, table.of(self.geometry)) if self.geometry else None
+        if geometry:
+            tell(f"{geometry.table.sheet.file_name}: {' '.join(geometry.table.account())}")
         return Overrides(
-            geometry=Geometry(self.geometry, decimal_of(self.decimal)) if self.geometry else None,
+            geometry=geometry,
             first_sample_s=self.first_sample,
             first_x_m=self.first_x,
-            spacing_m=self.spacing,
-            sources_x_m=parse_list(self.source, "--source") if self.source else (),
+            spacing_m=table.spacing,
+            sources_x_m=parse_list(table.source, "--source") if table.source else (),
+            interval_s=None if self.interval is None else self.interval / 1e3,
+            decimal=decimal_of(table.decimal),
         )
 
 
-def _gathers(files: list[Path], placing: Placing) -> list["Gather"]:
+def _gathers(files: list[Path], placing: Placing, table: TableFlags) -> list["Gather"]:
     from daq.workflows.picking import read_gathers
 
-    found, warnings = read_gathers(files, placing.overrides())
+    found, warnings = read_gathers(files, placing.overrides(table))
     warn(*warnings)
     return found
 
 
+def _own_picks(path: Path | None, table: TableFlags) -> "TravelTimes | None":
+    from daq.formats.picks.files import picks_from
+
+    if path is None:
+        return None
+    picks = picks_from(path, replace(table, source=None).of(path, is_second=True))
+    tell(f"{path.name}: {' '.join(picks.notes)}")
+    warn(*picks.warnings)
+    return picks
+
+
 @with_flag_groups
 def info(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A SEG-2, SEG-Y or SU record.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A record, or any table.")],
     placing: Placing,
+    table: TableFlags,
+    as_kind: TableKind = None,
     json: Json = False,
 ) -> None:
-    """Show what is understood of a record, and what is wrong with it."""
+    """Show what is understood of a record or a table, and what is wrong with it."""
     from daq.formats.records.files import identify
+
+    table.require_files(file, placing.geometry)
+    if read := understood(file, table, as_kind):
+        show_table(file, read, json=json)
+        return
     from daq.workflows.picking import pick_gather
 
-    found = _gathers([file], placing)
-    kind, record, picked = identify(file)[0], found[0].record, pick_gather(found[0])
+    found = _gathers([file], placing, table)
+    kind = identify(file, found[0].record.sample_interval_s, table.of(file, is_second=True))[0]
+    record, picked = found[0].record, pick_gather(found[0])
     channels, samples = record.traces_v.shape
     warnings = picked.warnings(of_clipping=True)
     if json:
@@ -104,6 +134,7 @@ def pick(
     files: Files,
     out: Annotated[Path, typer.Option("--out", "-o", metavar="OUT", help="Ending in .csv, .sgt or .vs.")],
     placing: Placing,
+    table: RecordTableFlags,
     picks: OwnPicks = None,
     correct_zero: Annotated[bool, typer.Option("--correct-zero", help="Take off a false time zero.")] = False,
     force: Force = False,
@@ -113,15 +144,16 @@ def pick(
     import numpy as np
 
     from daq.files import make_folder, write_file
-    from daq.formats.picks.files import check_ending, picks_bytes, read_picks
+    from daq.formats.picks.files import check_ending, picks_bytes
     from daq.formats.records.gathers import require_positions
     from daq.workflows.misplaced_shots import position_by_first_breaks_m
     from daq.workflows.picking import pick_line
 
-    ending, own = check_ending(out), read_picks(picks, decimal=decimal_of(placing.decimal)) if picks else None
+    table.require_files(placing.geometry, picks)
+    ending, own = check_ending(out), _own_picks(picks, table)
     if out.exists() and any(path and path.exists() and out.samefile(path) for path in (*files, placing.geometry)):
         raise InputError(f"{out} is also an input. Choose another name.")
-    found = _gathers(files, placing)
+    found = _gathers(files, placing, table)
     for gather in found if ending != ".csv" else ():
         require_positions(gather)
     line = pick_line(found, own, correct_zero=correct_zero)
@@ -159,23 +191,27 @@ def pick(
 @with_flag_groups
 def import_records(
     survey: SurveyFolder,
-    files: Files,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Records, pick files or tables.")],
     placing: Placing,
+    table: TableFlags,
+    as_kind: TableKind = None,
     line: options.NewLineName = None,
     picks: OwnPicks = None,
     json: Json = False,
 ) -> None:
-    """Add records to a survey, which is made if need be."""
-    from daq.formats import read_picks
-    from daq.formats.records.gathers import require_positions
+    """Add records, picks, soundings, elevations or stations to a survey, which is made if need be."""
+    from daq.formats.records.gathers import expand, require_positions
     from daq.workflows.importing import import_gather, import_warnings
+    from daq.workflows.importing_tables import import_table
     from daq.workflows.misplaced_shots import offered_position_m
 
-    own = read_picks(picks, decimal=decimal_of(placing.decimal)) if picks else None
-    found = _gathers(files, placing)
+    table.require_files(*(files := expand(files)), placing.geometry, picks)
+    own, tables = _own_picks(picks, table), {file: understood(file, table, as_kind) for file in files}
+    records = [file for file, read in tables.items() if read is None]
+    found = _gathers(records, placing, table) if records else []
     for gather in found:
         require_positions(gather)
-    imported = []
+    imported: list[dict[str, object]] = []
     with open_survey(survey, write=True) as opened:
         for gather in found:
             shot, blow, kept = import_gather(opened, gather, own, line)
@@ -189,5 +225,13 @@ def import_records(
             warn(*import_warnings(opened, gather, blow))
             if found_m is not None:
                 tell(f"To move it there: shotbreak edit {survey} --shot {shot.id} --x {on_tape(found_m):.10g}")
+        for file, read in ((file, read) for file, read in tables.items() if read):
+            text = import_table(opened, file, read, line)
+            imported.append(
+                {"file": file.name, "kind": read.kind, "text": text, "notes": read.notes, "warnings": read.warnings}
+            )
+            if not json:
+                say("\n".join([f"{file.name}: {text}", *read.notes]))
+            warn(*read.warnings)
     if json:
         print_json({"imported": imported})

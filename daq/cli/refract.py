@@ -10,7 +10,9 @@ import typer
 from numpy.typing import ArrayLike
 
 from daq.cli import options
+from daq.cli.flag_groups import with_flag_groups
 from daq.cli.output import print_json, print_table, say, warn
+from daq.cli.table_flags import PickTableFlags
 from daq.errors import InputError
 from daq.interpret.refraction.model import RefractionModel, further_lines, layer_lines
 from planner.tape import Length, on_tape, tape_unit
@@ -24,8 +26,10 @@ class Domain(StrEnum):
     DEPTH = "depth"
 
 
+@with_flag_groups
 def refract(
-    source: Annotated[Path, options.survey_argument("PICKS|SURVEY", ".sgt, .vs, a table, or a survey.")],
+    picks: Annotated[Path, options.survey_argument("PICKS|SURVEY", ".sgt, .vs, a table, or a survey.")],
+    table: PickTableFlags,
     line: options.LineName = None,
     layers: options.Layers = None,
     method: Annotated[
@@ -52,7 +56,6 @@ def refract(
     datum: Annotated[float | None, options.length_flag(help="List the corrections to this elevation.")] = None,
     guide: Annotated[int | None, typer.Option(metavar="N", help="An interface known to be plane.")] = None,
     smooth_in: Annotated[Domain, typer.Option(help="How to correct those below the guide.")] = Domain.TIME,
-    decimal: options.DecimalMark = None,
     json: options.Json = False,
 ) -> None:
     """Find velocities and depths from first breaks, and where to shoot next."""
@@ -63,9 +66,11 @@ def refract(
 
     if datum is not None and not abs(datum) < 1e5:
         raise InputError("--datum takes an elevation in metres.")
+    table.require_files(picks, heights)
     is_of_one_line = json or heights or borehole or water_table or crossovers
-    for name in [line] if line or is_of_one_line else _line_names(source):
-        job = refraction_job(source, name, heights, options.decimal_of(decimal))
+    for name in [line] if line or is_of_one_line else _line_names(picks):
+        of_heights = table.of(heights, is_second=not picks.is_dir()) if heights else None
+        job = refraction_job(picks, name, heights, table.of(picks), of_heights)
         model: RefractionModel
         model, *others = job.results(
             [None, *METHODS] if method and method.lower() == "all" else [method],

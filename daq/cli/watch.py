@@ -13,6 +13,7 @@ from daq.cli.keyboard import ask_line, is_terminal
 from daq.cli.opening import open_survey
 from daq.cli.output import tell, warn
 from daq.cli.records import Placing
+from daq.cli.table_flags import RecordTableFlags
 from daq.errors import InputError
 from planner import PlanError
 from planner.tape import Length, parse_length, parse_lengths
@@ -32,6 +33,7 @@ def watch(
         Path, typer.Argument(metavar="FOLDER", help="Where the seismograph's program saves its records.")
     ],
     placing: Placing,
+    table: RecordTableFlags,
     line: options.NewLineName = None,
     ask: Annotated[
         bool | None,
@@ -46,7 +48,7 @@ def watch(
     from daq.survey.blow_writer import BlowWriter
     from daq.workflows.refraction import refract
 
-    drop = DropFolder(folder, placing.overrides(), warn)
+    drop = DropFolder(folder, placing.overrides(table), warn)
     with open_survey(survey, write=True) as opened:
         chosen = BlowWriter(opened).line_named(line)
     tell(f"Watching {folder} for line {chosen.name}. Ctrl-C ends it.", "bold")

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
 from daq.console.dialogs import Dialog, Field, ask_texts
+from daq.console.table_dialog import TableDialog
 from daq.console.tables import EditableTable, Typed
 from daq.console.widgets import Action, form
 from daq.console.workspace import Workspace
@@ -16,8 +18,11 @@ from daq.data.wording import counted
 from daq.errors import InputError
 from daq.formats.records.gathers import Overrides
 from daq.formats.records.geometry import Gather, Geometry, repositioned
+from daq.formats.tables.options import TableOptions
 from daq.survey import Status, Survey
+from daq.workflows.any_table import Kind, Understood, is_record
 from daq.workflows.importing import import_gather, import_warnings
+from daq.workflows.importing_tables import import_table
 from daq.workflows.picking import read_gathers
 from daq.workflows.typed_values import parse_time_s
 from planner import PlanError
@@ -97,8 +102,8 @@ class GeometryDialog(Dialog):
         self.show_with(text, [self.table, form(("Line", self.line))], buttons, 900)
         self.table.setFocus()
 
-    def load_table(self, path: Path) -> None:
-        self._list(*read_gathers(self._paths, Overrides(geometry=Geometry(path))))
+    def load_table(self, geometry: Geometry) -> None:
+        self._list(*read_gathers(self._paths, Overrides(geometry=geometry)))
 
     def _list(self, found: list[Gather], problems: list[str]) -> None:
         self._gathers = found
@@ -121,7 +126,12 @@ class GeometryDialog(Dialog):
 
     def _ask_table(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "Open a geometry table")[0]:
-            self.attempt(lambda: self.load_table(Path(name)))
+
+            def use(table: Understood) -> None:
+                assert isinstance(table.content, Geometry)
+                self.load_table(table.content)
+
+            self.attempt(lambda: TableDialog(self, Path(name), use, Kind.GEOMETRY))
 
     def _add(self) -> None:
         workspace, placed = self._workspace, [*map(_placed, self._gathers, self._texts)]
@@ -163,5 +173,22 @@ def _imported(survey: Survey, gathers: list[Gather], line: str) -> tuple[str, bo
 
 def open_files(parent: QWidget, workspace: Workspace) -> None:
     workspace.open_survey()
-    if names := QFileDialog.getOpenFileNames(parent, "Open shot records")[0]:
-        GeometryDialog(parent, workspace, [Path(name) for name in dict.fromkeys(names)])
+    paths = [*map(Path, dict.fromkeys(QFileDialog.getOpenFileNames(parent, "Open records, picks or tables")[0]))]
+    tables = [path for path in paths if _is_table(path)]
+    for path in reversed(tables):  # the first lies on top
+        TableDialog(parent, path, partial(_add_table, workspace, path))
+    if records := [path for path in paths if path not in tables]:
+        GeometryDialog(parent, workspace, records)
+
+
+def _is_table(path: Path) -> bool:
+    try:
+        return not is_record(path, TableOptions())
+    except InputError:  # which the dialog for records will name
+        return False
+
+
+def _add_table(workspace: Workspace, path: Path, table: Understood) -> None:
+    text = import_table(workspace.open_survey(), path, table, workspace.line.name)
+    workspace.opened.emit()
+    workspace.message.emit(" ".join([text, *table.warnings[:1]]), bool(table.warnings))

@@ -1,18 +1,23 @@
 """The Positions page: where each geophone and shot of the line stood, and which channels were dead or reversed."""
 
+from pathlib import Path
+
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFileDialog
 
 from daq.console.dialogs import Field, ask_text, ask_texts
 from daq.console.line_model import LineModel
 from daq.console.plots import FigurePlot
+from daq.console.table_dialog import TableDialog
 from daq.console.tables import EditableTable, Typed
 from daq.console.widgets import Action, Page, boxed, column, label, row
 from daq.console.workspace import Workspace
 from daq.errors import InputError
+from daq.formats.picks.elevations import Surface
 from daq.views import refraction
 from daq.views.positions import POSITION_HEADINGS, position_rows
 from daq.workflows import positions
+from daq.workflows.any_table import Kind, Understood
 from daq.workflows.positions import ChannelState, Position
 from daq.workflows.settings import LINE_SETTINGS, line_texts, summary
 from planner.tape import on_tape, parse_length
@@ -87,7 +92,13 @@ class PositionsPage(Page):
     def _ask_elevations(self) -> None:
         workspace, survey = self._workspace, self._workspace.open_survey()
         if name := QFileDialog.getOpenFileName(self, "Open a table of positions and elevations")[0]:
-            workspace.change(lambda: positions.load_elevations(survey, workspace.line, name))
+
+            def use(table: Understood) -> None:
+                surface = table.content
+                assert isinstance(surface, Surface)
+                workspace.change(lambda: positions.take_surface(survey, workspace.line, surface))
+
+            TableDialog(self, Path(name), use, Kind.ELEVATIONS)
 
     def _ask_spacing(self) -> None:
         workspace, cable = self._workspace, self._chosen().cable

@@ -100,7 +100,8 @@ class SoundPage(Page):
         workspace.opened.connect(self._opened)
         workspace.planned.connect(self._planned)
         workspace.changed.connect(self._changed)
-        self._survey: Survey | None = None
+        self._latest: tuple[Survey | None, int | None] = None, None
+        """The survey and its last sounding, when the page last looked."""
         self._new_name = "S1"
         self._opened()
 
@@ -203,9 +204,11 @@ class SoundPage(Page):
 
     def _opened(self) -> None:
         survey = self._workspace.survey
-        if not self._workspace.busy and (survey is None or survey is not self._survey):
-            self._survey, soundings = survey, survey.soundings() if survey else []
-            self._turn_to(soundings[-1].id if soundings else None)
+        soundings = survey.soundings() if survey else []
+        latest_id = soundings[-1].id if soundings else None
+        if not self._workspace.busy and (survey is None or (survey, latest_id) != self._latest):  # also after an import
+            self._latest = survey, latest_id
+            self._turn_to(latest_id)
 
     def _planned(self) -> None:
         """A plan with another array or place is for another sounding."""

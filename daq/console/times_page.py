@@ -49,7 +49,8 @@ class TimesPage(Page):
         survey, model = self._workspace.survey, self._line_model.result
         if survey is None or model is None:
             return []
-        shots = [shot for shot in survey.shots(self._workspace.line.id) if survey.accepted_blows(shot.id)]
+        from_files = survey.shots_with_file_picks()
+        shots = [s for s in survey.shots(self._workspace.line.id) if s.id in from_files or survey.accepted_blows(s.id)]
         return sorted((s for s in shots if s.source_x_m in model.picks.source_x_m), key=lambda shot: shot.source_x_m)
 
     def _browse(self, step: int) -> None:

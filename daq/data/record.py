@@ -37,6 +37,8 @@ class ShotRecord:
     """What the reader doubted or assumed."""
     auxiliary_channels: tuple[int, ...] = ()
     """From 1: traces that the file says are no geophones', such as a time break. They get no pick."""
+    map_line: tuple[tuple[float, float], tuple[float, float]] | None = None
+    """If its file gives map coordinates: east and north of x = 0, and the direction of x as a unit vector."""
 
     def __repr__(self) -> str:
         channels, samples = self.traces_v.shape

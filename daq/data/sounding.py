@@ -1,6 +1,6 @@
 """The readings of one sounding or one walk, whether from a file or a survey."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from daq.errors import InputError
 from planner.arrays import Electrodes, schlumberger
@@ -21,6 +21,8 @@ class Sounding:
     electrodes: tuple[Electrodes, ...] | None = None
     """For other arrays. `ab2_m` is then that of the Wenner array that looks as deep."""
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """How its file was read."""
 
     def __post_init__(self) -> None:
         count = len(self.ab2_m)
@@ -53,6 +55,8 @@ class Walk:
     electrodes: tuple[Electrodes, ...]
     resistance_ohm: tuple[float, ...]
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """How its file was read."""
 
     def __post_init__(self) -> None:
         if not len(self.x_m) == len(self.electrodes) == len(self.resistance_ohm) <= MAX_READINGS:

@@ -9,6 +9,7 @@ from daq.data.wording import counted, with_warnings
 from planner.tape import Length
 
 Array = NDArray[np.float64]
+_TEXTS = "warnings", "notes"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -27,12 +28,14 @@ class TravelTimes:
     """Elevations, positive upwards."""
     warnings: tuple[str, ...] = ()
     """What the picking doubted or did, each naming its file or shot."""
+    notes: tuple[str, ...] = ()
+    """How their file was read."""
 
     def where(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "TravelTimes":
         """Only the chosen picks, by a mask or by their indices."""
-        columns = {name: values for name, values in vars(self).items() if name != "warnings" and values is not None}
+        columns = {name: values for name, values in vars(self).items() if name not in _TEXTS and values is not None}
         kept = {name: np.asarray(values, dtype=float)[chosen] for name, values in columns.items()}
-        return TravelTimes(**kept, warnings=self.warnings)
+        return TravelTimes(**kept, warnings=self.warnings, notes=self.notes)
 
     def __repr__(self) -> str:
         times_ms = 1e3 * np.asarray(self.time_s)[np.isfinite(self.time_s)]
@@ -43,7 +46,7 @@ class TravelTimes:
                 f"{counted(len(np.unique(self.source_x_m)), 'shot')}, at geophones from {np.min(self.receiver_x_m):g} "
                 f"to {Length(np.max(self.receiver_x_m))}."
             )
-        return with_warnings([summary], self.warnings)
+        return with_warnings([summary, *self.notes], self.warnings)
 
     @property
     def ends_xy_m(self) -> Array:

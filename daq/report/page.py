@@ -99,7 +99,7 @@ def _line(
     for shot in shots:
         if shot.id in picked and (stack := survey.stack(shot.id, skip_damaged=True)):
             gathers.append(gather_figure(f"{shot.title}, stack of {stack.stack}", stack, picked[shot.id].time_s))
-        else:
+        elif shot.id not in picked:
             problems.append(f"{shot.title} has no accepted blow.")
     model, *others = refraction_job(survey, line.name).results([method, *METHODS], **options)
     figures = [refraction.travel_times(model.picks, model), *sections.all_sections(model)]

@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
@@ -33,6 +33,15 @@ class BlowWriter:
 
     def add_shot(self, shot: SurveyShot) -> SurveyShot:
         return self.restore_shot(replace(shot, id=self.next_shot_id()))
+
+    def add_picked_shot(self, shot: SurveyShot, picks: Iterable[tuple[int, float, float | None]]) -> None:
+        """A shot that has no records, with the channel, the time and the error of each pick from a file."""
+        with self._db.transaction():
+            shot_id = self.add_shot(shot).id
+            for channel, time_s, error_s in picks:
+                self._db.insert(
+                    "picks", shot_id=shot_id, channel=channel, time_s=time_s, error_s=error_s, origin="file"
+                )
 
     def restore_shot(self, shot: SurveyShot) -> SurveyShot:
         """Under its own number, in place of any damaged row."""

@@ -39,8 +39,11 @@ class LineStore(SurveyCore):
         return next(line for line in self.lines() if line.id == shot.line_id)
 
     def lines_with_blows(self) -> list[SurveyLine]:
-        """Those on which anything was recorded."""
-        rows = self._db.query("SELECT DISTINCT line_id FROM shots WHERE id IN (SELECT shot_id FROM blows)")
+        """Those on which anything was recorded, or that have the picks of blows from a file."""
+        rows = self._db.query(
+            "SELECT DISTINCT line_id FROM shots WHERE id IN "
+            "(SELECT shot_id FROM blows UNION SELECT shot_id FROM picks WHERE origin = 'file')"
+        )
         return [line for line in self.lines() if {"line_id": line.id} in rows]
 
     def plan(self, line_id: int | None = None) -> SpreadPlan | None:

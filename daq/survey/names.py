@@ -15,6 +15,13 @@ def unused_name(letter: str, names: Collection[str]) -> str:
     return next(name for name in candidates if not any(is_same_name(name, taken) for taken in names))
 
 
+def free_name(name: str, names: Collection[str]) -> str:
+    """That name, or else the first of "name (2)" and so on that is free."""
+    name = plain_text(name).strip()[: _MAX_LETTERS - 10] or "S"
+    candidates = itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2)))
+    return next(each for each in candidates if not any(is_same_name(each, taken) for taken in names))
+
+
 def usable_name(name: str, noun: str, taken: Collection[str] = ()) -> str:
     """As it is stored. An empty one, or one that is taken, is refused."""
     if not 0 < len(name := plain_text(name).strip()) <= _MAX_LETTERS:

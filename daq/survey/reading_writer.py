@@ -44,16 +44,21 @@ class ReadingWriter:
         return self._survey.sounding(name)
 
     def add_reading(
-        self, sounding_id: int, run_id: int, measured: MeasuredReading, samples: Sequence[RawSample]
+        self,
+        sounding_id: int,
+        run_id: int,
+        measured: MeasuredReading,
+        samples: Sequence[RawSample],
+        status: Status = Status.PENDING,
     ) -> Reading:
-        """It is on the disk with all its samples, and pending, when this returns."""
+        """It is on the disk with all its samples when this returns."""
         with self._db.transaction():
             reading_id = self._db.insert(
                 "readings",
                 sounding_id=sounding_id,
                 run_id=run_id,
                 recorded_utc=now_utc(),
-                status=Status.PENDING.value,
+                status=status.value,
                 **reading_columns(measured),
             )
             for sample in samples:

@@ -113,6 +113,18 @@ class ShotStore(LineStore):
             self._report_damage(f"Some of the crew's picks of shot {shot_id} are damaged, and are left out.")
         return {row["channel"]: math.nan if row["time_s"] is None else row["time_s"] for row in whole}
 
+    def file_picks(self, shot_id: int) -> dict[int, tuple[float, float | None]]:
+        """For a shot that came from a pick file: each time and its error, by channel from 1."""
+        rows = self._db.query("SELECT * FROM picks WHERE shot_id = ? AND origin = 'file'", shot_id)
+        whole = [row for row in rows if isinstance(row["time_s"], float) and isinstance(row["error_s"], float | None)]
+        if len(whole := [row for row in whole if isinstance(row["channel"], int)]) < len(rows):
+            self._report_damage(f"Some of the imported picks of shot {shot_id} are damaged, and are left out.")
+        return {row["channel"]: (row["time_s"], row["error_s"]) for row in whole}
+
+    def shots_with_file_picks(self) -> set[int]:
+        """The numbers of the shots that came from pick files, and so have no blows."""
+        return {row["shot_id"] for row in self._db.query("SELECT DISTINCT shot_id FROM picks WHERE origin = 'file'")}
+
     def set_user_pick(self, shot_id: int, channel: int, time_s: float | None) -> None:
         """Overrule the picker, also for later stacks. None hands the trace back to it."""
         channels = len(self.shot(shot_id).receiver_x_m)

@@ -12,7 +12,7 @@ from daq.survey.entries import FLAGS_LOST, MeasuredReading, RawSample, Reading, 
 from daq.survey.settings import SoundingSettings
 from daq.text import is_same_name, plain_text
 from planner import ArrayKind, SoundingPlan, SoundingStep
-from planner.parts import A_HALF, B_HALF
+from planner.parts import A_HALF, B_HALF, NO_MN
 
 
 class SoundingStore(SurveyCore):
@@ -100,12 +100,13 @@ def curve_of(name: str, readings: Sequence[MeasuredReading]) -> Sounding:
     usable = [reading for reading in readings if reading.rho_a_ohm_m >= 1e-6]
     if left_out := len(readings) - len(usable):
         warnings += (f"{left_out} accepted readings are not above zero, and are left out.",)
+    errors = tuple(reading.error_ohm_m for reading in usable)  # all 0 if they came from a table that has none
     return Sounding(
         name=name,
         ab2_m=tuple(reading.step.half_spans_m[0] for reading in usable),
-        mn2_m=tuple(reading.step.half_spans_m[1] for reading in usable),
+        mn2_m=tuple(None if reading.step.part == NO_MN else reading.step.half_spans_m[1] for reading in usable),
         rho_a_ohm_m=tuple(reading.rho_a_ohm_m for reading in usable),
-        error_ohm_m=tuple(reading.error_ohm_m for reading in usable),
+        error_ohm_m=errors if any(errors) or not errors else None,
         electrodes=tuple(r.step.electrodes for r in usable) if any(r.step.layout for r in usable) else None,
         warnings=warnings,
     )

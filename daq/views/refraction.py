@@ -185,7 +185,7 @@ def _extremes_text(top: Interface) -> str:
 
 def model_notes(model: RefractionModel) -> list[str]:
     if model.rms_s is None:
-        return []
+        return list(model.notes)
     return [
         *(_extremes_text(top) for top in model.interfaces[-1:]),
         *model.notes,

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from daq.errors import InputError
 from daq.files import StrPath
-from daq.formats.tables.grid import Decimal
+from daq.formats.picks.elevations import read_elevations
+from daq.formats.tables.options import TableOptions
 from daq.survey import Survey, SurveyLine
 from daq.survey.blow_writer import BlowWriter
 from daq.survey.editor import Editor
@@ -54,7 +55,7 @@ class Correction:
     mn2_m: float | None = None
     electrodes_m: Sequence[float] | None = None
     heights: StrPath | None = None
-    decimal: Decimal | None = None
+    heights_options: TableOptions | None = None
     name: str | None = None
     to_line: str | None = None
     texts: Mapping[str, str] = field(default_factory=dict)
@@ -181,7 +182,8 @@ def _correct_spread(survey: Survey, wanted: Correction) -> None:
 
 def _correct_line(survey: Survey, wanted: Correction) -> None:
     if wanted.heights is not None:
-        positions.load_elevations(survey, _line(survey, wanted), wanted.heights, wanted.decimal)
+        surface = read_elevations(wanted.heights, wanted.heights_options or TableOptions())
+        positions.take_surface(survey, _line(survey, wanted), surface)
     if wanted.name is not None:
         Editor(survey).rename_line(_line(survey, wanted), wanted.name)
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from daq.data.earth import MapLine
 from daq.data.record import SIMULATED_NOTE, ShotRecord
 from daq.data.travel_times import TravelTimes
 from daq.errors import InputError
 from daq.formats.records.geometry import Gather
+from daq.formats.records.header_geometry import on_tape_of
 from daq.interpret.picking.blow_checks import clipped_flags, flat_topped
 from daq.interpret.picking.line import picks_of
 from daq.survey import Blow, Status, Survey, SurveyLine, SurveyShot
@@ -32,7 +34,9 @@ def import_record(survey: Survey, record: ShotRecord, name: str, *, line: str | 
     The `line` is made if it is new, and is by default the one last worked on.
     """
     require_writable(survey)
-    shot = imported_shot(record, name, BlowWriter(survey).line_named(line))
+    chosen = BlowWriter(survey).line_named(line)
+    record = on_lines_tape(survey, chosen, record)
+    shot = imported_shot(record, name, chosen)
     for known in survey.shots(shot.line_id):
         if known.spread == IMPORTED and shot in (replace(each, id=0) for each in (known, planned_shot(survey, known))):
             whole = [blow for blow in survey.blows(known.id) if survey.is_whole(blow.id)]
@@ -54,7 +58,8 @@ def import_gather(
     survey: Survey, gather: Gather, own: TravelTimes | None = None, line: str | None = None
 ) -> tuple[SurveyShot, Blow, int]:
     """As `import_record`, with the user's picks. Returns the shot, its blow, and how many of the picks are its own."""
-    shot, kept = import_record(survey, gather.record, gather.file, line=line), picks_of(gather.record, own)
+    shot = import_record(survey, gather.record, gather.file, line=line)
+    kept = picks_of(gather.record, own)
     with Editor(survey).together():
         for channel, time_s in kept.items():
             survey.set_user_pick(shot.id, channel, time_s)
@@ -71,7 +76,19 @@ def import_warnings(survey: Survey, gather: Gather, blow: Blow) -> list[str]:
         and other.shot_id != blow.shot_id
         and other.settings.get(TRACES) == blow.settings.get(TRACES, "")
     ]
-    return [f"{gather.file}: {text}" for text in (*gather.record.warnings, *(f.text for f in blow.flags), *twins)]
+    placed = on_lines_tape(survey, survey.line_of(survey.shot(blow.shot_id)), gather.record)
+    return [f"{gather.file}: {text}" for text in (*placed.warnings, *(f.text for f in blow.flags), *twins)]
+
+
+def on_lines_tape(survey: Survey, line: SurveyLine, record: ShotRecord) -> ShotRecord:
+    """A record in map coordinates goes on the line's tape. The first such record gives the line its place."""
+    if record.map_line is None or record.receiver_x_m is None:
+        return record
+    if ends_m := survey.line(line.name).settings.ends_m:
+        return on_tape_of(record, MapLine.between(*ends_m))
+    ends = MapLine(*record.map_line).points_m(np.array([0, np.ptp(record.receiver_x_m)])).round(4).tolist()
+    Editor(survey).line(line, f"Line {line.name} was given its place by a record's map coordinates.", ends_m=ends)
+    return on_lines_tape(survey, line, record)
 
 
 def imported_shot(record: ShotRecord, name: str, line: SurveyLine) -> SurveyShot:

@@ -47,7 +47,9 @@ class SoundingResult(SoundingModel):
         return smooth_model(self.sounding, _SMOOTH_SLACK * self.rms_percent)
 
     def __repr__(self) -> str:
-        return f"{self.name}: {super().__repr__()}" if self.name else super().__repr__()
+        return "\n".join(
+            [f"{self.name}: {super().__repr__()}" if self.name else super().__repr__(), *self.sounding.notes]
+        )
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ def invert(
     midpoint_m: float | None = None,
     spacing_m: float | None = None,
     line: str | None = None,
+    sheet: str | None = None,
 ) -> list[SoundingResult]:
     """Layers in metres and Ωm for each sounding in a table or a survey, as `shotbreak invert` finds them.
 
@@ -93,7 +96,8 @@ def invert(
                 assert not isinstance(source, Survey)
                 curves = read_soundings(
                     source,
-                    array=_array_kind(array),
+                    array=array,
+                    sheet=sheet,
                     columns=columns,
                     unit=unit,
                     decimal=decimal,
@@ -106,13 +110,6 @@ def invert(
     if name is not None and name not in (names := [job.curve.name for job in jobs]):
         raise InputError(f"There is no sounding '{name}'. Choose from: {', '.join(names)}.")
     return [_result(job, known_depths_m or {}, shift_segments) for job in jobs if name in (None, job.curve.name)]
-
-
-def _array_kind(array: ArrayKind | str | None) -> ArrayKind | None:
-    try:
-        return None if array is None else ArrayKind(array.lower())
-    except ValueError:
-        raise InputError(f"There is no array '{array}'. A table's is wenner or schlumberger.") from None
 
 
 def _result(job: _Job, known_depths_m: KnownDepths, shift_segments: bool) -> SoundingResult:

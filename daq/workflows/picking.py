@@ -16,6 +16,7 @@ from daq.formats.picks.files import read_picks
 from daq.formats.records.gathers import HOW_TO_PLACE, Overrides, expand, gathers, require_positions
 from daq.formats.records.geometry import Gather, Geometry
 from daq.formats.tables.grid import Decimal
+from daq.formats.tables.options import TableOptions
 from daq.interpret.picking.blow_checks import channel_flags, clipped_flags, flat_topped
 from daq.interpret.picking.line import line_times, picks_of, reconciled, worth_a_look
 from daq.interpret.picking.record import PickedRecord, pick_record
@@ -57,20 +58,24 @@ def pick_records(
     user_picks: TravelTimes | StrPath | None = None,
     correct_zero: bool = False,
     decimal: Decimal | None = None,
+    interval_s: float | None = None,
 ) -> TravelTimes:
-    """The first breaks of SEG-2, SEG-Y or SU records, as `shotbreak pick` finds them. Read their `warnings`.
+    """The first breaks of shot records, as `shotbreak pick` finds them. Read their `warnings`.
 
     `files` may hold wildcards. Positions come from the headers, unless `geometry` names a table of file, channel,
     source_x_m and receiver_x_m; or `first_x_m`, `spacing_m` and `sources_x_m` give an even spread and each file's shot,
     in metres. `first_sample_s` is the time of the first sample in seconds, negative for a pre-trigger. `user_picks`
     are kept, and guide their neighbours. `correct_zero` takes off a false time zero. `decimal` is "point" or "comma".
+    `interval_s` is the sample interval of traces in a table that does not state it.
     """
     given = Overrides(
-        geometry=None if geometry is None else Geometry(geometry, decimal),
+        geometry=None if geometry is None else Geometry(geometry, TableOptions(decimal=decimal)),
         first_sample_s=first_sample_s,
         first_x_m=first_x_m,
         spacing_m=spacing_m,
         sources_x_m=list(sources_x_m),
+        interval_s=interval_s,
+        decimal=decimal,
     )
     found, warnings = read_gathers([files] if isinstance(files, str | os.PathLike) else files, given)
     for gather in found:
@@ -90,6 +95,7 @@ def read_gathers(files: Iterable[StrPath], given: Overrides) -> tuple[list[Gathe
         raise InputError("The geometry table lists none of these files. Check the names in its column 'file'.")
     left_out = [path.name for path, shots in by_file.items() if not shots]
     warnings = [f"{name} is not in the geometry table, and is left out." for name in left_out]
+    warnings += given.geometry.table.warnings if given.geometry else []
     return [gather for shots in by_file.values() for gather in shots], warnings
 
 

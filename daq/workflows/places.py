@@ -1,29 +1,11 @@
 """Where a survey's lines and soundings lie with respect to one another."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from daq.data.earth import Point, metres_from
 from daq.survey import SurveyLine, SurveySounding
-
-Point = tuple[float, float]
-
-_EQUATOR_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.694_379_990e-3  # WGS 84
-
-
-def metres_from(origin_deg: Point, point_deg: Point) -> Point:
-    """East and north between two latitudes and longitudes on one site, by the ellipsoid's radii of curvature.
-
-    east = N cos(lat) dlon and north = M dlat, with N = a / w, M = a (1 - e²) / w³ and w² = 1 - e² sin²(lat).
-    """
-    latitude = math.radians((origin_deg[0] + point_deg[0]) / 2)
-    w = math.sqrt(1 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2)
-    east_deg, north_deg = (point_deg[1] - origin_deg[1] + 180) % 360 - 180, point_deg[0] - origin_deg[0]
-    return (
-        _EQUATOR_M / w * math.cos(latitude) * math.radians(east_deg),
-        _EQUATOR_M * (1 - _ECCENTRICITY_SQUARED) / w**3 * math.radians(north_deg),
-    )
 
 
 def sounding_places_m(soundings: Sequence[SurveySounding]) -> list[Point]:

@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 
 from daq.errors import InputError
-from daq.files import StrPath
-from daq.formats.picks.files import read_elevations
-from daq.formats.tables.grid import Decimal
+from daq.formats.picks.elevations import Surface
 from daq.survey import Blow, Status, Survey, SurveyLine, SurveyShot
 from daq.survey.blow_writer import BlowWriter
 from daq.survey.cables import Cable, cables
@@ -232,13 +230,13 @@ def set_elevations(survey: Survey, line: SurveyLine, elevations_m: Mapping[float
             editor.line(line, " ".join(texts), elevations_m=surface_m)
 
 
-def load_elevations(survey: Survey, line: SurveyLine, path: StrPath, decimal: Decimal | None = None) -> None:
-    """In place of the line's own. The table must reach over the geophones that have been recorded."""
-    recorded = {blow.shot_id for blow in survey.blows()}
-    geophones_m = [x_m for shot in survey.shots(line.id) if shot.id in recorded for x_m in shot.receiver_x_m]
-    surface_m = tuple(zip(*read_elevations(path, geophones_m, decimal).tolist(), strict=True))
+def take_surface(survey: Survey, line: SurveyLine, found: Surface) -> None:
+    """In place of the line's own elevations. It must reach over the geophones that have been recorded."""
+    recorded = {blow.shot_id for blow in survey.blows()} | survey.shots_with_file_picks()
+    found.require_reach([x_m for shot in survey.shots(line.id) if shot.id in recorded for x_m in shot.receiver_x_m])
+    surface_m = tuple(zip(found.x_m.tolist(), found.z_m.tolist(), strict=True))
     text = f"Line {line.name} had {_surface_text(line.settings.elevations_m)}, and now has {_surface_text(surface_m)}."
-    Editor(survey).line(line, text, elevations_m=surface_m)
+    Editor(survey).line(line, " ".join([text, *found.table.account(), *found.table.warnings]), elevations_m=surface_m)
 
 
 def require_position(*values_m: float) -> None:

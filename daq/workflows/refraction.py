@@ -8,8 +8,10 @@ from typing import Any
 from daq.data.travel_times import TravelTimes
 from daq.errors import InputError
 from daq.files import StrPath
-from daq.formats.picks.files import read_picks, with_heights
+from daq.formats.picks.elevations import with_heights
+from daq.formats.picks.files import picks_from
 from daq.formats.tables.grid import Decimal
+from daq.formats.tables.options import TableOptions
 from daq.interpret.refraction.interpret import refract_by_each
 from daq.interpret.refraction.layering import Crossovers
 from daq.interpret.refraction.model import RefractionModel
@@ -54,6 +56,10 @@ def refract(
     to_velocity_m_s: float | None = None,
     tomogram: bool = False,
     line: str | None = None,
+    columns: Sequence[str] | None = None,
+    sheet: str | None = None,
+    unit: str | None = None,
+    sources_x_m: Sequence[float] = (),
 ) -> RefractionResult:
     """Velocities in m/s and depths in metres from picks, a pick file or a survey, as `shotbreak refract` finds them.
 
@@ -61,11 +67,13 @@ def refract(
     joint fit. `elevations` names a table of x_m and height_m. Each of `boreholes`, like `borehole`, is a position and
     the depth there of the deepest interface; `water_table` is a position and the water's depth there. `crossovers_m`
     sets the offsets at which branches change, by the shot's position or under None for all. `to_velocity_m_s` and
-    `tomogram` fill the result's `contour` and `tomogram`. `decimal` is "point" or "comma".
+    `tomogram` fill the result's `contour` and `tomogram`. `decimal`, `columns`, `sheet`, `unit` and `sources_x_m`
+    settle what a table of picks leaves open, and the result's `notes` say how it was read.
 
     Of a survey with several lines, name the `line`. What is stored with it holds unless it is overruled here.
     """
-    (result,) = refraction_job(picks, line, elevations, decimal).results(
+    options = TableOptions(columns=columns or (), sheet=sheet, unit=unit, decimal=decimal, sources_x_m=sources_x_m)
+    (result,) = refraction_job(picks, line, elevations, options, TableOptions(unit=unit, decimal=decimal)).results(
         [method],
         layers=layers,
         top_velocity_m_s=top_velocity_m_s,
@@ -110,7 +118,14 @@ class RefractionJob:
             if name in stored or (name == "method" and names[0] == method is not None)
         ]
         notes = (f"This follows what is stored with the line: {', '.join(used)}.",) if used else ()
-        told = (replace(model, warnings=warnings + model.warnings, notes=model.notes + notes) for model in models)
+        told = (
+            replace(
+                model,
+                warnings=tuple(dict.fromkeys(warnings + model.warnings + self.picks.warnings)),
+                notes=model.notes + notes + self.picks.notes,
+            )
+            for model in models
+        )
         return [RefractionResult(**vars(model), picks=self.picks) for model in told]
 
 
@@ -118,7 +133,8 @@ def refraction_job(
     source: TravelTimes | Survey | StrPath,
     line: str | None = None,
     elevations: StrPath | None = None,
-    decimal: Decimal | None = None,
+    options: TableOptions | None = None,
+    elevations_options: TableOptions | None = None,
 ) -> RefractionJob:
     """A survey's damaged items are passed over, and named in the warnings."""
     with nullcontext() if isinstance(source, TravelTimes) else survey_if_any(source, lambda _: None) as survey:
@@ -130,8 +146,12 @@ def refraction_job(
             raise InputError("--line is for a survey. A file of picks holds one line.")
         else:
             assert not isinstance(source, Survey)
-            job = RefractionJob(source if isinstance(source, TravelTimes) else read_picks(source, decimal=decimal))
-    return replace(job, picks=with_heights(job.picks, elevations, decimal)) if elevations else job
+            job = RefractionJob(
+                source if isinstance(source, TravelTimes) else picks_from(source, options or TableOptions())
+            )
+    if not elevations:
+        return job
+    return replace(job, picks=with_heights(job.picks, elevations, elevations_options or TableOptions()))
 
 
 def _survey_job(survey: Survey, name: str | None) -> RefractionJob:

@@ -11,8 +11,8 @@ from daq.data.wording import RANGE_IN_ERRORS
 from daq.errors import InputError
 from daq.files import StrPath
 from daq.formats.soundings.field_tables import read_places
-from daq.formats.soundings.files import read_soundings
-from daq.formats.tables.grid import Decimal
+from daq.formats.soundings.files import soundings_from
+from daq.formats.tables.options import TableOptions
 from daq.interpret.resistivity.contact import ContactModel
 from daq.interpret.resistivity.invert import invert_sounding
 from daq.interpret.resistivity.model import Range, SoundingModel
@@ -89,15 +89,20 @@ def survey_stations(survey: Survey, layers: int | None = None) -> Iterator[Stati
 
 
 def file_stations(
-    source: StrPath, places_table: StrPath, layers: int | None, decimal: Decimal | None
-) -> tuple[list[Station], list[str]]:
-    """The soundings in a file, at the places that a table gives them; and their warnings."""
-    places, curves = read_places(places_table, decimal), read_soundings(source, decimal=decimal)
+    source: StrPath, places_table: StrPath, layers: int | None, options: TableOptions, places_options: TableOptions
+) -> tuple[list[Station], list[str], list[str]]:
+    """The soundings in a file, at the places that a table gives them; how both were read; and their warnings."""
+    (places, table), curves = read_places(places_table, places_options), soundings_from(source, options)
     if missing := [curve.name for curve in curves if curve.name.casefold() not in places]:
         raise InputError(f"{places_table} lacks the stations {', '.join(missing[:5])}.")
     models = [invert(curve, layers=layers)[0] for curve in curves]
     stations = [sounding_station(model.name, places[model.name.casefold()], model) for model in models]
-    return stations, [f"{model.name}: {text}" for model in models for text in model.warnings]
+    notes = [
+        *(text for curve in curves for text in curve.notes),
+        *(f"{table.sheet.file_name}: {t}" for t in table.account()),
+    ]
+    warnings = [f"{model.name}: {text}" for model in models for text in model.warnings]
+    return stations, [*dict.fromkeys(notes)], warnings + [f"{table.sheet.file_name}: {text}" for text in table.warnings]
 
 
 def survey_strikes(survey: Survey) -> dict[tuple[float, float], Strike]:

@@ -33,7 +33,7 @@ _REMEMBERED: WeakKeyDictionary[Survey, _Remembered] = WeakKeyDictionary()
 @dataclass(frozen=True)
 class SurveyPicks:
     by_shot: dict[int, FirstBreaks]
-    """For each shot that has an accepted blow, by its number."""
+    """For each shot that has an accepted blow or a file's picks, by its number."""
     times: TravelTimes
     """The same, joined: an entry for every trace, with NaN where there is no pick."""
     worth_a_look: list[tuple[int, int]]
@@ -50,10 +50,12 @@ def survey_picks(survey: Survey, line: SurveyLine, *, skip_damaged: bool = True)
         together = reconciled(alone)
         remembered.together = records, together
     picked = [(shot, _with_zero_error(survey, shot, final.picks)) for shot, final in zip(shots, together, strict=True)]
+    from_files = survey.shots_with_file_picks()
+    picked += [(shot, _from_file(survey, shot)) for shot in survey.shots(line.id) if shot.id in from_files]
     warnings = [f"{shot.title}: {text}" for shot, picks in picked for text in picks.warnings]
     return SurveyPicks(
         {shot.id: picks for shot, picks in picked},
-        line_times(picked, warnings + _elevation_doubts(line, shots)),
+        line_times(picked, warnings + _elevation_doubts(line, [shot for shot, _ in picked])),
         [(shots[look.shot].id, look.row + 1) for look in worth_a_look(together)],
     )
 
@@ -103,6 +105,16 @@ def _elevation_doubts(line: SurveyLine, shots: Sequence[SurveyShot]) -> list[str
         f"Elevations are known only from {Length(known_m[0])} to {Length(known_m[-1])}, and the surface is taken as "
         "level beyond. Add the rest."
     ]
+
+
+def _from_file(survey: Survey, shot: SurveyShot) -> FirstBreaks:
+    found = survey.file_picks(shot.id) | {
+        channel: (time_s, None) for channel, time_s in survey.user_picks(shot.id).items()
+    }
+    channels = range(1, len(shot.receiver_x_m) + 1)
+    pairs = [(None, None) if n in shot.dead_channels else found.get(n, (None, None)) for n in channels]
+    time_s, error_s = np.array(pairs, dtype=float).T
+    return FirstBreaks(time_s=time_s, error_s=error_s, later_phase=np.zeros(len(time_s), dtype=bool))
 
 
 def _with_zero_error(survey: Survey, shot: SurveyShot, picks: FirstBreaks) -> FirstBreaks:

@@ -11,7 +11,15 @@ from daq.survey import Blow, Status, Survey, SurveyLine, SurveyShot
 from daq.survey.editor import Editor
 from daq.survey.entries import IMPORTED
 from daq.survey.stacking import on_grid
-from daq.workflows.importing import FILE, TRACES, fingerprint, imported_shot, measurement_of, save_imported
+from daq.workflows.importing import (
+    FILE,
+    TRACES,
+    fingerprint,
+    imported_shot,
+    measurement_of,
+    on_lines_tape,
+    save_imported,
+)
 
 _HEADER_SOURCE, _HEADER_RECEIVERS = "header_source_x_m", "header_receiver_x_m"
 _SAME_PLACE_M = 0.005
@@ -28,6 +36,7 @@ class Arrival:
 
 def arrival_of(survey: Survey, line: SurveyLine, gather: Gather, observer: ShotObserver) -> Arrival | None:
     """None if the survey has it already. Positions that were typed or corrected for the same headers still hold."""
+    gather = replace(gather, record=on_lines_tape(survey, line, gather.record))
     blows, record = survey.blows(), gather.record
     traces = fingerprint(record)
     if known := [blow for blow in blows if blow.settings.get(TRACES) == traces and survey.is_whole(blow.id)]:

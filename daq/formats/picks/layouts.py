@@ -83,18 +83,19 @@ def parse_sgt(sheet: Sheet) -> TravelTimes:
         raise InputError(f"{sheet.place}, line {line}, names a point that is not among its points 1 to {start - 1}.")
     valid = block[:, names.index("valid")] != 0 if "valid" in names else slice(None)
     picks, (source, receiver) = dict(zip(names, block[valid].T, strict=True)), ends[valid].astype(int).T - 1
-    heights = [points[axis] for axis in "zy" if axis in points and points[axis].any()]
-    if len(heights) > 1 and np.ptp(points["y"]) > 0.1 * np.ptp(points["x"]):
-        raise InputError(
-            f"{sheet.place} has points in three dimensions. Give distances along one line, and elevations."
-        )
+    # With two coordinates, the second is the elevation, unless it is too large for one.
+    if "z" not in points and "y" in points and np.abs(points["y"]).max() < 9000:
+        points["z"] = points.pop("y")
+    y_m, z_m = (points[axis] if axis in points and points[axis].any() else None for axis in "yz")
     return TravelTimes(
         source_x_m=points["x"][source],
         receiver_x_m=points["x"][receiver],
         time_s=picks["t"],
         error_s=picks["err"] if "err" in picks and picks["err"].all() else None,
-        source_z_m=heights[0][source] if heights else None,
-        receiver_z_m=heights[0][receiver] if heights else None,
+        source_y_m=None if y_m is None else y_m[source],
+        receiver_y_m=None if y_m is None else y_m[receiver],
+        source_z_m=None if z_m is None else z_m[source],
+        receiver_z_m=None if z_m is None else z_m[receiver],
     )
 
 

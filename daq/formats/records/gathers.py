@@ -5,9 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
+from daq.data.earth import MapLine
+from daq.data.record import ShotRecord
 from daq.errors import InputError
-from daq.formats.records.files import read_records
+from daq.formats.records.files import ONE_TRACE_FORMATS, identify
 from daq.formats.records.geometry import Gather, Geometry, file_key, geophone_gathers, repositioned
+from daq.formats.records.header_geometry import on_tape_of
+from daq.formats.tables.grid import Decimal
+from daq.formats.tables.options import TableOptions
 from daq.text import plain_text
 
 
@@ -19,9 +26,12 @@ class Overrides:
     spacing_m: float | None = None
     sources_x_m: Sequence[float] = ()
     """One for every file, or one for all."""
+    interval_s: float | None = None
+    decimal: Decimal | None = None
+    """These two are for traces in a table."""
 
     def __post_init__(self) -> None:
-        numbers = (self.first_sample_s, self.first_x_m, self.spacing_m, *self.sources_x_m)
+        numbers = (self.first_sample_s, self.first_x_m, self.spacing_m, self.interval_s, *self.sources_x_m)
         if not all(value is None or (math.isfinite(value) and abs(value) < 1e9) for value in numbers):
             raise InputError("Positions and times must be ordinary numbers.")
         if abs(self.first_sample_s or 0) > 5:
@@ -44,12 +54,34 @@ def expand(paths: Sequence[Path]) -> list[Path]:
     return list(named.values())
 
 
+def _shots(paths: Sequence[Path], given: Overrides) -> list[tuple[Path, list[ShotRecord]]]:
+    """Files of one trace each that begin at one moment are the channels of one shot, under the first file's name."""
+    found: list[tuple[Path, list[ShotRecord]]] = []
+    last: ShotRecord | None = None
+    for path in paths:
+        kind, records = identify(path, given.interval_s, TableOptions(decimal=given.decimal))
+        own = records[0] if kind in ONE_TRACE_FORMATS and len(records[0].traces_v) == 1 else None
+        if own and last and _axis(own) == _axis(last):
+            last = replace(last, traces_v=np.vstack([last.traces_v, own.traces_v]))
+            found[-1] = found[-1][0], [last]
+        else:
+            found.append((path, records))
+            last = own
+    return found
+
+
+def _axis(record: ShotRecord) -> tuple[object, ...]:
+    return record.recorded, record.first_sample_s, record.sample_interval_s, record.traces_v.shape[1]
+
+
 def gathers(paths: Sequence[Path], given: Overrides) -> Iterator[tuple[Path, list[Gather]]]:
-    """A file that the geometry table leaves out has no gathers."""
-    if len(given.sources_x_m) not in (0, 1, len(paths)):
-        raise InputError(f"--source has {len(given.sources_x_m)} positions for {len(paths)} files. Give one for each.")
-    for index, path in enumerate(paths):
-        records = read_records(path)
+    """A file that the geometry table leaves out has no gathers. Map coordinates all go on the first spread's tape."""
+    shots = _shots(paths, given)
+    if len(given.sources_x_m) not in (0, 1, len(shots)):
+        raise InputError(f"--source has {len(given.sources_x_m)} positions for {len(shots)} files. Give one for each.")
+    line = next((MapLine(*record.map_line) for _, records in shots for record in records if record.map_line), None)
+    for index, (path, records) in enumerate(shots):
+        records = [on_tape_of(record, line) for record in records] if line else records
         if given.first_sample_s is not None:
             records = [replace(record, first_sample_s=given.first_sample_s) for record in records]
         if given.geometry:

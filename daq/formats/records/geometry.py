@@ -10,8 +10,12 @@ import numpy as np
 from daq.data.record import ShotRecord
 from daq.errors import InputError
 from daq.files import StrPath
-from daq.formats.tables.grid import Decimal
-from daq.formats.tables.named_columns import Table, read_table
+from daq.formats.picks.roles import GEOMETRY
+from daq.formats.records.header_geometry import MAX_COORDINATE_M
+from daq.formats.tables.finding import read_table
+from daq.formats.tables.named_columns import tape_length
+from daq.formats.tables.options import TableOptions
+from daq.formats.tables.table import Table, filled_down, is_counting
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,34 +54,31 @@ def file_key(name: str) -> str:
     return re.split(r"[/\\]", name.removeprefix("'"))[-1].casefold()
 
 
-def trace_rows(table: Table) -> dict[str, dict[int, int]]:
-    """For each file's key, the table's row for each channel."""
+def _rows_by_file(table: Table, channels: list[float]) -> dict[str, dict[int, int]]:
+    """For each file's key, the table's row for each channel. A file's name may be written once for its rows."""
     rows: dict[str, dict[int, int]] = defaultdict(dict)
-    for index, (name, channel) in enumerate(
-        zip(table.texts("file"), table.values("channel", required=True), strict=True)
-    ):
-        place = f"{table.place}, line {table.rows[index].line}"
+    name = ""
+    for index, (text, channel) in enumerate(zip(table.texts("file"), channels, strict=True)):
+        name, place = text or name, f"{table.place}, {table.at(index)}"
         if not name or channel < 1 or channel % 1:
             raise InputError(f"{place}: give a file's name, and a channel as a whole number from 1.")
         first = rows[file_key(name)].setdefault(int(channel), index)
-        if table.rows[first].cells != table.rows[index].cells:
-            raise InputError(
-                f"{place}: channel {channel:g} of {name} is also on line {table.rows[first].line}. Keep one."
-            )
+        if any(column.cells[first] != column.cells[index] for column in table.columns if column.role != "file"):
+            what = f"channel {channel:g} of {name}" if table.has("channel") else name
+            more = "" if table.has("channel") else ", or add the columns channel and receiver_x_m"
+            raise InputError(f"{place}: {what} is also on {table.at(first)}. Keep one{more}.")
     return dict(rows)
 
 
-def _file_rows(table: Table) -> dict[str, dict[int, int]]:
-    """As `trace_rows`, with each file's row under channel 1."""
-    rows: dict[str, dict[int, int]] = {}
-    for index, name in enumerate(table.texts("file")):
-        first = table.rows[rows.setdefault(file_key(name), {1: index})[1]]
-        if first.cells != table.rows[index].cells:
-            raise InputError(
-                f"{table.place}, line {table.rows[index].line}: {name} is also on line {first.line}. Keep one, or add "
-                "the columns channel and receiver_x_m."
-            )
-    return rows
+def _is_whole(table: Table) -> bool:
+    """Gives looser headings their meaning here, if the plain ones are missing."""
+    for loose, role in (("shot", "source_x"), ("distance", "receiver_x"), ("geophone", "channel")):
+        for column in table.with_role(loose)[:1] if not table.has(role) else ():
+            if role != "source_x" or not is_counting(column.raw):
+                column.role = role
+    is_by_trace = table.has("channel") or table.has("receiver_x")
+    first, second = ("channel", "receiver_x") if is_by_trace else ("first_x", "spacing")
+    return table.has("file", "source_x") and table.has(first) == table.has(second)
 
 
 def repositioned(
@@ -88,8 +89,9 @@ def repositioned(
     if first_x_m is not None and spacing_m is not None:
         receivers_m = first_x_m + spacing_m * np.arange(len(record.traces_v))
         record = replace(record, receiver_x_m=tuple(receivers_m.round(6).tolist()), receiver_y_m=None, source_y_m=0)
+        record = replace(record, map_line=None)
     if source_x_m is not None and source_x_m != record.source_x_m:
-        record = replace(record, source_x_m=source_x_m, source_z_m=None)
+        record = replace(record, source_x_m=source_x_m, source_z_m=None, map_line=None)
     if was_unplaced and record.offset_m is not None:
         record = replace(record, warnings=tuple(text for text in record.warnings if "positions" not in text))
     return record
@@ -98,22 +100,33 @@ def repositioned(
 class Geometry:
     """It has a row for each trace or, with no column of channels, for each file."""
 
-    def __init__(self, path: StrPath, decimal: Decimal | None = None) -> None:
-        example = "file, channel, source_x_m, receiver_x_m; or file, source_x_m, first_x_m, spacing_m"
-        table = read_table(path, ("file", "source_x"), example, decimal)
-        self._place, self._is_by_trace = table.place, bool({"channel", "receiver_x"} & {*table.columns})
-        pair = ("channel", "receiver_x") if self._is_by_trace else ("first_x", "spacing")
-        if (pair[0] in table.columns) != (pair[1] in table.columns):
-            raise InputError(f"{path} needs a heading row that names these columns: {example}.")
-        self._rows = trace_rows(table) if self._is_by_trace else _file_rows(table)
-        roles = "source_x", "receiver_x", "source_y", "receiver_y", "source_z", "receiver_z"
+    def __init__(self, path: StrPath, options: TableOptions | None = None) -> None:
+        needs = "file, channel, source_x_m, receiver_x_m; or file, source_x_m, first_x_m, spacing_m"
+        self.table = table = read_table(path, GEOMETRY, options or TableOptions(), _is_whole, needs)
+        self._place, self._is_by_trace = table.place, table.has("channel")
+        channels = table.values("channel", required=True).tolist() if self._is_by_trace else [1.0] * len(table.lines)
+        self._rows = _rows_by_file(table, channels)
+        by_trace = "source_x", "receiver_x", "source_y", "receiver_y", "source_z", "receiver_z"
         self._metres = {
-            role: table.lengths_m(role)
-            for role in (roles if self._is_by_trace else ("source_x", *pair))
-            if role in table.columns
+            role: self._lengths_m(role)
+            for role in (by_trace if self._is_by_trace else ("source_x", "first_x", "spacing"))
+            if table.has(role)
         }
         if np.any(self._metres.get("spacing", 1) == 0):
             raise InputError(f"{table.place} gives a spacing of 0. Correct it.")
+
+    def _lengths_m(self, role: str) -> np.ndarray:
+        """What is said of a shot may stand on its file's first row alone."""
+        table = self.table
+        values_m = table.values(role, default=tape_length())
+        if role.startswith("source"):
+            for rows in self._rows.values():
+                values_m[[*rows.values()]] = filled_down(values_m[[*rows.values()]])
+        if missing := [row for rows in self._rows.values() for row in rows.values() if np.isnan(values_m[row])]:
+            table.numbers(next(column for column in table.columns if column.role == role), missing, required=True)
+        if np.any(np.abs(values_m) > MAX_COORDINATE_M):
+            raise InputError(f"{table.place} has a position past the limit of {MAX_COORDINATE_M:g} m.")
+        return values_m
 
     def apply(self, name: str, records: list[ShotRecord]) -> list[Gather]:
         """A gather for each shot that the table lists in this file."""
@@ -151,6 +164,7 @@ class Geometry:
                 source_z_m=metres["source_z"][0] if "source_z" in metres else None,
                 receiver_z_m=tuple(metres["receiver_z"]) if "receiver_z" in metres else None,
                 warnings=tuple(text for text in record.warnings if "cut off" in text),
+                map_line=None,
                 auxiliary_channels=tuple(
                     number for number, n in enumerate(channels, 1) if owners[n - 1][1] + 1 in record.auxiliary_channels
                 ),

@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from daq.data.earth import MapLine
 from daq.data.record import ShotRecord
 
 MAX_COORDINATE_M = 1e9
 _OFF_LINE_SHARE = 0.1
 _DEGREES_SPAN = 0.05
+_OWN_TAPE = "Its map coordinates were turned into distances from the end of its own spread."
+_SHARED_TAPE = "Its map coordinates were turned into distances from the end of the line's first spread."
 
 Point = Sequence[float]
 """x, and then y and height as far as they are given."""
@@ -56,13 +59,14 @@ def placed(
     if metres_per_unit is None:
         return unplaced(record, "they have no unit of length")
     points *= metres_per_unit
-    along_m, across_m = _on_line(points[:, :2])
+    line = MapLine.through(points[:-1, :2])
+    along_m, across_m = line.along_and_across_m(points[:, :2])
+    across_m = np.abs(across_m)
     tolerance_m, y_m = _OFF_LINE_SHARE * np.ptp(along_m[:-1]), np.zeros(len(points))
     if as_given or (len(receivers) > 1 and across_m[: None if len(source) > 1 else -1].max() > tolerance_m):
         along_m, y_m = points[:, :2].T
-    elif not any(np.allclose(along_m, points[:, axis], rtol=0, atol=1e-6) for axis in (0, 1)):
-        text = "Its map coordinates were turned into distances from the end of its own spread."
-        record = replace(record, warnings=(*record.warnings, text))
+    elif 0 not in line.direction:
+        record = replace(record, warnings=(*record.warnings, _OWN_TAPE), map_line=line)
     x, y, z = np.round([along_m, y_m, points[:, 2]], 6).tolist()
     heights_m = tuple(z[:-1]) if any(z[:-1]) else None
     record = replace(
@@ -75,16 +79,16 @@ def placed(
     )
 
 
-def _on_line(points_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Along and across the line of all but the last point. Where it follows an axis, that coordinate is kept."""
-    centre_m = points_m[:-1].mean(axis=0)
-    spans_m = np.ptp(points_m[:-1], axis=0)
-    if spans_m.min() <= 0.02 * spans_m.max():
-        direction = np.eye(2)[spans_m.argmax()]
-    else:
-        direction = np.linalg.svd(points_m[:-1] - centre_m, full_matrices=False)[2][0]
-        direction *= np.sign(direction[np.abs(direction).argmax()])
-    along_m = points_m @ direction
-    if 0 not in direction:
-        along_m -= along_m[:-1].min()
-    return along_m, np.abs((points_m - centre_m) @ [-direction[1], direction[0]])
+def on_tape_of(record: ShotRecord, line: MapLine) -> ShotRecord:
+    """A record in map coordinates, with its positions along that line. One that lies off it keeps its own."""
+    if record.map_line in (None, line) or record.receiver_x_m is None or record.source_x_m is None:
+        return record
+    assert record.map_line is not None
+    points_m = MapLine(*record.map_line).points_m(np.array([*record.receiver_x_m, record.source_x_m]))
+    along_m, across_m = line.along_and_across_m(points_m)
+    if np.abs(across_m[:-1]).max() > _OFF_LINE_SHARE * np.ptp(record.receiver_x_m):
+        text = "Its spread lies off the line of the others on the map, so its positions do not go with theirs."
+        return replace(record, warnings=(*record.warnings, text))
+    *receivers_m, source_m = along_m.round(3).tolist()
+    warnings = tuple(_SHARED_TAPE if text == _OWN_TAPE else text for text in record.warnings)
+    return replace(record, receiver_x_m=tuple(receivers_m), source_x_m=source_m, map_line=line, warnings=warnings)

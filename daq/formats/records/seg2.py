@@ -212,6 +212,8 @@ def _recorded(keywords: Keywords) -> datetime | None:
         hour, minute, second = map(int, re.findall(r"\d+", keywords["ACQUISITION_TIME"])[:3])
         if len(day) == 4:
             day, year = year, day
+        elif month.isdigit() and int(month) > 12:  # the month comes first
+            day, month = month, day
         elif month.isdigit() and int(day) <= 12 and int(day) != int(month):
             return None
         number = int(month) if month.isdigit() else _MONTHS.index(_OTHER_MONTHS.get(month[:3], month[:3])) + 1

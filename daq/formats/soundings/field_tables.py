@@ -1,78 +1,146 @@
 """Field-book tables of a walk across a contact, and of where stations are."""
 
 import math
+from collections import Counter
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from daq.data.earth import metres_from
 from daq.data.sounding import Walk
 from daq.errors import InputError
 from daq.files import StrPath
-from daq.formats.tables.grid import Decimal, read_sheets
-from daq.formats.tables.named_columns import AMPERES, METRES, OHMS, VOLTS, Schema, find_table, read_table
+from daq.formats.tables.finding import read_table
+from daq.formats.tables.grid import Decimal
+from daq.formats.tables.named_columns import named_schema
+from daq.formats.tables.options import TableOptions
+from daq.formats.tables.table import Array, Role, Table
 from planner import Electrodes, PlanError
 
-_WALK: Schema = {
-    "position": ("x|position|midpoint", METRES),
-    "distance_b": ("b", METRES),
-    "spacing_a": ("a|mn", METRES),
-    "voltage": ("voltage|v|u|vmn|dv|δv", VOLTS),
-    "current": ("current|i|iab", AMPERES),
-    "resistance": ("resistance|r|v i", OHMS),
-}
-_STATIONS: Schema = {
-    "name": ("station|name|sounding", {}),
-    "x": ("x|easting|position|distance", METRES),
-    "y": ("y|northing", METRES),
-    "height": ("z|height|surface|elevation|altitude", METRES),
-}
+Places = dict[str, tuple[float, float, float]]
+_DEGREES_SPAN = 0.05  # stations so close together, so far from the origin, are not in metres
 
 
-def read_walk(path: StrPath, *, decimal: Decimal | None = None) -> Walk:
+def _is_walk(roles: Collection[str]) -> bool:
+    return {"x", "b", "a"} <= {*roles} and ("r" in roles or {"v", "i"} <= {*roles})
+
+
+def _is_places(roles: Collection[str]) -> bool:
+    return "name" in roles and ("z" in roles or "x" in roles or {"latitude", "longitude"} <= {*roles})
+
+
+WALKS = named_schema(
+    {
+        "x": ("x|position|midpoint", Role("the position", "length")),
+        "b": ("b", Role("the distance b", "length")),
+        "a": ("a|mn", Role("the spacing a", "length")),
+        "v": ("voltage|v|u|vmn|dv|delta ?v", Role("voltage", "voltage")),
+        "i": ("current|i|iab", Role("current", "current")),
+        "r": ("resistance|r|v ?/? ?i", Role("resistance", "resistance")),
+    },
+    ("x",),
+    _is_walk,
+    "x,b,a,v_mv,i_ma",
+)
+STATIONS = named_schema(
+    {
+        "name": ("(station|name|sounding|site|point)( name| number)?", Role("the station's name")),
+        "x": ("(utm |position )?(x|easting|e)|position|distance", Role("x", "length")),
+        "y": ("(utm |position )?(y|northing|n)", Role("y", "length")),
+        "z": ("z|(surface |ground )?elevation( asl| amsl)?|surface", Role("the elevation", "height")),
+        "latitude": ("latitude( n)?", Role("latitude")),
+        "longitude": ("longitude( e)?", Role("longitude")),
+    },
+    ("z", "x", "latitude"),
+    _is_places,
+    "name,x,y,z",
+)
+
+
+def _roles(table: Table) -> list[str]:
+    return [column.role for column in table.columns]
+
+
+def read_walk(
+    path: StrPath,
+    *,
+    decimal: Decimal | None = None,
+    columns: Sequence[str] | None = None,
+    sheet: str | None = None,
+    unit: str | None = None,
+) -> Walk:
     """Three mobile electrodes: A is `b_m` towards -x from the middle `x_m` of M and N, which are `a_m` apart."""
-    table = find_table(
-        read_sheets(path, decimal),
-        lambda roles: (
-            {"position", "distance_b", "spacing_a"} <= set(roles)
-            and ("resistance" in roles or {"voltage", "current"} <= set(roles))
-        ),
-        _WALK,
-    )
-    if table is None:
-        raise InputError(f"{path} needs a heading row that names these columns: x_m, b_m, a_m, voltage_v, current_a.")
-    x_m, b_m, a_m = (table.values(role, required=True) for role in ("position", "distance_b", "spacing_a"))
-    if "voltage" in table.columns and "current" in table.columns:
-        ohms = table.values("voltage") / np.where((amps := table.values("current")) == 0, np.nan, amps)
+    return walk_from(path, TableOptions(columns=columns or (), sheet=sheet, unit=unit, decimal=decimal))
+
+
+def walk_from(path: StrPath, options: TableOptions) -> Walk:
+    table = read_table(path, WALKS, options, lambda t: _is_walk(_roles(t)), "x_m, b_m, a_m, voltage_v, current_a")
+    x_m, b_m, a_m = (table.values(role, required=True) for role in "xba")
+    if table.has("v", "i"):
+        ohms = table.values("v") / np.where((amps := table.values("i")) == 0, np.nan, amps)
     else:
-        ohms = table.values("resistance")
+        ohms = table.values("r")
     ohms *= -1 if np.sum(ohms < 0) > np.sum(ohms > 0) else 1  # the leads may be either way round
-    readings, warnings = [], []
-    for row, x, b, a, resistance in zip(table.rows, *(part.tolist() for part in (x_m, b_m, a_m, ohms)), strict=True):
+    readings, warnings = [], list(table.warnings)
+    for line, x, b, a, resistance in zip(table.lines, *(part.tolist() for part in (x_m, b_m, a_m, ohms)), strict=True):
         half_m = math.copysign(a / 2, b)
         try:
             layout = Electrodes((x - b, 0), None, (x - half_m, 0), (x + half_m, 0))
         except PlanError as error:
-            raise InputError(f"{table.place}, line {row.line}: {error}") from None
+            raise InputError(f"{table.place}, line {line}: {error}") from None
         if 1e-12 < resistance < 1e12:
             readings.append((x, layout, resistance))
         else:
-            warnings.append(f"Line {row.line} has no value, no current or the wrong sign, and is left out.")
+            warnings.append(f"Line {line} has no value, no current or the wrong sign, and is left out.")
     if not readings:
         raise InputError(f"{path} holds no reading with a voltage and a current.")
     positions_m, layouts, resistances = zip(*readings, strict=True)
     return Walk(
-        name=Path(path).stem, x_m=positions_m, electrodes=layouts, resistance_ohm=resistances, warnings=tuple(warnings)
+        name=Path(path).stem,
+        x_m=positions_m,
+        electrodes=layouts,
+        resistance_ohm=resistances,
+        warnings=tuple(warnings),
+        notes=table.account(),
     )
 
 
-def read_places(path: StrPath, decimal: Decimal | None = None) -> dict[str, tuple[float, float, float]]:
-    """x, y and height by the station's name, in lower case. Without x, stations are set 1 m apart in their order."""
-    table = read_table(path, ("name", "height"), "station, x_m, y_m (optional), height_m", decimal, _STATIONS)
+def read_places(path: StrPath, options: TableOptions) -> tuple[Places, Table]:
+    """x, y and elevation by the station's name, in lower case. Without x, stations are set 1 m apart in their order."""
+    table = read_table(
+        path, STATIONS, options, lambda t: _is_places(_roles(t)), "station, x_m, y_m (optional), height_m"
+    )
     names = [name.casefold() for name in table.texts("name")]
-    if twice := next((name for n, name in enumerate(names) if name in names[:n]), None):
+    if twice := next((name for name, count in Counter(names).items() if count > 1), None):
         raise InputError(f"{path} lists the station '{twice}' twice. Keep one.")
-    absent = {"x": np.arange(1.0, len(names) + 1), "y": np.zeros(len(names))}
-    columns = [
-        table.values(role, required=True) if role in table.columns else absent[role] for role in ("x", "y", "height")
-    ]
-    return {name: (x, y, z) for name, (x, y, z) in zip(names, np.transpose(columns).tolist(), strict=True)}
+    x_m, y_m = (
+        _from_degrees(table) if table.has("latitude", "longitude") and not table.has("x", "y") else _in_metres(table)
+    )
+    if not table.has("z"):
+        table.warnings.append("It gives no elevations, so every station is put at 0 m.")
+    z_m = table.values("z", required=True) if table.has("z") else np.zeros(len(names))
+    return {
+        name: (x, y, z) for name, (x, y, z) in zip(names, np.transpose([x_m, y_m, z_m]).tolist(), strict=True)
+    }, table
+
+
+def _from_degrees(table: Table) -> Array:
+    places_deg = np.transpose([table.values(role, required=True) for role in ("latitude", "longitude")])
+    if np.any(np.abs(places_deg) > (90, 360)):
+        raise table.unclear("has a latitude or a longitude that is not in decimal degrees")
+    table.remarks.append("x and y are metres east and north of the first station.")
+    origin_deg, *_ = points_deg = [(latitude, longitude) for latitude, longitude in places_deg.tolist()]
+    return np.transpose([metres_from(origin_deg, point_deg) for point_deg in points_deg])
+
+
+def _in_metres(table: Table) -> Array:
+    count = len(table.lines)
+    x_m = table.values("x", required=True) if table.has("x") else np.arange(1.0, count + 1)
+    y_m = table.values("y", required=True) if table.has("y") else np.zeros(count)
+    if not table.has("x"):
+        table.warnings.append("It gives no positions, so the stations are set 1 m apart in their order.")
+    elif x_m.all() and y_m.all() and 0 < max(np.ptp(x_m), np.ptp(y_m)) < _DEGREES_SPAN:
+        flag = table.columns_flag({c: {"x": "longitude", "y": "latitude"}[c.role] for c in table.with_role("x", "y")})
+        raise InputError(f"{table.place} seems to give x and y in degrees. If x is the longitude, add {flag}.")
+    return np.array([x_m, y_m])

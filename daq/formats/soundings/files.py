@@ -1,4 +1,4 @@
-"""Reads the soundings in a file as people save them: text, CSV, xlsx, or another program's or meter's format."""
+"""Reads the soundings in a file as people save them: text, a workbook, or another program's or meter's format."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,67 +10,120 @@ from daq.data.sounding import Sounding
 from daq.errors import InputError
 from daq.files import StrPath
 from daq.formats.soundings import unified
-from daq.formats.soundings.columns import FOOT_M
-from daq.formats.soundings.meter_exports import read_meter_export
-from daq.formats.soundings.profiles import Quadrupole, cut_sounding
+from daq.formats.soundings.meter_exports import is_meter_export, read_meter_export
+from daq.formats.soundings.profiles import Download, soundings_of
 from daq.formats.soundings.res2dinv import is_res2dinv, read_res2dinv
-from daq.formats.soundings.rows import TableReader
-from daq.formats.soundings.tables import find_tables
-from daq.formats.tables.grid import Decimal, Sheet, read_sheets
+from daq.formats.soundings.roles import SOUNDINGS
+from daq.formats.soundings.rows import MAX_SOUNDINGS, side_by_side, soundings_in
+from daq.formats.soundings.spacings import ARRAYS, WENNER
+from daq.formats.soundings.sting import is_sting, read_sting
+from daq.formats.soundings.unheaded import name_by_numbers
+from daq.formats.tables.finding import chosen_sheets, tables_in
+from daq.formats.tables.grid import Decimal, Sheet
+from daq.formats.tables.options import TableOptions
+from daq.formats.tables.table import Table
 from planner import ArrayKind
-
-MAX_SOUNDINGS = 500
-METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "ft": FOOT_M}
 
 
 def read_soundings(
     path: StrPath,
     *,
-    array: ArrayKind | None = None,
+    array: ArrayKind | str | None = None,
     columns: Sequence[str] | None = None,
     unit: str | None = None,
     decimal: Decimal | None = None,
     midpoint_m: float | None = None,
     spacing_m: float | None = None,
+    sheet: str | None = None,
 ) -> list[Sounding]:
-    """Every sounding in a file, with spacings in metres and apparent resistivities in Ωm.
+    """Every sounding in a file, with spacings in metres and apparent resistivities in Ωm. `notes` say how it was read.
 
     The options settle what a file leaves open, as the flags of `shotbreak invert` do.
     """
-    if unit is not None and unit not in METRES_PER_UNIT:
-        raise InputError(f"There is no unit '{unit}'. Choose from: {', '.join(METRES_PER_UNIT)}.")
-    if spacing_m is not None and not 0.001 <= spacing_m <= 10_000:
-        raise InputError(f"The electrode spacing is {spacing_m:g} m. Give one from 0.001 to 10,000 m.")
-    array = ArrayKind.WENNER if array == ArrayKind.LEE else array
-    if array not in (None, ArrayKind.WENNER, ArrayKind.SCHLUMBERGER):
-        raise InputError(f"For the {array} array, give the electrodes' positions as columns xA, xB, xM, xN.")
-    soundings: list[Sounding] = []
-    problems: list[InputError] = []
-    for sheet in read_sheets(path, decimal):
+    options = TableOptions(
+        columns=columns or (),
+        sheet=sheet,
+        unit=unit,
+        decimal=decimal,
+        array=array,
+        spacing_m=spacing_m,
+        midpoint_m=midpoint_m,
+    )
+    return soundings_from(path, options)
+
+
+def soundings_from(path: StrPath, options: TableOptions) -> list[Sounding]:
+    array = options.array and {ArrayKind.LEE.value: WENNER}.get(options.array.lower(), options.array.lower())
+    if array and array not in ARRAYS:
+        raise InputError(
+            f"A table's array is one of {', '.join(ARRAYS)}, and not '{array[:20]}'. For any other, give the "
+            "electrodes' positions as columns xA, xB, xM, xN."
+        )
+    options, soundings, problems, left_out = replace(options, array=array), list[Sounding](), list[InputError](), []
+    for sheet, tables in tables_in(chosen_sheets(path, options), SOUNDINGS, options):
         try:
-            if not columns and (profile := _profile(sheet, spacing_m)) is not None:
-                found = [cut_sounding(sheet.name, sheet.place, profile, midpoint_m)]
-            else:
-                found = _in_sheet(sheet, array, list(columns or ()), METRES_PER_UNIT.get(unit or ""))
+            download = None if options.columns else _download(sheet, options)
+            found = (
+                soundings_of(download, sheet, options.midpoint_m) if download else _in_tables(sheet, tables, options)
+            )
         except InputError as error:  # a workbook's other sheets hold all kinds of things
             problems.append(error)
             continue
-        # Summary sheets are copies, often stale ones of the first.
-        soundings += [new for new in found if not any(_is_copy(new, old) for old in soundings)]
-        if len(soundings) > MAX_SOUNDINGS:
-            raise InputError(f"{path} holds more than {MAX_SOUNDINGS} soundings, which is the limit for one file.")
+        for new in found:  # summary sheets are copies, often stale ones of the first
+            if same := next((old for old in soundings if _is_copy(new, old)), None):
+                left_out.append(f"'{new.name}' is a copy of '{same.name}', and is left out.")
+            else:
+                soundings.append(new)
+            if len(soundings) > MAX_SOUNDINGS:
+                raise InputError(f"{path} holds more than {MAX_SOUNDINGS} soundings, which is the limit for one file.")
+        if tables and not found:
+            left_out.append(f"{sheet.place} holds no sounding, and was passed over.")
     if not soundings:
-        raise (
-            problems[0]
-            if problems
-            else InputError(
-                f"{path} holds no sounding that can be recognised. It needs a column of spacings (AB/2 or a) "
-                "and one of "
-                "apparent resistivity, of resistance, or of voltage and current. --columns can name them."
-            )
+        needs = "one of apparent resistivity, of resistance, or of voltage and current"
+        raise (*problems, None)[0] or InputError(
+            f"{path} holds no sounding that can be recognised. It needs a column of spacings (AB/2 or a) and {needs}. "
+            "--columns can name them."
         )
-    skipped = tuple(f"A sheet was passed over. {problem}" for problem in problems)
-    soundings[0] = replace(soundings[0], warnings=soundings[0].warnings + skipped)
+    left_out += [f"A sheet was passed over. {problem}" for problem in problems]
+    soundings[0] = replace(soundings[0], warnings=(*soundings[0].warnings, *left_out))
+    return _named_apart(soundings)
+
+
+def is_download(sheet: Sheet) -> bool:
+    """Whether it is in a meter's or another program's format."""
+    return unified.data_heading(sheet) is not None or is_sting(sheet) or is_res2dinv(sheet) or is_meter_export(sheet)
+
+
+def _download(sheet: Sheet, options: TableOptions) -> Download | None:
+    if (heading := unified.data_heading(sheet)) is not None:
+        return unified.read_unified(sheet, heading)
+    if is_sting(sheet):
+        return read_sting(sheet)
+    return read_res2dinv(sheet) if is_res2dinv(sheet) else read_meter_export(sheet, options)
+
+
+def _in_tables(sheet: Sheet, tables: list[Table], options: TableOptions) -> list[Sounding]:
+    for table in tables:
+        if not table.is_known and options.columns:
+            raise InputError(
+                f"{sheet.place} is not headed like the first. To read it, add {table.flag('sheet', sheet.title)}."
+            )
+        if not table.is_known:
+            name_by_numbers(table)
+        if {"a", "b", "m", "n"} <= {column.name for column in table.columns} and not options.columns:
+            raise table.unclear("lists electrodes A, B, M and N, but no value that is understood")
+    parts = [part for table in tables for part in side_by_side(table)]
+    titles = [
+        next((text.lstrip("# ") for text in reversed(part.titles) if any(map(str.isalpha, text))), "") for part in parts
+    ]
+    return [
+        sounding
+        for part, title in zip(parts, titles, strict=True)
+        for sounding in soundings_in(part, title if title and len({*titles}) > 1 else sheet.name)
+    ]
+
+
+def _named_apart(soundings: list[Sounding]) -> list[Sounding]:
     names, seen = Counter(sounding.name for sounding in soundings), Counter[str]()
     for index, sounding in enumerate(soundings):
         seen[sounding.name] += 1
@@ -79,25 +132,7 @@ def read_soundings(
     return soundings
 
 
-def _profile(sheet: Sheet, spacing_m: float | None) -> list[Quadrupole] | None:
-    if (heading := unified.data_heading(sheet)) is not None:
-        return unified.read_unified(sheet, heading)
-    return read_res2dinv(sheet) if is_res2dinv(sheet) else read_meter_export(sheet, spacing_m)
-
-
-def _in_sheet(sheet: Sheet, array: ArrayKind | None, columns: list[str], metres: float | None) -> list[Sounding]:
-    tables = list(find_tables(sheet, columns))
-    titled = len({table.title for table in tables}) > 1
-    return [
-        sounding
-        for table in tables
-        for sounding in TableReader(table, sheet.place, array, metres).soundings(
-            table.title if titled and table.title else sheet.name
-        )
-    ]
-
-
 def _is_copy(new: Sounding, old: Sounding) -> bool:
-    return len(new.ab2_m) == len(old.ab2_m) and np.allclose(
-        new.ab2_m + new.rho_a_ohm_m, old.ab2_m + old.rho_a_ohm_m, rtol=0.002, atol=0
-    )
+    if len(new.ab2_m) != len(old.ab2_m) or abs(new.rho_a_ohm_m[0] / old.rho_a_ohm_m[0] - 1) > 0.002:
+        return False
+    return np.allclose(new.ab2_m + new.rho_a_ohm_m, old.ab2_m + old.rho_a_ohm_m, rtol=0.002, atol=0)

@@ -5,64 +5,97 @@ from collections.abc import Collection
 import numpy as np
 
 from daq.errors import InputError
-from daq.formats.soundings.profiles import Quadrupole, quadrupole
+from daq.formats.soundings.profiles import Download
+from daq.formats.tables.finding import find_tables
 from daq.formats.tables.grid import Sheet
-from daq.formats.tables.named_columns import AMPERES, METRES, OHMS, VOLTS, Schema, find_table
+from daq.formats.tables.headings import UNITS
+from daq.formats.tables.named_columns import named_schema
+from daq.formats.tables.options import TableOptions
+from daq.formats.tables.table import Array, Role, Table
 
-_SCHEMA: Schema = {
-    **{f"{name}_position": (f"x ?{name}|{name} x|spa {n}", METRES) for n, name in enumerate("abmn", 1)},
-    **{f"{name}_across": (f"y ?{name}|{name} y", METRES) for name in "abmn"},
-    **{f"{name}_number": (name, {}) for name in "abmn"},
-    "resistivity": ("(rho|rhoa|rho a)( ohm)?", {"m": 1.0}),
-    "resistance": ("r|resistance", OHMS),
-    "voltage": ("vmn|vp|voltage", VOLTS),
-    "current": ("iab|in|i|current", AMPERES),
-}
 _REMOTE_M = 999_999  # from here on, as Syscal writes it
+_OTHER_NAMES = {"a": "c1", "b": "c2", "m": "p1", "n": "p2"}
 
 
 def _has(roles: Collection[str], kind: str) -> bool:
-    return all(f"{name}_{kind}" in roles for name in "abmn")
+    return all(f"{kind}{name}" in roles for name in "abmn")
 
 
-def read_meter_export(sheet: Sheet, spacing_m: float | None) -> list[Quadrupole] | None:
-    """None if the sheet is no such table. Electrodes that are only numbered need `spacing_m`."""
-    table = find_table(
-        [sheet],
-        lambda roles: (
-            (_has(roles, "position") or _has(roles, "number"))
-            and ("resistivity" in roles or "resistance" in roles or {"voltage", "current"} <= set(roles))
-        ),
-        _SCHEMA,
-    )
-    if table is None:
+def _is_enough(roles: Collection[str]) -> bool:
+    return (_has(roles, "x") or _has(roles, "")) and ("rhoa" in roles or "r" in roles or {"v", "i"} <= {*roles})
+
+
+_METERS = named_schema(
+    {
+        **{f"x{e}": (f"x ?{e}|{e} x|spa {n}", Role(f"{e.upper()}'s x", "length")) for n, e in enumerate("abmn", 1)},
+        **{f"y{e}": (f"y ?{e}|{e} y", Role(f"{e.upper()}'s y", "length")) for e in "abmn"},
+        **{e: (f"{e}|{other}", Role(f"electrode {e.upper()}")) for e, other in _OTHER_NAMES.items()},
+        "rhoa": ("rho ?a?|(apparent )?resistivity", Role("apparent resistivity", "resistivity")),
+        "r": ("r|resistance", Role("resistance", "resistance")),
+        "v": ("vmn|vp|voltage|v|u", Role("voltage", "voltage")),
+        "i": ("iab|in|i|current", Role("current", "current")),
+    },
+    ("xa", "a"),
+    _is_enough,
+    "ab2,mn2,rhoa",
+)
+
+
+def is_meter_export(sheet: Sheet) -> bool:
+    return bool(find_tables(sheet, _METERS, TableOptions(), known_only=True))
+
+
+def read_meter_export(sheet: Sheet, options: TableOptions) -> Download | None:
+    """None if the sheet is no such table."""
+    if not (tables := find_tables(sheet, _METERS, options, known_only=True)):
         return None
-    has = table.columns
-    if _has(has, "position"):
-        x_m = np.array([table.values(f"{name}_position", required=name in "am") for name in "abmn"]).T
-    elif spacing_m is None:
-        raise InputError(f"{sheet.place} numbers its electrodes, but does not say how far apart. Add --spacing M.")
+    download = Download(())
+    for table in tables:
+        _add(table, download)
+        download.notes, download.warnings = table.account(), download.warnings + table.warnings
+    return download
+
+
+def _add(table: Table, download: Download) -> None:
+    if table.has(*(f"x{name}" for name in "abmn")):
+        x_m = np.array([table.values(f"x{name}", required=name in "am") for name in "abmn"]).T
     else:
-        numbers = np.array([table.values(f"{name}_number", required=True) for name in "abmn"]).T
-        if not numbers.any():
+        x_m = _numbered_m(table)
+    is_areal = table.has(*(f"y{name}" for name in "abmn"))
+    y_m = np.nan_to_num([table.values(f"y{name}") for name in "abmn"]).T if is_areal else np.zeros_like(x_m)
+    rho_a = table.values("rhoa", default=UNITS["ohmm"]) if table.has("rhoa") else np.zeros(len(x_m))
+    if table.has("r") or table.has("rhoa"):
+        ohms = table.values("r", default=UNITS["ohm"]) if table.has("r") else np.zeros(len(x_m))
+    else:
+        amps = table.values("i", default=UNITS["ma"])
+        ohms = table.values("v", default=UNITS["mv"]) / np.where(amps == 0, np.nan, amps)
+    places_m = np.dstack([x_m, y_m]).tolist()
+    for line, points, rho, resistance in zip(table.lines, places_m, np.nan_to_num(rho_a), ohms, strict=True):
+        layout = [(x, y) if abs(x) < _REMOTE_M else None for x, y in points]
+        download.add(line, layout, rho_a_ohm_m=float(rho), resistance_ohm=float(resistance))
+
+
+def _numbered_m(table: Table) -> Array:
+    """From columns A, B, M and N, which may hold positions as well as the electrodes' numbers."""
+    numbers = np.array([table.values(name, required=name in "am") for name in "abmn"]).T
+    unit = next((column.unit for column in table.columns if column.role == "a"), None) or table.options.length
+    if table.options.spacing_m is None:
+        if unit is None and np.all(np.nan_to_num(numbers) % 1 == 0) and not np.any(numbers < 0):
             raise InputError(
-                f"{sheet.place} was read without a multiplexer, so it has no positions. Add xA, xB, xM, xN."
+                f"{table.place} numbers its electrodes, but does not say how far apart. Add --spacing M, or "
+                "--unit m if these are positions."
             )
-        x_m = np.where(numbers == 0, _REMOTE_M, (numbers - 1) * spacing_m)
-    y_m = np.array([table.values(f"{name}_across") for name in "abmn"]).T if _has(has, "across") else 0 * x_m
-    rho_a = table.values("resistivity") if "resistivity" in has else np.zeros(len(x_m))
-    if "resistance" in has or "resistivity" in has:
-        ohms = table.values("resistance") if "resistance" in has else rho_a * 0
-    else:
-        ohms = table.values("voltage") / np.where((amps := table.values("current")) == 0, np.nan, amps)
-    return [
-        quadrupole(
-            f"{sheet.place}, line {row.line}",
-            [(x, y) if abs(x) < _REMOTE_M else None for x, y in places_m],
-            rho_a_ohm_m=rho,
-            resistance_ohm=resistance,
-        )
-        for row, places_m, rho, resistance in zip(
-            table.rows, np.dstack([x_m, np.nan_to_num(y_m)]).tolist(), rho_a.tolist(), ohms.tolist(), strict=True
-        )
-    ]
+        table.remarks.append(f"A, B, M and N are taken as positions in {unit.symbol if unit else 'm'}.")
+        return numbers * (unit.size if unit else 1)
+    if not np.nan_to_num(numbers).any():
+        raise InputError(f"{table.place} was read without a multiplexer, so it has no positions. Add xA, xB, xM, xN.")
+    if not len(with_zero := numbers[(numbers == 0).any(axis=1)]):
+        return np.asarray((numbers - 1) * table.options.spacing_m)
+    # If 0 is an electrode like any other, its readings are those of a symmetric or a dipole array.
+    a, b, m, n = with_zero.T
+    is_regular = ((a + b == m + n) | (np.abs(a - b) == np.abs(m - n))) & ((with_zero == 0).sum(axis=1) == 1)
+    if np.mean(is_regular) > 0.7:
+        table.remarks.append("The electrodes are counted from 0.")
+        return np.asarray(numbers * table.options.spacing_m)
+    table.warnings.append("Electrode 0 is taken as a remote one, and the rest as counted from 1.")
+    return np.where(numbers == 0, _REMOTE_M, (numbers - 1) * table.options.spacing_m)

@@ -1,18 +1,21 @@
-"""Cuts a sounding out of the many four-electrode readings of a profile."""
+"""Finds the soundings among a meter's four-electrode readings, or cuts one out of a profile."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from daq.data.sounding import Sounding
 from daq.errors import InputError
+from daq.formats.soundings.grouping import restarts
+from daq.formats.tables.grid import Sheet
 from planner import Electrodes, PlanError
 from planner.arrays import Point
 
 _SYMMETRY = 0.02
 _ENOUGH = 3
+_WHOLE_SOUNDING = 5  # readings about one midpoint
 _OFF_CENTRE = 0.35  # of a reading's AB/2
 
 
@@ -21,6 +24,7 @@ class Quadrupole:
     electrodes: Electrodes
     rho_a_ohm_m: float
     relative_error: float = 0.0
+    name: str = ""
 
     @cached_property
     def _along_m(self) -> list[float]:
@@ -47,31 +51,78 @@ class Quadrupole:
         return tuple(f"{length_m:.2g}" for length_m in lengths_m)
 
 
-def quadrupole(
-    place: str, points: Sequence[Point | None], *, rho_a_ohm_m: float = 0, resistance_ohm: float = 0, error: float = 0
-) -> Quadrupole:
-    """From A, B, M and N. Meters differ in the sign of a resistance, so only its size counts."""
-    a, b, m, n = points
-    (a, b), (m, n) = ((first, second) if first else (second, first) for first, second in ((a, b), (m, n)))
-    try:
-        if a is None or m is None:
-            raise PlanError("Both of A and B, or of M and N, are remote.")
-        layout = Electrodes(a, b, m, n)
-    except PlanError as problem:
-        raise InputError(f"{place}: {problem}") from None
-    return Quadrupole(layout, rho_a_ohm_m or abs(layout.geometric_factor_m * resistance_ohm), abs(error))
+@dataclass
+class Download:
+    """The readings of a meter's or a program's file."""
+
+    notes: tuple[str, ...]
+    readings: list[Quadrupole] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    unusable: dict[int, str] = field(default_factory=dict)
+    """Why, by the line."""
+
+    def add(
+        self,
+        line: int,
+        points: Sequence[Point | None],
+        *,
+        rho_a_ohm_m: float = 0,
+        resistance_ohm: float = 0,
+        error: float = 0,
+        name: str = "",
+    ) -> None:
+        """From A, B, M and N. Meters differ in the sign of a resistance, so only its size counts."""
+        a, b, m, n = points
+        (a, b), (m, n) = ((first, second) if first else (second, first) for first, second in ((a, b), (m, n)))
+        try:
+            if a is None or m is None:
+                raise PlanError("Both of A and B, or of M and N, are remote.")
+            layout = Electrodes(a, b, m, n)
+        except PlanError as problem:  # as in the readings with which a meter fills up its channels
+            self.unusable[line] = str(problem).partition(". ")[0].rstrip(".") + "."
+            return
+        if (rho_a_ohm_m := rho_a_ohm_m or abs(layout.geometric_factor_m * resistance_ohm)) > 0:
+            self.readings.append(Quadrupole(layout, rho_a_ohm_m, abs(error), name))
+        else:
+            self.unusable[line] = "It has no resistivity above zero."
 
 
-def cut_sounding(name: str, place: str, readings: Sequence[Quadrupole], midpoint_m: float | None) -> Sounding:
+def soundings_of(download: Download, sheet: Sheet, midpoint_m: float | None) -> list[Sounding]:
+    warnings, readings = list(download.warnings), download.readings
+    for line, reason in [*download.unusable.items()][:1]:
+        if not readings:
+            raise InputError(f"{sheet.place} holds no reading that can be used. Line {line}: {reason}")
+        more = f" So are {len(download.unusable) - 1} more such lines." if len(download.unusable) > 1 else ""
+        warnings.append(f"Line {line} is left out. {reason}{more}")
+    if not readings:
+        raise InputError(f"{sheet.place} holds no readings.")
+    runs = [] if midpoint_m is not None else _runs(readings)
+    if len(runs) > 1:
+        warnings.append(f"The electrodes start anew, so these are taken as {len(runs)} soundings.")
+    is_named = len(runs) > 1 and len({run[0].name for run in runs} - {""}) == len(runs)
+    found = [_cut(run[0].name if is_named else sheet.name, sheet.place, run, midpoint_m) for run in runs or [readings]]
+    return [replace(each, warnings=(*warnings, *each.warnings), notes=download.notes) for each in found]
+
+
+def _runs(readings: list[Quadrupole]) -> list[list[Quadrupole]]:
+    """Of a download with several soundings: those of one name, about one midpoint, and before the spacings repeat."""
+    runs = []
+    for _, group in groupby(readings, lambda reading: (reading.name, round(reading.centre_m, 1))):
+        own = list(group)
+        runs += [own[start:end] for start, end in pairwise([*restarts([r.shape for r in own]), len(own)])]
+    return runs if all(len({reading.shape for reading in run}) >= _WHOLE_SOUNDING for run in runs) else []
+
+
+def _cut(name: str, place: str, usable: Sequence[Quadrupole], midpoint_m: float | None) -> Sounding:
     """For each layout, the reading nearest the midpoint. Wenner and Schlumberger ones are preferred."""
-    usable = [reading for reading in readings if reading.rho_a_ohm_m > 0]
-    if not usable:
-        raise InputError(f"{place} holds no readings with a resistivity above zero.")
+    warnings: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
     symmetric = [reading for reading in usable if reading.half_spans_m]
     if is_symmetric := len(symmetric) == len(usable) or len({reading.shape for reading in symmetric}) >= _ENOUGH:
+        if others := len(usable) - len(symmetric):
+            left_out = (f"{others} readings are neither Wenner nor Schlumberger ones, and are left out.",)
         usable = symmetric
     low_m, high_m = min(r.centre_m for r in usable), max(r.centre_m for r in usable)
-    warnings: tuple[str, ...] = ()
     if len({reading.shape for reading in usable}) < 0.7 * len(usable) and high_m - low_m > _SYMMETRY * max(
         r.electrodes.reach_m for r in usable
     ):
@@ -79,9 +130,11 @@ def cut_sounding(name: str, place: str, readings: Sequence[Quadrupole], midpoint
         if not low_m <= at_m <= high_m:
             raise InputError(f"{place} has midpoints from {low_m:g} to {high_m:g} m, and none at {at_m:g} m.")
         usable = _centred_on(usable, at_m)
-        warnings = (f"This is a profile. Its sounding is cut at {at_m:g} m; --midpoint takes {low_m:g} to {high_m:g}.",)
+        warnings += (
+            f"This is a profile. Its sounding is cut at {at_m:g} m; --midpoint takes {low_m:g} to {high_m:g}.",
+        )
     elif midpoint_m is not None:
-        warnings = ("This is one sounding and no profile, so --midpoint does nothing.",)
+        warnings += ("This is one sounding and no profile, so --midpoint does nothing.",)
     spans_m = [(r.half_spans_m if is_symmetric else None) or (r.electrodes.reach_m, None) for r in usable]
     errors = tuple(reading.relative_error * reading.rho_a_ohm_m for reading in usable)
     return Sounding(
@@ -91,7 +144,7 @@ def cut_sounding(name: str, place: str, readings: Sequence[Quadrupole], midpoint
         electrodes=None if is_symmetric else tuple(reading.electrodes for reading in usable),
         rho_a_ohm_m=tuple(reading.rho_a_ohm_m for reading in usable),
         error_ohm_m=errors if any(errors) else None,
-        warnings=warnings,
+        warnings=warnings + left_out,
     )
 
 

@@ -1,270 +1,309 @@
-"""Turns one table's rows into soundings, and says what it had to assume or leave out."""
+"""Turns one table into soundings, and says what it had to assume or leave out."""
 
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass, field
-from statistics import fmean
+from dataclasses import dataclass, replace
+from itertools import dropwhile
+
+import numpy as np
 
 from daq.data.sounding import MAX_READINGS, Sounding
 from daq.errors import InputError
-from daq.formats.soundings.columns import GEOMETRY, VALUES, Column
-from daq.formats.soundings.tables import Table
-from daq.formats.tables.grid import Row
-from planner import ArrayKind, PlanError, schlumberger
+from daq.formats.soundings import spacings
+from daq.formats.soundings.grouping import by_sounding
+from daq.formats.soundings.readings import Positions, Readings, readings_of, without_self_potential
+from daq.formats.soundings.roles import DISTANCES, GEOMETRY, OUTER
+from daq.formats.soundings.series import Series, value_series
+from daq.formats.soundings.spacings import agree
+from daq.formats.tables.headings import FOOT_M, UNITS
+from daq.formats.tables.table import Array, Column, Table, filled_down
+from planner import Electrodes, PlanError
 
+MAX_SOUNDINGS = 500
 _DISAGREEMENT = 0.01
-_NO_VALUE = re.compile(r"(?i)[-?*/x.\u2013\u2014]*|n/?a|nan|null|none|nd|#.*")
+_DEEP_SHARE = 0.1  # of the spacing, beyond which IEEE 81 no longer takes an electrode as a point
 
 
-@dataclass
-class _Position:
-    """A row with a spacing, and the rows of repeated readings below it."""
-
-    rows: list[Row]
+@dataclass(frozen=True)
+class _Reading:
+    position: int
     ab2_m: float
     mn2_m: float | None
+    electrodes: Electrodes | None
+    rho_a_ohm_m: float
+    """NaN if it has none."""
+    error_ohm_m: float | None
+    warning: str
 
 
-@dataclass
-class TableReader:
-    table: Table
-    place: str
-    array: ArrayKind | None
-    metres_per_unit: float | None
-    notes: list[str] = field(default_factory=list)
+def soundings_in(table: Table, name: str) -> list[Sounding]:
+    main = next((column for role in OUTER for column in table.with_role(role)), None)
+    if main is None:
+        raise table.unclear("has no column of spacings")
+    if not (series := value_series(table, main)):
+        return []
+    if not (positions := _positions(table, main, series)):
+        return []
+    if len(positions) * len(series) > MAX_READINGS * MAX_SOUNDINGS / 10:
+        raise InputError(
+            f"{table.place} holds more than {MAX_READINGS * MAX_SOUNDINGS // 10} readings, which is the limit."
+        )
+    reader = _Reader(table, main, positions, series)
+    by_label: list[tuple[str, list[_Reading]]] = [(each.label, reader.readings(each)) for each in series]
+    if all(each.own_mn2 for each in series):
+        taken = [reading for _, own in by_label for reading in own if not math.isnan(reading.rho_a_ohm_m)]
+        by_label = [("", sorted(taken, key=lambda reading: reading.position))]
+        table.remarks.append("The columns for each MN are joined into one sounding.")
+    first_rows = [position[0] for position in positions]
+    groups = by_sounding(table, first_rows, [tuple(row.values()) for row in reader.rows], reader.reach_m)
+    found = []
+    for group, members in groups.items():
+        for label, readings in by_label:
+            stem = name if group.startswith("(") or not (group or label) else ""
+            own = {*members}
+            found.append(_sounding(table, f"{stem} {group} {label}", [r for r in readings if r.position in own]))
+    return [sounding for sounding in found if sounding.ab2_m]
 
-    def soundings(self, name: str) -> list[Sounding]:
-        values = self._value_columns()
-        if not values:
-            return []
-        positions = self._positions([column for columns in values for column in columns])
-        found = []
-        for label, members in self._by_name(positions).items():
-            for columns in values:
-                parts = [label or name * (len(values) == 1), columns[0].heading * (len(values) > 1)]
-                found.append(self._sounding(" ".join(filter(None, parts)), members, columns))
-        return [sounding for sounding in found if sounding.ab2_m]
 
-    def _with_role(self, *roles: str) -> list[Column]:
-        """Those that hold numbers; a mean or a model only stands in where nothing was measured."""
-        filled = [
-            c
-            for c in self.table.columns
-            if c.role in roles and any(isinstance(r[c.index], float) for r in self.table.rows)
-        ]
-        return [column for column in filled if not column.is_derived] or filled
+def _positions(table: Table, main: Column, series: list[Series]) -> Positions:
+    """A row with no spacing is a repeat, unless it has an MN or an n of its own."""
+    values = [column for each in series for columns in each.columns.values() for column in columns]
+    has_values = np.asarray(np.isfinite([column.raw for column in values]).any(axis=0))
+    is_zero = ~np.asarray(
+        np.nan_to_num([column.raw for column in (main, *values)]).any(axis=0)
+    )  # the "0 0" that ends some files
+    inner = [filled_down(column.raw) for column in table.with_role("mn2", "mn", "n") if column is not main][:1]
+    positions: Positions = []
+    for row, cell in enumerate(main.cells):
+        if isinstance(cell, float) or (has_values[row] and re.match(r".?[-+.]?\d", cell)):
+            positions += [] if is_zero[row] else [[row]]
+        elif has_values[row] and positions and cell == "" and any(each[row] != each[row - 1] for each in inner):
+            positions.append([row])
+        elif has_values[row] and positions and cell == "" and any(column.role != "rhoa" for column in values):
+            positions[-1].append(row)
+        elif has_values[row]:
+            table.warnings.append(f"{table.at(row).capitalize()} has no spacing, and is left out.")
+    if repeats := [row for position in positions for row in position[1:]]:
+        table.remarks.append(f"The readings on {table.at(*repeats)} are averaged with those above them.")
+    return positions
 
-    def _value_columns(self) -> list[list[Column]]:
-        """The columns of each sounding that shares these spacings."""
-        stated, volts, amps = self._with_role("rhoa"), self._with_role("v"), self._with_role("i")
-        raw = volts + amps if volts and amps else self._with_role("r")
-        if len(stated) > 1:
-            return [[column] for column in stated]
-        if stated or raw:
-            return [stated + raw]
-        if volts or amps:
-            raise InputError(f"{self.place} has only one of voltage and current. Name the columns with --columns.")
-        # Stations side by side are headed by their names alone.
-        first = max(column.index for column in self.table.columns if column.role in GEOMETRY)
-        unknown = [column for column in self._with_role("") if column.heading]
-        unknown = [column for column in unknown if column.index > first] or unknown
-        if unknown:
-            self.notes.append(f"Taken as apparent resistivity in Ωm: {', '.join(c.heading for c in unknown)}.")
-        return [[Column(column.index, column.heading, "rhoa")] for column in unknown]
 
-    def _number(self, row: Row, column: Column) -> float | None:
-        cell = row[column.index]
-        if isinstance(cell, str):
-            if _NO_VALUE.fullmatch(cell):
-                return None
-            raise InputError(
-                f"{self.place}, line {row.line}: '{cell[:40]}' under '{column.heading}' is not a number. Correct it."
+class _Reader:
+    """Settles what the spacings mean, and then gives each series' readings."""
+
+    def __init__(self, table: Table, main: Column, positions: Positions, series: list[Series]) -> None:
+        self._table, self._positions = table, positions
+        self._first_rows = [position[0] for position in positions]
+        self._found = {id(each): readings_of(table, each, positions) for each in series}
+        found = self._found[id(series[0])]
+        self._unit = table.options.length or table.unit_for(main)
+        self._stated_per_ohm_m = 1.0
+        meanings = spacings.possible_meanings(table, main)
+        self._columns = [*{c: None for m in (meanings.usual, *meanings.others) if m for c in (m.main, m.inner) if c}]
+        self._columns += table.with_role(*DISTANCES[1:]) if main.role == "am" else []
+        self.rows = self._lengths()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            by_values_m = found.stated_ohm_m / found.resistance_ohm
+        self._own_factors = next(
+            (table.numbers(k, self._first_rows)[self._first_rows] for k in table.with_role("k")), None
+        )
+        size_m = self._unit.size if self._unit else 1
+        shown_m = (
+            [by_values_m] if self._own_factors is None else [self._own_factors * size_m, self._own_factors, by_values_m]
+        )
+        if meanings.usual is None:  # the units may be open too
+            shown_m += [by_values_m * size for size in (0.01, 0.01 / FOOT_M, 1 / FOOT_M, FOOT_M)]
+        self._meaning = spacings.judged(table, meanings, self.rows, [m for m in shown_m if np.isfinite(m).any()])
+        self._judge_units(found, by_values_m)
+        self.reach_m = [row[main] * (row[self._meaning.inner] if self._has_n else 1) for row in self.rows]  # type: ignore[index]
+        self._describe(series)
+
+    @property
+    def _has_n(self) -> bool:
+        return self._meaning.inner is not None and self._meaning.inner.role == "n"
+
+    def _lengths(self) -> list[dict[Column, float]]:
+        """Each position's spacings in metres. One that is left empty is the one above."""
+        table, lengths = self._table, {}
+        for column in self._columns:
+            unit = None if column.role == "n" else table.options.length or table.unit_for(column) or self._unit
+            written = table.numbers(column, self._first_rows) * (unit.size if unit else 1)
+            lengths[column] = (written if column.role in DISTANCES else filled_down(written))[self._first_rows].tolist()
+        return [{column: values[n] for column, values in lengths.items()} for n in range(len(self._first_rows))]
+
+    def _judge_units(self, found: Readings, shown_m: Array) -> None:
+        """Resistivities that are a foot or a centimetre off those of the spacings show a unit that is not stated."""
+        table, factor_m = self._table, spacings.factors_m(self._meaning, self.rows)
+        lengths = [self._unit] if self._unit else [None, UNITS["ft"], UNITS["cm"]]
+        for length in lengths:
+            for name in ("ohmm",) if found.has_resistivity_unit else ("ohmm", "ohmcm", "ohmft"):
+                size_m = length.size if length and not self._unit else 1
+                if agree(shown_m * UNITS[name].size, factor_m * size_m):
+                    if size_m != 1 and length:
+                        self._unit = length
+                        self.rows = self._lengths()
+                        table.warnings.append(f"Its own resistivities show that the spacings are in {length.symbol}.")
+                    if name != "ohmm":
+                        self._stated_per_ohm_m = 1 / UNITS[name].size
+                        table.warnings.append(
+                            f"Its resistances show that the resistivities are in {UNITS[name].symbol}."
+                        )
+                    return
+        if (
+            not found.has_resistivity_unit
+            and np.isfinite(found.stated_ohm_m).any()
+            and self._unit not in (None, UNITS["m"])
+        ):
+            flag = table.columns_flag(dict.fromkeys(table.with_role("rhoa"), "rhoa_ohmft"))
+            table.warnings.append(
+                f"The spacings are not in metres, but the resistivity is taken as Ωm. If it is not, say so as in "
+                f"{flag}."
             )
-        return cell
 
-    def _positions(self, values: list[Column]) -> list[_Position]:
-        spans = {column.role: column for column in reversed(self._with_role(*GEOMETRY))}
-        main = next((spans[role] for role in ("ab2", "ab", "a", "spacing", "mn") if role in spans), None)
-        if main is None:
-            raise InputError(f"{self.place} has no column of spacings. Name the columns with --columns.")
-        inner = next((spans[role] for role in ("mn2", "mn") if role in spans and spans[role] is not main), None)
-        wenner = self._is_wenner(main, inner)
-        self._refuse_an_n_factor(main)
-        positions: list[_Position] = []
-        mn2_m = None
-        for row in self.table.rows:
-            has_values = any(isinstance(row[column.index], float) for column in values)
-            span = row[main.index]
-            if isinstance(span, str) and not (has_values and re.match(r"[-+.]?\d", span)):
-                if has_values and span == "" and positions and any(column.role != "rhoa" for column in values):
-                    positions[-1].rows.append(row)
-                elif has_values:
-                    self.notes.append(f"Line {row.line} has no spacing, and is left out.")
-                continue
-            span_m = (self._number(row, main) or 0) * self._metres(main)
-            if span_m == 0 and not any(row[column.index] for column in values):
-                continue  # the "0 0" that ends some files
-            ab2_m = span_m * {"ab2": 1, "ab": 0.5}.get(main.role, 1.5 if wenner else 1)
-            if inner:  # often written only where it changes
-                given = self._number(row, inner)
-                if given is None and mn2_m is None:
-                    self.notes.append(f"Line {row.line} has no MN, which is taken as very small.")
-                mn2_m = mn2_m if given is None else given * self._metres(inner) * (0.5 if inner.role == "mn" else 1)
-            position = _Position([row], ab2_m, ab2_m / 3 if wenner and not inner else mn2_m)
-            try:
-                schlumberger(position.ab2_m, position.mn2_m)
-            except PlanError as error:
-                raise InputError(
-                    f"{self.place}, line {row.line}: {error} If the columns are misread, use --columns."
-                ) from None
-            positions.append(position)
-        return positions
-
-    def _refuse_an_n_factor(self, main: Column) -> None:
-        spacings = [row[main.index] for row in self.table.rows if isinstance(row[main.index], float)]
-        has_n = any(column.heading.lower() == "n" for column in self.table.columns)
-        if has_n and main.role in ("a", "spacing") and 2 * len(set(spacings)) <= len(spacings):
-            raise InputError(
-                f"{self.place} has columns a and n, as a dipole array does. Give a Wenner or Schlumberger table, "
-                "or skip n with --columns if it only numbers the rows."
-            )
-
-    def _is_wenner(self, main: Column, inner: Column | None) -> bool:
-        """Whether a spacing is Wenner's a, or an AB/2 with no MN has Wenner's MN."""
-        if inner and main.role in ("ab2", "ab"):
-            return False
-        array = self.array or self.table.stated_array
-        if main.role == "mn" or (main.role == "a" and not array and (not inner or inner.role == "mn")):
-            array = ArrayKind.WENNER
-        elif main.role in ("ab2", "ab") and not array:
-            self.notes.append(
+    def _describe(self, series: list[Series]) -> None:
+        table, meaning, unit = self._table, self._meaning, self._unit or UNITS["m"]
+        for column in self._columns if meaning.main.role == "am" else meaning.titles():
+            own = None if column.role == "n" else table.options.length or column.unit or unit
+            table.use(column, meaning.titles().get(column), own)
+        is_ideal = meaning.array == spacings.SCHLUMBERGER and not meaning.inner and not series[0].own_mn2
+        if is_ideal and not spacings.stated_array(table):
+            table.warnings.append(
                 "No MN is given, so the array is taken as an ideal Schlumberger. If it is not, add --array wenner."
             )
-            array = ArrayKind.SCHLUMBERGER
-        if not array:
-            raise InputError(
-                f"{self.place} does not say whether its spacings are Wenner's a or Schlumberger's AB/2. "
-                "Add --array wenner or --array schlumberger."
-            )
-        return array == ArrayKind.WENNER
-
-    def _metres(self, column: Column) -> float:
-        stated = (other.scale for other in self.table.columns if other.role in GEOMETRY and other.scale)
-        return self.metres_per_unit or column.scale or next(stated, 1)
-
-    def _by_name(self, positions: list[_Position]) -> dict[str, list[_Position]]:
-        """A column of names parts the rows into soundings, unless it only numbers the rows."""
-        column = next((column for column in self.table.columns if column.role == "name"), None)
-        groups: dict[str, list[_Position]] = {}
-        label = ""
-        for position in positions:
-            cell = position.rows[0][column.index] if column else ""
-            label = (cell.removeprefix("'") if isinstance(cell, str) else f"{cell:g}") or label
-            groups.setdefault(label, []).append(position)
-        return groups if 2 * len(groups) <= len(positions) or len(groups) == 1 else {"": positions}
-
-    def _mean(self, position: _Position, columns: list[Column], role: str) -> float | None:
-        """With their signs: where self-potential outweighs the signal, some reversed readings are negative."""
-        found = [
-            value * (column.scale or 1)
-            for row in position.rows
-            for column in columns
-            if column.role == role and (value := self._number(row, column)) is not None
-        ]
-        return fmean(found) if found else None
-
-    def _resistance_ohm(self, position: _Position, columns: list[Column], notes: list[str]) -> float | None:
-        volts, amps = self._mean(position, columns, "v"), self._mean(position, columns, "i")
-        if volts is None or not amps:
-            return self._mean(position, columns, "r")
-        currents = [
-            row[c.index] for row in position.rows for c in columns if c.role == "i" and isinstance(row[c.index], float)
-        ]
-        if min(map(float, currents)) < 0 < max(map(float, currents)):
-            raise InputError(
-                f"{self.place}, line {position.rows[0].line}, has currents of both signs. Flip the signs of each "
-                "reversed reading's current and voltage."
-            )
-        if max(map(abs, map(float, currents))) > 3 * min(map(abs, map(float, currents))):
-            notes.append(
-                f"Line {position.rows[0].line}: the repeated currents differ more than threefold. Is one mistyped?"
-            )
-        return volts / amps
-
-    def _sounding(self, name: str, positions: list[_Position], columns: list[Column]) -> Sounding:
-        if len(positions) > MAX_READINGS:
-            raise InputError(
-                f"{self.place} has {len(positions)} readings in one sounding, past the limit of {MAX_READINGS}."
-            )
-        notes = [*self.notes, *self._unit_notes(columns)]
-        rows = []
-        for position in positions:
-            line = position.rows[0].line
-            stated, resistance = self._mean(position, columns, "rhoa"), self._resistance_ohm(position, columns, notes)
-            computed = None if resistance is None else resistance * self._factor_m(position, required=stated is None)
-            rho_a = computed if stated is None else stated
-            if stated and stated > 0 and computed and abs(abs(computed) / stated - 1) > _DISAGREEMENT:
-                notes.append(
-                    f"Line {line} states {stated:.6g} Ωm, but its spacings and readings give {computed:.6g}. "
-                    "The stated value is used."
+        if meaning.inner and meaning.inner.role in ("a", "b") and not self._has_n:
+            other = table.columns_flag({meaning.inner: "mn" if meaning.mn2_per_inner == 1 else "mn2"})
+            table.remarks.append(f"If '{meaning.inner.heading}' is not {meaning.titles()[meaning.inner]}, add {other}.")
+        if self._own_factors is not None:
+            table.use(table.with_role("k")[0])
+            factor_m = spacings.factors_m(meaning, self.rows)
+            if np.isfinite(factor_m).any() and not any(
+                agree(self._own_factors * m, factor_m) for m in (unit.size, 1, FOOT_M)
+            ):
+                table.warnings.append(
+                    "Its K disagrees with its spacings, and is not used. Check the spacings' headings."
                 )
-            if rho_a is None or rho_a <= 0:
-                notes.append(
-                    f"Line {line} has {'no resistivity' if rho_a is None else f'{rho_a:g} Ωm'}, and is left out."
+        depths = table.with_role("depth") or [c for c in table.with_role("b") if c is not meaning.inner]
+        for depth in depths[:1] if meaning.array == spacings.WENNER else ():
+            own = table.unit_for(depth) or unit
+            table.use(depth, "the electrodes' depth", own)
+            depth_m = filled_down(depth.raw)[self._first_rows] * own.size
+            share = depth_m / [meaning.half_spans_m(row)[0] / 1.5 for row in self.rows]
+            if not np.all(share >= 0.5) and (
+                deep := [self._first_rows[n] for n in np.flatnonzero(share > _DEEP_SHARE * 1.001)]
+            ):
+                table.warnings.append(
+                    f"On {table.at(*deep)} the electrodes are deeper than a tenth of the spacing, so the resistivity "
+                    "there is too low, unless it was corrected. It is taken as from points on the surface."
                 )
-            else:
-                rows.append((position.ab2_m, position.mn2_m, rho_a, self._error_ohm_m(position, rho_a)))
-        ab2_m, mn2_m, rho_a_ohm_m, errors = zip(*rows, strict=True) if rows else ((),) * 4
-        if max(Counter(zip(ab2_m, mn2_m, strict=True)).values(), default=0) > 4 and len(set(ab2_m)) > 1:
-            notes.append("The same spacings recur many times. If this is a profile or several soundings, split it.")
-        return Sounding(
-            name=name,
-            ab2_m=ab2_m,
-            mn2_m=mn2_m,
-            rho_a_ohm_m=rho_a_ohm_m,
-            error_ohm_m=None if None in errors else errors,
-            warnings=tuple(notes),
+
+    def readings(self, series: Series) -> list[_Reading]:
+        table, found, meaning, rows = self._table, self._found[id(series)], self._meaning, self.rows
+        if (own_mn2 := series.own_mn2) and meaning.inner is None:
+            column = next(iter(series.columns.values()))[0]
+            meaning = spacings.with_own_mn(meaning, column)
+            rows = [row | {column: own_mn2 * (self._unit.size if self._unit else 1)} for row in rows]
+        factor_m = spacings.factors_m(meaning, rows)
+        if self._own_factors is not None:
+            factor_m = np.where(
+                np.isnan(factor_m), self._own_factors * (self._unit.size if self._unit else 1), factor_m
+            )
+        found = replace(found, stated_ohm_m=found.stated_ohm_m / self._stated_per_ohm_m)
+        resistance_ohm = without_self_potential(table, series, found, np.array(self.reach_m), factor_m)
+        computed, errors = (
+            factor_m * resistance_ohm,
+            self._relative_errors(found.stated_ohm_m, factor_m * resistance_ohm),
         )
+        readings = []
+        for number, row in enumerate(rows):
+            at, stated = table.at(self._first_rows[number]), float(found.stated_ohm_m[number])
+            rho_a = float(computed[number]) if math.isnan(stated) else stated
+            if own_mn2 and math.isnan(stated) and np.isnan(resistance_ohm[number]):
+                continue  # it was read with another MN
+            if (
+                math.isnan(rho_a)
+                and np.isfinite(resistance_ohm[number])
+                and row[meaning.main] > 0
+                and not meaning.inner
+            ):
+                raise InputError(
+                    f"{table.place}, {at}, has no MN or K to turn its reading into a resistivity. Add such a column, "
+                    "or --array wenner."
+                )
+            try:
+                layout = meaning.electrodes(row)
+            except PlanError as problem:
+                raise InputError(f"{table.place}, {at}: {problem} If the columns are misread, use --columns.") from None
+            spans_m = meaning.half_spans_m(row) if meaning.is_symmetric else (layout.reach_m, None)
+            warning = _warning(at.capitalize(), stated, float(computed[number]), rho_a)
+            if meaning.inner and meaning.is_symmetric and spans_m[1] is None:
+                warning = warning or f"{at.capitalize()} has no MN, which is taken as very small."
+            error = None if math.isnan(errors[number]) else float(errors[number]) * rho_a
+            readings.append(_Reading(number, *spans_m, None if meaning.is_symmetric else layout, rho_a, error, warning))
+        return readings
 
-    def _unit_notes(self, columns: list[Column]) -> list[str]:
-        unitless = {column.role for column in columns if column.role in VALUES and column.scale is None}
-        stated = any(column.role == "rhoa" for column in columns)
-        if len(unitless & {"v", "i"}) == 1 and not stated:
-            raise InputError(
-                f"{self.place} gives a unit for only one of voltage and current. Name the columns with --columns, "
-                "such as --columns a,v_mv,i_ma."
-            )
-        if {"v", "i"} <= unitless and not stated:
-            return ["Voltage and current have no units, and are taken as mV and mA."]
-        if "rhoa" in unitless and any(self._metres(column) != 1 for column in self._with_role(*GEOMETRY)):
-            return [
-                "The spacings are not in metres, but the resistivity is taken as Ωm. If it is not, say so as "
-                "in --columns a_ft,rhoa_ohmft."
-            ]
-        return []
+    def _relative_errors(self, stated_ohm_m: Array, computed_ohm_m: Array) -> Array:
+        """Only of an error whose meaning is plain: in %, in Ωm, or all below 1 and so a fraction."""
+        for column in self._table.with_role("err")[:1] if len(self._found) == 1 else ():
+            values, kind = np.abs(column.raw[self._first_rows]), column.unit.kind if column.unit else ""
+            if kind in ("resistivity", "share") or (not kind and not np.any(values >= 1)):
+                self._table.use(column, unit=column.unit)
+                rho_a = np.where(np.isnan(stated_ohm_m), computed_ohm_m, stated_ohm_m)
+                values *= column.unit.size if column.unit else 1
+                return np.asarray(values / np.where(rho_a > 0, rho_a, np.nan) if kind == "resistivity" else values)
+        return np.full(len(self.rows), np.nan)
 
-    def _factor_m(self, position: _Position, *, required: bool) -> float:
-        """From the spacings if they are complete, or else the table's own K; 0 if there is neither."""
-        if position.mn2_m is not None:
-            return schlumberger(position.ab2_m, position.mn2_m).geometric_factor_m
-        for column in self._with_role("k"):
-            if factor := self._number(position.rows[0], column):
-                return factor * self._metres(column)
-        if required:
-            raise InputError(
-                f"{self.place}, line {position.rows[0].line}, has no MN or K to turn its reading into a resistivity. "
-                "Add such a column, or --array wenner."
-            )
-        return 0
 
-    def _error_ohm_m(self, position: _Position, rho_a: float) -> float | None:
-        """Only an error whose meaning is plain: in %, in Ωm, or all below 1 and so a fraction."""
-        for column in self._with_role("err"):
-            value = position.rows[0][column.index]
-            if isinstance(value, float) and math.isfinite(value):
-                if column.unit.startswith("ohm") and column.unit != "ohm":
-                    return abs(value) * (column.scale or 1)
-                if column.scale == 0.01 or (not column.unit and abs(value) < 1):
-                    return abs(value) * (column.scale or 1) * rho_a
-        return None
+def _warning(at: str, stated: float, computed: float, rho_a: float) -> str:
+    if not rho_a > 0:
+        return f"{at} has {'no resistivity' if math.isnan(rho_a) else f'{rho_a:g} Ωm'}, and is left out."
+    if computed and abs(abs(computed) / stated - 1) > _DISAGREEMENT:
+        return (
+            f"{at} states {stated:.6g} Ωm, but its spacings and readings give {computed:.6g}. The stated value is used."
+        )
+    return ""
+
+
+def _sounding(table: Table, name: str, readings: list[_Reading]) -> Sounding:
+    if len(readings) > MAX_READINGS:
+        raise InputError(
+            f"{table.place} has {len(readings)} readings in one sounding, past the limit of {MAX_READINGS}."
+        )
+    warnings = [*dict.fromkeys(table.warnings), *(reading.warning for reading in readings if reading.warning)]
+    kept = [reading for reading in readings if reading.rho_a_ohm_m > 0]
+    repeats = Counter((reading.ab2_m, reading.mn2_m) for reading in kept)
+    if len(kept) > 1.7 * len(repeats) > 1.7 * 2 or (len(repeats) > 1 and max(repeats.values()) > 4):
+        warnings.append("The same spacings recur, and are pooled. If these are several soundings, give each a name.")
+    errors = tuple(reading.error_ohm_m for reading in kept if reading.error_ohm_m is not None)
+    return Sounding(
+        name=" ".join(name.split()),
+        ab2_m=tuple(reading.ab2_m for reading in kept),
+        mn2_m=tuple(reading.mn2_m for reading in kept),
+        rho_a_ohm_m=tuple(reading.rho_a_ohm_m for reading in kept),
+        error_ohm_m=errors if kept and len(errors) == len(kept) else None,
+        electrodes=tuple(reading.electrodes for reading in kept if reading.electrodes) or None,
+        warnings=tuple(warnings),
+        notes=tuple(dict.fromkeys(table.account())),
+    )
+
+
+def side_by_side(table: Table) -> list[Table]:
+    """A spacing that comes again after a column of values begins another table."""
+    groups: list[list[Column]] = [[]]
+    for column in table.columns:
+        since = [*dropwhile(lambda other: other.role != column.role, groups[-1])]  # noqa: B023
+        if column.role in OUTER and any(other.role not in (*GEOMETRY, "name") and other.has_numbers for other in since):
+            groups.append([groups[-1].pop()] if groups[-1][-1].role == "name" else [])
+        groups[-1].append(column)
+    if len(groups) == 1:
+        return [table]
+    return [
+        replace(
+            table,
+            columns=own,
+            titles=[*table.titles, own[0].above],
+            remarks=[*table.remarks],
+            warnings=[*table.warnings],
+        )
+        for own in groups
+    ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from daq.data.sounding import Sounding
 from daq.errors import InputError
-from daq.formats.soundings.profiles import Quadrupole, along_tape_m, quadrupole
+from daq.formats.soundings.profiles import Download, along_tape_m
 from daq.formats.tables.grid import Row, Sheet
 from planner.arrays import Point
 
@@ -21,8 +21,9 @@ def data_heading(sheet: Sheet) -> int | None:
     return None
 
 
-def read_unified(sheet: Sheet, heading: int) -> list[Quadrupole]:
-    points, names, readings = [None, *_electrodes(sheet, sheet.rows[: heading - 1])], _words(sheet.rows[heading]), []
+def read_unified(sheet: Sheet, heading: int) -> Download:
+    points, names = [None, *_electrodes(sheet, sheet.rows[: heading - 1])], _words(sheet.rows[heading])
+    download = Download((f"Read as pyGIMLi's unified format, in metres, with the columns {' '.join(names)[:80]}.",))
     rows = [row for row in sheet.rows[heading + 1 :] if not row.text.startswith("#")]
     for row in rows[: _count(sheet, sheet.rows[heading - 1], len(rows))]:
         values = dict(zip(names, row.numbers, strict=False))
@@ -30,16 +31,16 @@ def read_unified(sheet: Sheet, heading: int) -> list[Quadrupole]:
         if len(values) < len(names) or not all(number in range(len(points)) for number in numbers):
             raise InputError(f"{sheet.place}, line {row.line}, lacks a value or names an electrode that is not listed.")
         if values.get("valid", 1):
-            readings.append(
-                quadrupole(
-                    f"{sheet.place}, line {row.line}",
-                    [points[int(number)] for number in numbers],
-                    rho_a_ohm_m=values.get("rhoa", 0),
-                    resistance_ohm=values.get("r") or (values.get("u", 0) / values["i"] if values.get("i") else 0),
-                    error=values.get("err", 0),
-                )
+            download.add(
+                row.line,
+                [points[int(number)] for number in numbers],
+                rho_a_ohm_m=values.get("rhoa", 0),
+                resistance_ohm=values.get("r") or (values.get("u", 0) / values["i"] if values.get("i") else 0),
+                error=values.get("err", 0),
             )
-    return readings
+        else:
+            download.unusable[row.line] = "It is marked as not valid."
+    return download
 
 
 def _count(sheet: Sheet, row: Row, available: int) -> int:

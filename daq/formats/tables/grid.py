@@ -4,28 +4,29 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
 from daq.errors import InputError
 from daq.files import StrPath, read_bytes
+from daq.formats.tables.headings import unit_of
+from daq.formats.tables.workbooks import MAX_COLUMNS, MAX_ROWS, is_workbook, workbook_cells
 from daq.formats.text import decode_text
 
 MAX_TABLE_BYTES = 8 << 20
-MAX_ROWS = 50_000
-MAX_COLUMNS = 256
-_MAX_UNPACKED_BYTES = 64 << 20
 _SAMPLED_LINES = 300
+_BLANKS = 0.7  # of their tidiness counts, since blanks also stand in names and before units, and hide empty cells
+_MOST_NOTES = 100
 
 Decimal = Literal["point", "comma"]
 Cell = float | str
 """A number, or text; an empty cell is ""."""
 
 _NUMERIC = re.compile(r"[-+]?(\d{1,3}([ ',.]\d{3})+|\d*)([.,]\d*)?([eE][-+]?\d{1,3})?")
+_QUANTITY = re.compile(r"([-+]?\d*[.,]?\d+(?:e[-+]?\d{1,3})?) ?([^\d,;|\s][^\d,;|]{0,11})")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
@@ -33,6 +34,8 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark 
 class Row:
     line: int
     cells: list[Cell]
+    raw: str = ""
+    """The line itself, where it was split at blanks."""
 
     def __getitem__(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
@@ -43,7 +46,7 @@ class Row:
 
     @property
     def text(self) -> str:
-        return " ".join(cell if isinstance(cell, str) else f"{cell:g}" for cell in self.cells if cell != "")
+        return " ".join(cell_text(cell) for cell in self.cells if cell != "")
 
 
 @dataclass(frozen=True)
@@ -53,24 +56,47 @@ class Sheet:
     """The file, and in a workbook the sheet, for messages."""
     rows: list[Row]
     """Without the empty ones."""
+    file_name: str
     split_at_blanks: bool = False
+    title: str = ""
+    """Its name in a workbook."""
+    has_others: bool = False
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """The rows that hold one text and nothing else, above a table or below it."""
+        lone = (row for row in self.rows if not row.numbers and (self.split_at_blanks or row.text in row.cells))
+        return [row.text for row in lone][:_MOST_NOTES]
+
+
+def cell_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.10g}"
 
 
 def read_sheets(path: StrPath, decimal: Decimal | None = None) -> list[Sheet]:
-    data = read_bytes(path, MAX_TABLE_BYTES)
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook(data, path, decimal)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or a locked Excel workbook. Save it as xlsx or CSV, without a password.")
+    data, file = read_bytes(path, MAX_TABLE_BYTES), Path(path)
+    if is_workbook(data):
+        book, sheets = workbook_cells(data, path), []
+        for title, cells in book.items():
+            place, has_others = f"{path}, sheet '{title}'", len(book) > 1
+            rows = _typed(cells, place, decimal, "")
+            sheets.append(Sheet(title if has_others else file.stem, place, rows, file.name, False, title, has_others))
+        return sheets
     text = decode_text(data, path).replace("\u2212", "-").replace("\u202f", " ")
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"{path} has more than {MAX_ROWS} lines, which is the limit for a table.")
     sample = "\n".join([line[:2000] for line in text.split("\n") if line.strip(" \t,;")][:_SAMPLED_LINES])
-    separator = max(("\t", ";", ",", "|", " "), key=lambda mark: _tidiness(_split(sample, mark, path)))
+    separator = max(
+        ("\t", ";", ",", "|", " "),
+        key=lambda mark: _tidiness(_split(sample, mark, path)) * (_BLANKS if mark == " " else 1),
+    )
     rows = _typed(
         _split(text, separator, path), str(path), decimal or ("point" if separator == "," else None), separator
     )
-    return [Sheet(Path(path).stem, str(path), rows, separator == " ")]
+    if separator == " ":
+        lines = text.split("\n")
+        rows = [Row(row.line, row.cells, lines[row.line - 1]) for row in rows]
+    return [Sheet(file.stem, str(path), rows, file.name, separator == " ")]
 
 
 def _split(text: str, separator: str, path: StrPath) -> list[tuple[int, list[Cell]]]:
@@ -109,15 +135,31 @@ def _typed(raw: list[tuple[int, list[Cell]]], place: str, decimal: Decimal | Non
             raise InputError(f"{place}, line {line}, has more than {MAX_COLUMNS} columns, which is the limit.")
         if any(cell != "" for cell in cells):
             rows.append(Row(line, cells[:MAX_COLUMNS]))
-    texts = [(row.line, cell) for row in rows for cell in row.cells if isinstance(cell, str) and _is_numeric(cell)]
+    texts = [
+        (row.line, text)
+        for row in rows
+        for cell in row.cells
+        if isinstance(cell, str) and (text := cell if _is_numeric(cell) else _number_before_unit(cell))
+    ]
     if separator == "," and any("," in text for _, text in texts):  # in quotes, so it may be either
         decimal = decimal if _decimal_hints(texts) != {","} else "comma"
     mark = {"point": ".", "comma": ","}[decimal] if decimal else _decimal_mark(texts, place, separator)
     for row in rows:
-        row.cells[:] = [
-            _number(cell, mark) if isinstance(cell, str) and _is_numeric(cell) else cell for cell in row.cells
-        ]
+        row.cells[:] = [_typed_cell(cell, mark) if isinstance(cell, str) else cell for cell in row.cells]
     return rows
+
+
+def _number_before_unit(text: str) -> str:
+    return found[1] if (found := _QUANTITY.fullmatch(text)) and unit_of(found[2]) else ""
+
+
+def _typed_cell(text: str, mark: str) -> Cell:
+    """A number with its unit stays text, but gets a decimal point."""
+    if _is_numeric(text):
+        return _number(text, mark)
+    if written := _number_before_unit(text):
+        return f"{_number(written, mark)} {text.removeprefix(written).strip()}"
+    return text
 
 
 def _decimal_hints(texts: list[tuple[int, str]]) -> set[str]:
@@ -156,46 +198,6 @@ def _number(text: str, mark: str) -> Cell:
 
 
 def split_quantity(cell: Cell) -> tuple[float, str] | None:
-    """The number and the rest of a cell such as "2.5 m", unless the number is ambiguous."""
-    found = re.fullmatch(r"([-+]?\d*[.,]?\d+) ?([^\d,;|\s][^\d,;|]{0,11})", cell) if isinstance(cell, str) else None
-    if not found or _GROUPED[","].fullmatch(found[1]):
-        return None
-    return float(found[1].replace(",", ".")), found[2]
-
-
-def _workbook(data: bytes, path: StrPath, decimal: Decimal | None) -> list[Sheet]:
-    import openpyxl  # slow to import, and seldom needed
-
-    raw = {}
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
-                raise InputError(f"{path} unpacks to more than the limit of {_MAX_UNPACKED_BYTES >> 20} MiB.")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions that we do not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                raw[sheet.title] = _sheet_cells(sheet.iter_rows(values_only=True), f"{path}, sheet '{sheet.title}',")
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive raises whatever its parser meets first
-        raise InputError(f"{path} is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV.") from error
-    sheets = []
-    for title, cells in raw.items():
-        place = f"{path}, sheet '{title}'"
-        sheets.append(Sheet(title if len(raw) > 1 else Path(path).stem, place, _typed(cells, place, decimal, "")))
-    return sheets
-
-
-def _sheet_cells(rows: Iterable[Iterable[object]], place: str) -> list[tuple[int, list[Cell]]]:
-    def cell(value: object) -> Cell:
-        return float(value) if type(value) in (int, float) else "" if value is None else str(value)  # type: ignore[arg-type]
-
-    filled = []
-    for line, values in enumerate(rows, 1):
-        if any(value is not None for value in values):
-            if line > MAX_ROWS:
-                raise InputError(f"{place} has more than {MAX_ROWS} rows, which is the limit for a table.")
-            filled.append((line, [cell(value) for value in values]))
-    return filled
+    """The number and the rest of a cell such as "2.5 m"."""
+    found = _QUANTITY.fullmatch(cell) if isinstance(cell, str) else None
+    return (float(found[1].replace(",", ".")), found[2]) if found else None

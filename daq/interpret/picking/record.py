@@ -101,12 +101,24 @@ def _with_false_zero(
 
 def _early_trigger_s(record: ShotRecord, picks_s: Array) -> float | None:
     """How early time zero was, if even the nearest geophones move later than any soil allows."""
+    if (nearest := _nearest(record, picks_s)) is None:
+        return None
+    distance_m, time_s = nearest
+    if time_s.min() < distance_m[0] / SLOWEST_SOIL_M_S + LATE_MARGIN_S:
+        return None
+    # So late in its window the network sees them coarsely, so it looks again from just before them.
+    shift_s = float(time_s.min() - distance_m[0] / SLOWEST_SOIL_M_S - LATE_MARGIN_S / 2)
+    closer = examine(replace(record, first_sample_s=record.first_sample_s - shift_s), {})
+    distance_m, time_s = _nearest(record, closer.chosen().picks.time_s + shift_s) or nearest
+    slowness = np.polyfit(distance_m, time_s, 1)[0] if np.ptp(distance_m) > 0.1 else 1 / FASTEST_AIR_M_S
+    early_s = float(np.min(time_s - distance_m * np.clip(slowness, 0, 1 / SLOWEST_SOIL_M_S)))
+    return early_s if early_s > LATE_MARGIN_S / 2 else None
+
+
+def _nearest(record: ShotRecord, picks_s: Array) -> tuple[Array, Array] | None:
+    """The distances and the picks of the nearest geophones that have one."""
     (seen,) = np.nonzero(np.isfinite(picks_s))
     if (offset_m := record.offset_m) is None or not len(seen):
         return None
-    nearest = seen[np.argsort(np.abs(offset_m[seen]))[:_NEAREST]]
-    distance_m, time_s = np.abs(offset_m[nearest]), picks_s[nearest]
-    if time_s.min() < distance_m[0] / SLOWEST_SOIL_M_S + LATE_MARGIN_S:
-        return None
-    slowness = np.polyfit(distance_m, time_s, 1)[0] if np.ptp(distance_m) > 0.1 else 1 / FASTEST_AIR_M_S
-    return float(np.min(time_s - distance_m * np.clip(slowness, 0, 1 / SLOWEST_SOIL_M_S)))
+    rows = seen[np.argsort(np.abs(offset_m[seen]))[:_NEAREST]]
+    return np.abs(offset_m[rows]), picks_s[rows]

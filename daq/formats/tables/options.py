@@ -1,0 +1,49 @@
+"""What a user can say of a table, to settle what it leaves open."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from daq.errors import InputError
+from daq.formats.tables.grid import Decimal
+from daq.formats.tables.headings import Unit, unit_of
+
+if TYPE_CHECKING:
+    from daq.formats.tables.table import Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    columns: Sequence[str] = ()
+    sheet: str | None = None
+    unit: str | None = None
+    """Of its lengths."""
+    decimal: Decimal | None = None
+    array: str | None = None
+    sources_x_m: Sequence[float] = ()
+    """Of its shots, in their order."""
+    spacing_m: float | None = None
+    """Of electrodes that are only numbered."""
+    midpoint_m: float | None = None
+    """At which a sounding is cut from a profile."""
+    is_second: bool = False
+    """Whether it goes with a command's main table, so that its flags must name it."""
+    found: list["Table"] = field(default_factory=list, compare=False, repr=False)
+    """Takes every table that is looked at, for whoever wants to show them column by column."""
+
+    def __post_init__(self) -> None:
+        if self.unit is not None and (self.length is None or self.length.kind != "length"):
+            raise InputError(f"There is no unit '{self.unit[:20]}'. Choose from: m, cm, km, ft.")
+        if self.spacing_m is not None and not 0.001 <= self.spacing_m <= 10_000:
+            raise InputError(f"The electrode spacing is {self.spacing_m:g} m. Give one from 0.001 to 10,000 m.")
+        if not all(abs(x_m) < 1e9 for x_m in self.sources_x_m):
+            raise InputError("--source takes ordinary numbers.")
+
+    @property
+    def length(self) -> Unit | None:
+        return None if self.unit is None else unit_of(self.unit)
+
+    def flag(self, name: str, value: str, file_name: str) -> str:
+        """As it would be typed for this table."""
+        value = f"{file_name}={value}" if self.is_second else value
+        return f'--{name} "{value}"' if " " in value else f"--{name} {value}"

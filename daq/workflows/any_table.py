@@ -1,0 +1,162 @@
+"""Tells what kind of table a file holds, and reads it as that."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from daq.data.sounding import Sounding, Walk
+from daq.data.travel_times import TravelTimes
+from daq.data.wording import counted
+from daq.errors import InputError
+from daq.files import StrPath, read_bytes
+from daq.formats.picks.elevations import Surface, read_elevations
+from daq.formats.picks.files import is_of_a_program, picks_from
+from daq.formats.picks.roles import ELEVATIONS, GEOMETRY, PICKS
+from daq.formats.records.files import binary_format
+from daq.formats.records.geometry import Geometry
+from daq.formats.records.seg2 import MAX_RECORD_BYTES
+from daq.formats.records.text_traces import holds_traces
+from daq.formats.soundings.field_tables import STATIONS, WALKS, Places, read_places, walk_from
+from daq.formats.soundings.files import is_download, soundings_from
+from daq.formats.soundings.roles import SOUNDINGS, VALUES
+from daq.formats.tables.finding import chosen_sheets, find_tables
+from daq.formats.tables.grid import Sheet
+from daq.formats.tables.options import TableOptions
+from daq.formats.tables.table import Schema, Table
+from planner.tape import Length
+
+
+class Kind(StrEnum):
+    PICKS = "picks"
+    SOUNDINGS = "soundings"
+    ELEVATIONS = "elevations"
+    STATIONS = "stations"
+    GEOMETRY = "geometry"
+    WALK = "walk"
+
+
+SCHEMAS: dict[Kind, Schema] = {
+    Kind.PICKS: PICKS,
+    Kind.GEOMETRY: GEOMETRY,
+    Kind.WALK: WALKS,
+    Kind.SOUNDINGS: SOUNDINGS,
+    Kind.STATIONS: STATIONS,
+    Kind.ELEVATIONS: ELEVATIONS,
+}
+"""In the order in which their headings are tried."""
+
+
+@dataclass(frozen=True)
+class Understood:
+    kind: Kind
+    content: TravelTimes | list[Sounding] | Surface | Places | Geometry | Walk
+    summary: str
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    tables: list[Table]
+    """Those that were used; none for a format that has no headings."""
+
+
+def is_record(path: StrPath, options: TableOptions) -> bool:
+    """Also for a file that is no table at all, so that its message is a record's."""
+    data = read_bytes(path, MAX_RECORD_BYTES)
+    if binary_format(data) or (b"\0\0\0" in data[:4000] and not data.startswith((b"PK", b"\xd0\xcf", b"\xff\xfe"))):
+        return True
+    sheets = chosen_sheets(path, replace(options, found=[]))
+    if not any(row.numbers for sheet in sheets for row in sheet.rows):
+        return True
+    return any(map(holds_traces, sheets)) and not options.columns and kind_by_headings(sheets, options) is None
+
+
+def kind_by_headings(sheets: list[Sheet], options: TableOptions) -> Kind | None:
+    plain = replace(options, columns=(), found=[])
+    if any(is_download(sheet) for sheet in sheets):
+        return Kind.SOUNDINGS
+    if sheets and is_of_a_program(sheets[0]):
+        return Kind.PICKS
+    known = {
+        kind: [table for sheet in sheets for table in find_tables(sheet, schema, plain, known_only=True)]
+        for kind, schema in SCHEMAS.items()
+    }
+    if not any(table.with_role(*VALUES) for table in known[Kind.SOUNDINGS]):  # a distance may be any table's
+        known[Kind.SOUNDINGS] = [] if known[Kind.STATIONS] or known[Kind.ELEVATIONS] else known[Kind.SOUNDINGS]
+    if known[Kind.ELEVATIONS] and all(table.with_role("name") and not table.has("y") for table in known[Kind.STATIONS]):
+        known[Kind.STATIONS] = []  # stations that are numbers along one line
+    return next((kind for kind, tables in known.items() if tables), None)
+
+
+def understand(path: StrPath, options: TableOptions, kind: Kind | None = None) -> Understood:
+    """As that kind, or else as its headings, the options or its numbers show."""
+    kind = kind or kind_by_headings(chosen_sheets(path, options), options)
+    kind = kind or (Kind.SOUNDINGS if options.array else Kind.PICKS if options.sources_x_m else None)
+    if kind:
+        return _read(path, options, kind)
+    readings = []
+    for each in SCHEMAS if options.columns else (Kind.PICKS, Kind.SOUNDINGS, Kind.ELEVATIONS):
+        with suppress(InputError):
+            readings.append(_read(path, replace(options, found=[]), each))
+    if len(readings) == 1 and (options.columns or readings[0].kind is not Kind.ELEVATIONS):
+        return readings[0]
+    raise InputError(
+        f"{path} does not say what kind of table it is. Add --as picks, --as soundings or --as elevations, and if "
+        "need be --columns."
+    )
+
+
+def _read(path: StrPath, options: TableOptions, kind: Kind) -> Understood:
+    content, summary, notes, warnings = _READERS[kind](path, options)
+    used = [table for table in options.found if any(column.used_as for column in table.columns)]
+    return Understood(kind, content, summary, tuple(dict.fromkeys(notes)), tuple(warnings), used)
+
+
+_Read = tuple[TravelTimes | list[Sounding] | Surface | Places | Geometry | Walk, str, tuple[str, ...], tuple[str, ...]]
+
+
+def _picks(path: StrPath, options: TableOptions) -> _Read:
+    picks = picks_from(path, options)
+    return picks, repr(picks).partition("\n")[0], picks.notes, picks.warnings
+
+
+def _soundings(path: StrPath, options: TableOptions) -> _Read:
+    found = soundings_from(path, options)
+    listed = ", ".join(f"{each.name} ({counted(len(each.ab2_m), 'reading')})" for each in found)
+    warnings = tuple(f"{each.name}: {text}" for each in found for text in each.warnings)
+    return (
+        found,
+        f"{counted(len(found), 'sounding')}: {listed}.",
+        tuple(t for each in found for t in each.notes),
+        warnings,
+    )
+
+
+def _elevations(path: StrPath, options: TableOptions) -> _Read:
+    found = read_elevations(path, options)
+    summary = f"{counted(len(found.x_m), 'elevation')}, from x = {Length(found.x_m[0])} to {Length(found.x_m[-1])}."
+    return found, summary, found.table.account(), tuple(found.table.warnings)
+
+
+def _stations(path: StrPath, options: TableOptions) -> _Read:
+    places, table = read_places(path, options)
+    return places, f"The places of {counted(len(places), 'station')}.", table.account(), tuple(table.warnings)
+
+
+def _geometry(path: StrPath, options: TableOptions) -> _Read:
+    found = Geometry(path, options)
+    summary = f"The positions of {counted(len({*found.table.texts('file')} - {''}), 'record')}."
+    return found, summary, found.table.account(), tuple(found.table.warnings)
+
+
+def _walk(path: StrPath, options: TableOptions) -> _Read:
+    walk = walk_from(path, options)
+    return walk, f"A walk of {counted(len(walk.x_m), 'reading')}.", walk.notes, walk.warnings
+
+
+_READERS: dict[Kind, Callable[[StrPath, TableOptions], _Read]] = {
+    Kind.PICKS: _picks,
+    Kind.SOUNDINGS: _soundings,
+    Kind.ELEVATIONS: _elevations,
+    Kind.STATIONS: _stations,
+    Kind.GEOMETRY: _geometry,
+    Kind.WALK: _walk,
+}
