@@ -40,6 +40,7 @@ def main(arguments: list) -> int:
     if arguments[:1] == ["test"]:
         install("test")
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command that a test starts compiles the source anew
         return subprocess.call([PYTHON, "-m", "pytest", "-n", "4", "--dist", "worksteal", *arguments[1:]], cwd=ROOT)
     if arguments == ["lint"]:
         install("lint")

@@ -54,7 +54,7 @@ def listed(cli):
 
 @pytest.mark.parametrize("remains", [None, b"", b"rubbish" * 999])
 def test_a_lost_database_is_refused_and_rebuilt(cli, site, remains):
-    before, depths_m = listed(cli), cli("refract site --json").json["interfaces"][0]["depth_m"]
+    before, depths_m = listed(cli), cli("refract site --method tuchel --json").json["interfaces"][0]["depth_m"]
     (site / "survey.sqlite").unlink()
     if remains is not None:
         (site / "survey.sqlite").write_bytes(remains)
@@ -65,7 +65,7 @@ def test_a_lost_database_is_refused_and_rebuilt(cli, site, remains):
     assert (done["accepted_ids"], done["rejected_ids"]) == ([2, 3, 4, 5], [1])
     assert not remains or Path(done["kept_database"]).read_bytes() == remains
     assert listed(cli) == before
-    assert cli("refract site --json").json["interfaces"][0]["depth_m"] == pytest.approx(depths_m)
+    assert cli("refract site --method tuchel --json").json["interfaces"][0]["depth_m"] == pytest.approx(depths_m)
     assert cli("shoot site --sim --auto --plan plan.toml --json").events("saved") == []
     assert "No blow had to be listed" in cli("recover site").out
 

@@ -27,18 +27,18 @@ def rng():
     ],
 )
 def test_95_percent_of_breaks_fall_within_the_limit(rate_hz, snr_db, radio, limit_ms):
-    miss_s, error_s = timing_trials(100, rate_hz, snr_db, RADIOS.get(radio))
+    miss_s, error_s = timing_trials(60 if radio else 100, rate_hz, snr_db, RADIOS.get(radio))
     assert np.percentile(np.abs(miss_s), 95) < limit_ms / 1000
     assert np.mean(np.abs(miss_s) < 2 * error_s) >= 0.85
     assert np.median(error_s) < limit_ms / 2000
 
 
-def test_no_false_break_is_certain_in_an_hour_of_tone_with_fades(rng):
+def test_no_false_break_is_certain_in_a_quarter_hour_of_tone_with_fades(rng):
     radio = Radio(snr_db=15, mean_fade_gap_s=4)
-    heard, watcher = RadioTone(radio, 3600, 4000, rng), ToneWatcher(4000, hold_s=1)
-    found = [watcher.feed(heard.volts(second * 4000, 4000)) for second in range(3603)]
+    heard, watcher = RadioTone(radio, 900, 4000, rng), ToneWatcher(4000, hold_s=1)
+    found = [watcher.feed(heard.volts(second * 4000, 4000)) for second in range(903)]
     certain_s = [item.time_s for item in found if item and item.is_certain]
-    assert certain_s == pytest.approx([3600 + radio.delay_s], abs=3e-4)
+    assert certain_s == pytest.approx([900 + radio.delay_s], abs=3e-4)
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,6 @@ SCHEMAS: dict[Kind, Schema] = {
     Kind.STATIONS: STATIONS,
     Kind.ELEVATIONS: ELEVATIONS,
 }
-"""In the order in which their headings are tried."""
 
 
 @dataclass(frozen=True)
@@ -75,15 +74,19 @@ def kind_by_headings(sheets: list[Sheet], options: TableOptions) -> Kind | None:
         return Kind.SOUNDINGS
     if sheets and is_of_a_program(sheets[0]):
         return Kind.PICKS
-    known = {
-        kind: [table for sheet in sheets for table in find_tables(sheet, schema, plain, known_only=True)]
-        for kind, schema in SCHEMAS.items()
-    }
-    if not any(table.with_role(*VALUES) for table in known[Kind.SOUNDINGS]):  # a distance may be any table's
-        known[Kind.SOUNDINGS] = [] if known[Kind.STATIONS] or known[Kind.ELEVATIONS] else known[Kind.SOUNDINGS]
-    if known[Kind.ELEVATIONS] and all(table.with_role("name") and not table.has("y") for table in known[Kind.STATIONS]):
-        known[Kind.STATIONS] = []  # stations that are numbers along one line
-    return next((kind for kind, tables in known.items() if tables), None)
+
+    def known(kind: Kind) -> list[Table]:
+        return [table for sheet in sheets for table in find_tables(sheet, SCHEMAS[kind], plain, known_only=True)]
+
+    if plainest := next((kind for kind in (Kind.PICKS, Kind.GEOMETRY, Kind.WALK) if known(kind)), None):
+        return plainest
+    # A distance or a station may be any table's.
+    if any(table.with_role(*VALUES) for table in known(Kind.SOUNDINGS)):
+        return Kind.SOUNDINGS
+    stations = known(Kind.STATIONS)
+    if any(table.has("y") or not table.with_role("name") for table in stations):
+        return Kind.STATIONS
+    return next((kind for kind in (Kind.ELEVATIONS, Kind.STATIONS, Kind.SOUNDINGS) if known(kind)), None)
 
 
 def understand(path: StrPath, options: TableOptions, kind: Kind | None = None) -> Understood:

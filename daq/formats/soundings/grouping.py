@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 
 from daq.formats.tables.grid import cell_text
-from daq.formats.tables.table import Column, Table
+from daq.formats.tables.table import Column, Table, filled_down
 
 _REPEATED_START = 3  # a sounding that begins with so many of the same spacings as the one before is a new one
 
@@ -17,10 +17,10 @@ def restarts(layouts: Sequence[Hashable]) -> list[int]:
     return [n for n in range(len(layouts)) if layouts[n : n + _REPEATED_START] == opening]
 
 
-def by_sounding(
-    table: Table, rows: list[int], layouts: Sequence[Hashable], spacings: list[float]
-) -> dict[str, list[int]]:
+def by_sounding(table: Table, rows: list[int], main: Column) -> dict[str, list[int]]:
     """For each name, which of the positions are its own. `rows` are their first rows."""
+    spacings = filled_down(main.raw)[rows].tolist()
+    layouts = list(zip(spacings, *(filled_down(n.raw)[rows].tolist() for n in table.with_role("n")), strict=True))
     named = [column for column in table.columns if column.role == "name"]
     texts = [c for c in table.columns if not c.role and not c.has_numbers and not c.is_given]
     if parting := [column for column in named if _parts(column, rows)] or [

@@ -45,25 +45,32 @@ def soundings_in(table: Table, name: str) -> list[Sounding]:
         return []
     if not (positions := _positions(table, main, series)):
         return []
-    if len(positions) * len(series) > MAX_READINGS * MAX_SOUNDINGS / 10:
-        raise InputError(
-            f"{table.place} holds more than {MAX_READINGS * MAX_SOUNDINGS // 10} readings, which is the limit."
-        )
+    groups = by_sounding(table, [position[0] for position in positions], main)
+    _require_limits(table, [len(members) for members in groups.values()], len(series))
     reader = _Reader(table, main, positions, series)
     by_label: list[tuple[str, list[_Reading]]] = [(each.label, reader.readings(each)) for each in series]
     if all(each.own_mn2 for each in series):
         taken = [reading for _, own in by_label for reading in own if not math.isnan(reading.rho_a_ohm_m)]
         by_label = [("", sorted(taken, key=lambda reading: reading.position))]
         table.remarks.append("The columns for each MN are joined into one sounding.")
-    first_rows = [position[0] for position in positions]
-    groups = by_sounding(table, first_rows, [tuple(row.values()) for row in reader.rows], reader.reach_m)
-    found = []
-    for group, members in groups.items():
-        for label, readings in by_label:
-            stem = name if group.startswith("(") or not (group or label) else ""
-            own = {*members}
-            found.append(_sounding(table, f"{stem} {group} {label}", [r for r in readings if r.position in own]))
+    group_of = {position: group for group, members in groups.items() for position in members}
+    parted: dict[tuple[str, int], list[_Reading]] = {(group, n): [] for group in groups for n in range(len(by_label))}
+    for number, (_, readings) in enumerate(by_label):
+        for reading in readings:
+            parted[group_of[reading.position], number].append(reading)
+    found, notes = [], tuple(dict.fromkeys(table.account()))
+    for (group, number), readings in parted.items():
+        label = by_label[number][0]
+        stem = name if group.startswith("(") or not (group or label) else ""
+        found.append(_sounding(table, f"{stem} {group} {label}", readings, notes))
     return [sounding for sounding in found if sounding.ab2_m]
+
+
+def _require_limits(table: Table, counts: list[int], series: int) -> None:
+    if max(counts) > MAX_READINGS:
+        raise InputError(f"{table.place} has {max(counts)} readings in one sounding, past the limit of {MAX_READINGS}.")
+    if len(counts) * series > MAX_SOUNDINGS:
+        raise InputError(f"{table.place} holds more than {MAX_SOUNDINGS} soundings, which is the limit for one file.")
 
 
 def _positions(table: Table, main: Column, series: list[Series]) -> Positions:
@@ -102,7 +109,7 @@ class _Reader:
         meanings = spacings.possible_meanings(table, main)
         self._columns = [*{c: None for m in (meanings.usual, *meanings.others) if m for c in (m.main, m.inner) if c}]
         self._columns += table.with_role(*DISTANCES[1:]) if main.role == "am" else []
-        self.rows = self._lengths()
+        self._rows = self._lengths()
         with np.errstate(divide="ignore", invalid="ignore"):
             by_values_m = found.stated_ohm_m / found.resistance_ohm
         self._own_factors = next(
@@ -114,14 +121,18 @@ class _Reader:
         )
         if meanings.usual is None:  # the units may be open too
             shown_m += [by_values_m * size for size in (0.01, 0.01 / FOOT_M, 1 / FOOT_M, FOOT_M)]
-        self._meaning = spacings.judged(table, meanings, self.rows, [m for m in shown_m if np.isfinite(m).any()])
+        self._meaning = spacings.judged(table, meanings, self._rows, [m for m in shown_m if np.isfinite(m).any()])
         self._judge_units(found, by_values_m)
-        self.reach_m = [row[main] * (row[self._meaning.inner] if self._has_n else 1) for row in self.rows]  # type: ignore[index]
         self._describe(series)
 
     @property
     def _has_n(self) -> bool:
         return self._meaning.inner is not None and self._meaning.inner.role == "n"
+
+    def _reach_m(self, row: dict[Column, float]) -> float:
+        """A length that grows as the array looks deeper."""
+        inner = self._meaning.inner
+        return row[self._meaning.main] * (row[inner] if inner and self._has_n else 1)
 
     def _lengths(self) -> list[dict[Column, float]]:
         """Each position's spacings in metres. One that is left empty is the one above."""
@@ -134,7 +145,7 @@ class _Reader:
 
     def _judge_units(self, found: Readings, shown_m: Array) -> None:
         """Resistivities that are a foot or a centimetre off those of the spacings show a unit that is not stated."""
-        table, factor_m = self._table, spacings.factors_m(self._meaning, self.rows)
+        table, factor_m = self._table, spacings.factors_m(self._meaning, self._rows)
         lengths = [self._unit] if self._unit else [None, UNITS["ft"], UNITS["cm"]]
         for length in lengths:
             for name in ("ohmm",) if found.has_resistivity_unit else ("ohmm", "ohmcm", "ohmft"):
@@ -142,7 +153,7 @@ class _Reader:
                 if agree(shown_m * UNITS[name].size, factor_m * size_m):
                     if size_m != 1 and length:
                         self._unit = length
-                        self.rows = self._lengths()
+                        self._rows = self._lengths()
                         table.warnings.append(f"Its own resistivities show that the spacings are in {length.symbol}.")
                     if name != "ohmm":
                         self._stated_per_ohm_m = 1 / UNITS[name].size
@@ -176,7 +187,7 @@ class _Reader:
             table.remarks.append(f"If '{meaning.inner.heading}' is not {meaning.titles()[meaning.inner]}, add {other}.")
         if self._own_factors is not None:
             table.use(table.with_role("k")[0])
-            factor_m = spacings.factors_m(meaning, self.rows)
+            factor_m = spacings.factors_m(meaning, self._rows)
             if np.isfinite(factor_m).any() and not any(
                 agree(self._own_factors * m, factor_m) for m in (unit.size, 1, FOOT_M)
             ):
@@ -188,7 +199,7 @@ class _Reader:
             own = table.unit_for(depth) or unit
             table.use(depth, "the electrodes' depth", own)
             depth_m = filled_down(depth.raw)[self._first_rows] * own.size
-            share = depth_m / [meaning.half_spans_m(row)[0] / 1.5 for row in self.rows]
+            share = depth_m / [meaning.half_spans_m(row)[0] / 1.5 for row in self._rows]
             if not np.all(share >= 0.5) and (
                 deep := [self._first_rows[n] for n in np.flatnonzero(share > _DEEP_SHARE * 1.001)]
             ):
@@ -198,7 +209,7 @@ class _Reader:
                 )
 
     def readings(self, series: Series) -> list[_Reading]:
-        table, found, meaning, rows = self._table, self._found[id(series)], self._meaning, self.rows
+        table, found, meaning, rows = self._table, self._found[id(series)], self._meaning, self._rows
         if (own_mn2 := series.own_mn2) and meaning.inner is None:
             column = next(iter(series.columns.values()))[0]
             meaning = spacings.with_own_mn(meaning, column)
@@ -209,7 +220,9 @@ class _Reader:
                 np.isnan(factor_m), self._own_factors * (self._unit.size if self._unit else 1), factor_m
             )
         found = replace(found, stated_ohm_m=found.stated_ohm_m / self._stated_per_ohm_m)
-        resistance_ohm = without_self_potential(table, series, found, np.array(self.reach_m), factor_m)
+        resistance_ohm = without_self_potential(
+            table, series, found, np.array([self._reach_m(row) for row in rows]), factor_m
+        )
         computed, errors = (
             factor_m * resistance_ohm,
             self._relative_errors(found.stated_ohm_m, factor_m * resistance_ohm),
@@ -251,7 +264,7 @@ class _Reader:
                 rho_a = np.where(np.isnan(stated_ohm_m), computed_ohm_m, stated_ohm_m)
                 values *= column.unit.size if column.unit else 1
                 return np.asarray(values / np.where(rho_a > 0, rho_a, np.nan) if kind == "resistivity" else values)
-        return np.full(len(self.rows), np.nan)
+        return np.full(len(self._rows), np.nan)
 
 
 def _warning(at: str, stated: float, computed: float, rho_a: float) -> str:
@@ -264,11 +277,7 @@ def _warning(at: str, stated: float, computed: float, rho_a: float) -> str:
     return ""
 
 
-def _sounding(table: Table, name: str, readings: list[_Reading]) -> Sounding:
-    if len(readings) > MAX_READINGS:
-        raise InputError(
-            f"{table.place} has {len(readings)} readings in one sounding, past the limit of {MAX_READINGS}."
-        )
+def _sounding(table: Table, name: str, readings: list[_Reading], notes: tuple[str, ...]) -> Sounding:
     warnings = [*dict.fromkeys(table.warnings), *(reading.warning for reading in readings if reading.warning)]
     kept = [reading for reading in readings if reading.rho_a_ohm_m > 0]
     repeats = Counter((reading.ab2_m, reading.mn2_m) for reading in kept)
@@ -283,7 +292,7 @@ def _sounding(table: Table, name: str, readings: list[_Reading]) -> Sounding:
         error_ohm_m=errors if kept and len(errors) == len(kept) else None,
         electrodes=tuple(reading.electrodes for reading in kept if reading.electrodes) or None,
         warnings=tuple(warnings),
-        notes=tuple(dict.fromkeys(table.account())),
+        notes=notes,
     )
 
 

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -40,11 +40,11 @@ class Row:
     def __getitem__(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
 
-    @property
+    @cached_property
     def numbers(self) -> list[float]:
         return [cell for cell in self.cells if isinstance(cell, float)]
 
-    @property
+    @cached_property
     def text(self) -> str:
         return " ".join(cell_text(cell) for cell in self.cells if cell != "")
 
@@ -74,7 +74,12 @@ def cell_text(cell: Cell) -> str:
 
 
 def read_sheets(path: StrPath, decimal: Decimal | None = None) -> list[Sheet]:
-    data, file = read_bytes(path, MAX_TABLE_BYTES), Path(path)
+    return list(_sheets_of(read_bytes(path, MAX_TABLE_BYTES), str(path), decimal))
+
+
+@lru_cache(maxsize=1)  # a file is looked at once for its kind, and again to be read
+def _sheets_of(data: bytes, path: str, decimal: Decimal | None) -> list[Sheet]:
+    file = Path(path)
     if is_workbook(data):
         book, sheets = workbook_cells(data, path), []
         for title, cells in book.items():

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import dropwhile
+from itertools import dropwhile, islice
 
+from daq.errors import InputError
 from daq.formats.tables.grid import Cell, Row, Sheet, cell_text, split_quantity
 from daq.formats.tables.headings import unit_of
 
 KeyFinder = Callable[[Sequence[str]], int | None]
 """If the texts are the headings of the kind of table that is sought: the column that every row must fill."""
 
+MAX_TABLES = 1000
 _LEAST_ACROSS = 3  # numbers in a series that runs along a row
 _MOST_SUBHEADINGS = 2
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#+$")
@@ -40,7 +42,9 @@ class Shape:
 
 def find_shapes(sheet: Sheet, find_key: KeyFinder) -> list[Shape]:
     """Those with known headings, running down or else across. Failing those, the runs of numbers."""
-    shapes = [shape for shape in _down(sheet, find_key) if shape.rows]
+    shapes = list(islice((shape for shape in _down(sheet, find_key) if shape.rows), MAX_TABLES + 1))
+    if len(shapes) > MAX_TABLES:
+        raise InputError(f"{sheet.place} holds more than {MAX_TABLES} tables, which is the limit.")
     known = [shape for shape in shapes if shape.is_known]
     known = known or [shape for shape in _across(sheet, find_key) if find_key(shape.headings) is not None]
     if known and not known[0].is_across:  # a few numbers above the headings are a date or coordinates
@@ -124,7 +128,7 @@ def _goes_on(row: Row, shape: Shape) -> bool:
 def _headed(sheet: Sheet, position: int, find_key: KeyFinder) -> tuple[Shape, int] | None:
     """The table whose headings begin on this row, and how many rows they take."""
     row, *below = sheet.rows[position : position + _MOST_SUBHEADINGS + 2]
-    if len(row.numbers) == len(_filled(row)):
+    if len(row.numbers) == len(_filled(row)) or not any(is_value(cell) for each in below for cell in each.cells):
         return None
     headings = _words_as_headings(row, below) if sheet.split_at_blanks else list(map(cell_text, row.cells))
     before = sheet.rows[position - 1] if position else None
