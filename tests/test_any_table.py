@@ -206,3 +206,28 @@ def test_the_window_shows_the_sheet_with_a_chooser_over_each_column(cli, crew, m
     crew.press("F4")
     crew.settle()
     look(crew, "imported sounding")
+
+
+def test_a_sheet_with_both_decimal_marks_is_read_column_by_column_or_refused():
+    sheet = Path("a.csv")
+    sheet.write_text("AB/2;MN/2;Rho\n2.0;0,5;376,2\n4.0;0,5;2,518\n8.0;0,5;27,09\n")
+    assert read_soundings(sheet)[0].rho_a_ohm_m == (376.2, 2.518, 27.09)
+    sheet.write_text("AB/2;MN/2;Rho\n2.0;0,5;376\n4.0;0,5;2,518\n8.0;0,5;27\n")
+    with pytest.raises(daq.InputError, match=r"line 3: '2,518' could be 2.518 or 2518"):
+        read_soundings(sheet)
+
+
+def test_the_larger_of_two_half_lengths_is_ab_whichever_stands_first():
+    sounding = read_soundings(write("a.csv", "l/2 (m),L/2 (m),Rho", [0.5] * 7, SPACINGS_M, RHO))[0]
+    assert (list(sounding.ab2_m), set(sounding.mn2_m)) == (SPACINGS_M, {0.5})
+
+
+def test_a_row_of_totals_is_no_sounding_and_is_named(cli):
+    write("a.csv", "Traverse,a (m),R (ohm)", ["N-S"] * 7 + ["Total"], [*SPACINGS_M, 127], [*OHMS, sum(OHMS)])
+    assert [len(sounding.ab2_m) for sounding in read_soundings("a.csv")] == [7]
+    assert "Line 9 is not taken as data: Total 127" in cli("info a.csv --json").json["warnings"][0]
+
+
+def test_a_row_of_units_may_repeat_the_headings_units():
+    write("a.csv", "source_x_m,receiver_x_m,time_ms\nm,m,ms", [-1.5] * 24, GEOPHONES_M, 1e3 * onsets_s(-1.5))
+    assert read_picks("a.csv").time_s == pytest.approx(onsets_s(-1.5))

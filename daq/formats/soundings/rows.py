@@ -39,6 +39,8 @@ class _Reading:
 
 def soundings_in(table: Table, name: str) -> list[Sounding]:
     main = next((column for role in OUTER for column in table.with_role(role)), None)
+    if main is not None and main.role in ("ab2", "l"):  # L/2 and l/2 differ only in case, and may stand either way
+        main = next((c for c in table.with_role(main.role) if c.unit == main.unit and np.all(c.raw > main.raw)), main)
     if main is None:
         raise table.unclear("has no column of spacings")
     if not (series := value_series(table, main)):

@@ -140,17 +140,25 @@ def _typed(raw: list[tuple[int, list[Cell]]], place: str, decimal: Decimal | Non
             raise InputError(f"{place}, line {line}, has more than {MAX_COLUMNS} columns, which is the limit.")
         if any(cell != "" for cell in cells):
             rows.append(Row(line, cells[:MAX_COLUMNS]))
-    texts = [
-        (row.line, text)
-        for row in rows
-        for cell in row.cells
-        if isinstance(cell, str) and (text := cell if _is_numeric(cell) else _number_before_unit(cell))
-    ]
-    if separator == "," and any("," in text for _, text in texts):  # in quotes, so it may be either
-        decimal = decimal if _decimal_hints(texts) != {","} else "comma"
-    mark = {"point": ".", "comma": ","}[decimal] if decimal else _decimal_mark(texts, place, separator)
+    by_column: dict[int, list[tuple[int, str]]] = {}
     for row in rows:
-        row.cells[:] = [_typed_cell(cell, mark) if isinstance(cell, str) else cell for cell in row.cells]
+        for column, cell in enumerate(row.cells):
+            if isinstance(cell, str) and (text := cell if _is_numeric(cell) else _number_before_unit(cell)):
+                by_column.setdefault(column, []).append((row.line, text))
+    texts = sorted(text for column in by_column.values() for text in column)
+    hints = _decimal_hints(texts)
+    if separator == "," and hints == {","}:  # in quotes
+        decimal = "comma"
+    if decimal or len(hints) < 2:
+        mark = {"point": ".", "comma": ","}[decimal] if decimal else _decimal_mark(texts, hints, place, separator)
+        marks = dict.fromkeys(by_column, mark)
+    else:
+        marks = {column: _mark_among_both(own, place) for column, own in by_column.items()}
+    for row in rows:
+        row.cells[:] = [
+            _typed_cell(cell, marks.get(column, ".")) if isinstance(cell, str) else cell
+            for column, cell in enumerate(row.cells)
+        ]
     return rows
 
 
@@ -177,17 +185,29 @@ def _decimal_hints(texts: list[tuple[int, str]]) -> set[str]:
     return hints
 
 
-def _decimal_mark(texts: list[tuple[int, str]], place: str, separator: str) -> str:
-    if hints := _decimal_hints(texts):
-        return "," if hints == {","} else "."
+def _decimal_mark(texts: list[tuple[int, str]], hints: set[str], place: str, separator: str) -> str:
+    if hints:
+        return next(iter(hints))
     # Where semicolons part the cells, a point may well group thousands too.
+    _refuse_either_way(texts, ".," if separator == ";" else ",", place)
+    return "."
+
+
+def _mark_among_both(column: list[tuple[int, str]], place: str) -> str:
+    """In a sheet that uses both marks, only a column's own numbers can tell what its 1,234 is."""
+    if len(hints := _decimal_hints(column)) == 1:
+        return hints.pop()
+    _refuse_either_way(column, ".,", place)
+    return "."
+
+
+def _refuse_either_way(texts: list[tuple[int, str]], marks: str, place: str) -> None:
     for line, text in texts:
-        if "," in text or ("." in text and separator == ";"):
+        if any(_GROUPED[mark].fullmatch(text) for mark in marks):
             raise InputError(
                 f"{place}, line {line}: '{text}' could be {text.replace(',', '.')} or {re.sub('[.,]', '', text)}. "
                 "Settle it with --decimal point or --decimal comma."
             )
-    return "."
 
 
 def _number(text: str, mark: str) -> Cell:

@@ -7,7 +7,7 @@ from itertools import dropwhile, islice
 
 from daq.errors import InputError
 from daq.formats.tables.grid import Cell, Row, Sheet, cell_text, split_quantity
-from daq.formats.tables.headings import unit_of
+from daq.formats.tables.headings import in_english, parse_heading, unit_of
 
 KeyFinder = Callable[[Sequence[str]], int | None]
 """If the texts are the headings of the kind of table that is sought: the column that every row must fill."""
@@ -16,6 +16,7 @@ MAX_TABLES = 1000
 _LEAST_ACROSS = 3  # numbers in a series that runs along a row
 _MOST_SUBHEADINGS = 2
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#+$")
+_SUMMARY = re.compile(r"(total|sum|mean|median|min(imum)?|max(imum)?)s?\W*")
 
 
 @dataclass
@@ -46,10 +47,22 @@ def find_shapes(sheet: Sheet, find_key: KeyFinder) -> list[Shape]:
     if len(shapes) > MAX_TABLES:
         raise InputError(f"{sheet.place} holds more than {MAX_TABLES} tables, which is the limit.")
     known = [shape for shape in shapes if shape.is_known]
+    for shape in known:
+        _set_totals_aside(shape)
     known = known or [shape for shape in _across(sheet, find_key) if find_key(shape.headings) is not None]
     if known and not known[0].is_across:  # a few numbers above the headings are a date or coordinates
         known[0].skipped += [row for shape in shapes if not shape.is_known and shape.rows[3:] for row in shape.rows]
     return known or shapes
+
+
+def _set_totals_aside(shape: Shape) -> None:
+    """Last rows with a word such as "Total" in a column of names. Several of one name are a series, and stay."""
+    while len(shape.rows) > 1:
+        before, last = (_filled(row)[0] for row in shape.rows[-2:])
+        if last == before or not _SUMMARY.fullmatch(in_english(cell_text(last))):
+            break
+        shape.skipped.insert(0, shape.rows.pop())
+        shape.breaks.pop(len(shape.rows), None)
 
 
 def is_value(cell: Cell) -> bool:
@@ -180,6 +193,9 @@ def _stacked(headings: list[str], lower: Row) -> list[str]:
     headings, stacked = headings + [""] * (width - len(headings)), []
     for column, (own, carried) in enumerate(zip(headings, _carried_right(headings, width), strict=True)):
         text = "" if lower[column] == "-" else cell_text(lower[column])
+        if own and unit_of(text) and parse_heading(own).unit == unit_of(text):
+            stacked.append(own)
+            continue
         text = f"({text.strip('()[]')})" if unit_of(text) and (_is_units(lower) or len(text) > 1) else text
         stacked.append(f"{carried} {text}".strip() if text else own)
     return stacked
