@@ -11,11 +11,14 @@ from daq.data.record import ShotRecord
 from daq.data.travel_times import Array
 from daq.errors import InputError
 from daq.interpret.picking.evidence import LEAST_SAMPLES, evidence_of
-from daq.interpret.picking.traces import dead_channels, first_period_s
+from daq.interpret.picking.traces import dead_channels, first_period_s, stretches
 
 MAX_TRACES = 1000
 PER_TRACE = 4
 _SMOOTHING = 0.035  # periods; peaks of chance that this merges are one candidate
+_CLEAR_SWING = 2.0  # times the noise before it
+_AGAINST = 0.002  # the weight that is left to a candidate whose first motion is the reverse of the gather's
+_AGREED = 0.65  # the mean of the first motions' signs, if the gather has a first motion of its own
 
 _REMEMBERED = 16
 
@@ -81,11 +84,30 @@ def _found(record: ShotRecord, rows: NDArray[np.intp], along: Array) -> Candidat
         along=along,
         time_s=peaks[:, 0],
         spread_s=peaks[:, 1],
-        weight=peaks[:, 2],
+        weight=_by_first_motion(record, rows, peaks, period_s, evidence.is_reversed),
         has_break=evidence.has_break,
         is_reversed=evidence.is_reversed,
         period_s=period_s,
     )
+
+
+def _by_first_motion(
+    record: ShotRecord, rows: NDArray[np.intp], peaks: Array, period_s: float, is_reversed: Array
+) -> Array:
+    """The candidates' weights. One that swings against the others is half a period late, after a swing too faint."""
+    time_s, weight = peaks[:, 0], peaks[:, 2]
+    every_row = np.repeat(rows, PER_TRACE)
+    before = stretches(record, every_row, time_s.ravel() - period_s / 2, period_s / 2)
+    swing = stretches(record, every_row, time_s.ravel() + period_s / 8, period_s / 4).mean(axis=1) - before.mean(axis=1)
+    sign = np.where(np.abs(swing) > _CLEAR_SWING * before.std(axis=1), np.sign(swing), 0).reshape(time_s.shape)
+    sign *= np.where(is_reversed > 0.5, -1, 1)[:, None]
+    usual = sign[:, 0].sum() / max(np.count_nonzero(sign[:, 0]), 1)
+    is_against = (sign * usual < -_AGREED) & (time_s > period_s)
+    # Its weight passes only to a candidate on the swing before it, where nothing can be seen.
+    is_before = np.abs(time_s[:, :, None] - time_s[:, None, :] - period_s / 2) < period_s / 4
+    is_against &= (is_before & (sign == 0)[:, None, :]).any(axis=2)
+    weighed = np.where(is_against, _AGAINST, 1) * weight
+    return np.asarray(weighed * (weight.sum(axis=1) / weighed.sum(axis=1))[:, None])
 
 
 def _peaks(time_s: Array, chance: Array, smooth: Array) -> Array:
