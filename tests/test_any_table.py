@@ -22,6 +22,11 @@ RHO = two_layer_wenner(SPACINGS_M, 7, 180, 1800)
 OHMS = [rho / math.tau / a for a, rho in zip(SPACINGS_M, RHO, strict=True)]
 
 
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def write(name, heading, *columns):
     rows = (
         ",".join(f"{cell:.7g}" if isinstance(cell, float) else str(cell) for cell in row)

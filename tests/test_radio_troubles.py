@@ -175,7 +175,7 @@ def real_records(field_data, site):
 def test_real_geophones_give_the_recorders_own_time_zero_within_the_stated_error(field_data, site):
     for record in real_records(field_data, site):
         zero_s, error_s = zero_by_extrapolation(record, near_onset(record))
-        assert abs(zero_s) < 2 * error_s < 0.015
+        assert abs(zero_s) < 2 * error_s < 0.02
 
 
 def test_the_shake_before_a_real_blow_is_not_taken_for_it(field_data, survey):

@@ -102,8 +102,8 @@ def zero_by_extrapolation(record: ShotRecord, onset: NearOnset) -> tuple[float, 
     if not 1 / _FASTEST_SOIL_M_S < slowness_s_m < 1 / SLOWEST_SOIL_M_S:
         slowness_s_m = 1 / _USUAL_SOIL_M_S
     zero_s = float(min(breaks_s[0], onset.faint_s) - slowness_s_m * distance_m[0])
-    # The soil before the first geophone may be far slower, so the error is the whole of a usual travel time.
-    return zero_s, float(np.hypot(_ONSET_ERROR_S, distance_m[0] / _USUAL_SOIL_M_S))
+    # The soil before the first geophone may be far slower, so the error is the whole of the travel time.
+    return zero_s, float(np.hypot(_ONSET_ERROR_S, distance_m[0] * max(slowness_s_m, 1 / _USUAL_SOIL_M_S)))
 
 
 def zero_by_likeness(record: ShotRecord, timed: ShotRecord) -> tuple[float, float] | None:

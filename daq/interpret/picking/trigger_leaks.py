@@ -27,7 +27,9 @@ def time_break_traces(record: ShotRecord, picks_s: Array) -> NDArray[np.bool_]:
     steps_v = np.abs(np.diff(record.traces_v, axis=1))
     at_zero_v = steps_v[:, np.abs(time_s) <= reach_s].max(axis=1, initial=0)
     later_v = steps_v[:, time_s > passing_s].max(axis=1, initial=0)
-    found = (later_v < _QUIET_AFTER * at_zero_v) & ~(picks_s > reach_s)
+    beside_v = np.pad(later_v, 1, mode="reflect")
+    is_still = later_v < _QUIET_AFTER * np.minimum(beside_v[:-2], beside_v[2:])  # so its pick is only its neighbours'
+    found = (later_v < _QUIET_AFTER * at_zero_v) & (is_still | ~(picks_s > reach_s))
     if record.offset_m is not None:  # a geophone by the plate does much the same
         found &= np.abs(record.offset_m) > np.ptp(record.offset_m) / len(picks_s) / 4
     return found if found.sum() <= _MOST_TIME_BREAKS else none
