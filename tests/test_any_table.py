@@ -236,3 +236,12 @@ def test_a_row_of_totals_is_no_sounding_and_is_named(cli):
 def test_a_row_of_units_may_repeat_the_headings_units():
     write("a.csv", "source_x_m,receiver_x_m,time_ms\nm,m,ms", [-1.5] * 24, GEOPHONES_M, 1e3 * onsets_s(-1.5))
     assert read_picks("a.csv").time_s == pytest.approx(onsets_s(-1.5))
+
+
+def test_two_sheets_of_elevations_are_not_pooled(cli):
+    book = openpyxl.Workbook()
+    for sheet, z_m in ((book.active, 100), (book.create_sheet("Other line"), 200)):
+        for row in (("x (m)", "Elevation (m)"), (-5, z_m), (80, z_m + 1)):
+            sheet.append(row)
+    book.save("z.xlsx")
+    assert "both hold such a table" in cli("refract --elevations z.xlsx", two_shots()).err

@@ -15,6 +15,7 @@ from daq.acquire import ShotObserver, shoot
 from daq.formats import read_seg2, write_seg2, write_segy
 from daq.interpret import pick_first_breaks
 from daq.interpret.picking.blow_checks import record_flags
+from daq.interpret.picking.candidates import candidates_of
 from daq.survey import Survey
 from firmware_sim import SimulatedRecorder
 from tests.days import day_plan, ground_of
@@ -197,3 +198,17 @@ def test_the_crew_moves_a_misplaced_blow_with_one_key(cli, crew, tmp_path, monke
                 "accepted",
                 True,
             )
+
+
+def test_two_traces_alone_do_not_make_a_blow(mocker):
+    found = candidates_of(record := gather())
+    footstep = replace(found, has_break=np.where(np.arange(24) < 2, 0.99, 0.3))
+    mocker.patch("daq.interpret.picking.gather.candidates_of", return_value=footstep)
+    assert np.isnan(pick_first_breaks(record).time_s).all()
+
+
+def test_a_weak_pick_that_no_ground_allows_is_left_out(mocker):
+    found, is_far = candidates_of(record := gather()), np.arange(24) == 22
+    early = replace(found, time_s=np.where(np.c_[is_far], 0.012, found.time_s), has_break=np.where(is_far, 0.6, 0.99))
+    mocker.patch("daq.interpret.picking.gather.candidates_of", return_value=early)
+    assert np.isnan(pick_first_breaks(record).time_s).tolist() == is_far.tolist()
