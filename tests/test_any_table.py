@@ -244,4 +244,4 @@ def test_two_sheets_of_elevations_are_not_pooled(cli):
         for row in (("x (m)", "Elevation (m)"), (-5, z_m), (80, z_m + 1)):
             sheet.append(row)
     book.save("z.xlsx")
-    assert "both hold such a table" in cli("refract --elevations z.xlsx", two_shots()).err
+    assert "both hold such a table" in cli("refract --heights z.xlsx", two_shots()).err
