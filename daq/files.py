@@ -13,6 +13,8 @@ from daq.errors import InputError, StorageError
 
 StrPath = str | os.PathLike[str]
 
+_MARKED_WITHIN_BYTES, _LONGEST_PDF_BYTES = 4000, 64 << 20
+
 
 def read_bytes(path: StrPath, limit_bytes: int) -> bytes:
     path = Path(path)
@@ -32,6 +34,15 @@ def read_bytes(path: StrPath, limit_bytes: int) -> bytes:
     if not data:
         raise InputError(f"{path} is empty.")
     return data
+
+
+def has_mark(path: Path, mark: bytes) -> bool:
+    """Whether that stands near a file's start, or anywhere in a PDF, whose metadata have no fixed place."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(_MARKED_WITHIN_BYTES)
+        return mark in start or (start.startswith(b"%PDF") and mark in file.read(_LONGEST_PDF_BYTES))
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from typer.core import TyperGroup
 from daq.cli.options import ManyFilesCommand
 from daq.cli.output import OutputClosed, tell
 from daq.errors import InputError, StorageError
+from daq.progress import progress_to
 from daq.signals import STOP_SIGNALS, handled
 from drivers.errors import InstrumentError
 from planner.errors import PlanError
@@ -31,6 +32,7 @@ _COMMANDS = {
     "sound": "sound.sound",
     "refract": "refract.refract",
     "invert": "invert.invert",
+    "grounding": "grounding.grounding",
     "contact": "lateral.contact",
     "section": "lateral.section",
     "info": "records.info",
@@ -39,6 +41,7 @@ _COMMANDS = {
     "timebreak": "timebreak.timebreak",
     "tone": "tone.tone",
     "calibrate": "calibrate.calibrate",
+    "draw": "draw.draw",
     "report": "report.report",
     "log": "survey.log",
     "edit": "edit.edit",
@@ -96,7 +99,8 @@ def main(arguments: list[str] | None = None) -> None:
     # Being told to stop takes the same tidy way out as Ctrl-C.
     # Under nohup a hang-up stays ignored; Ctrl-C, which a shell ignores for background jobs, must not.
     heeded = [stop for stop in STOP_SIGNALS if stop == signal.SIGINT or signal.getsignal(stop) != signal.SIG_IGN]
-    with handled(heeded, signal.default_int_handler), using_tape(LengthUnit.METRES):  # until a survey says otherwise
+    # The unit is metres until a survey says otherwise.
+    with handled(heeded, signal.default_int_handler), using_tape(LengthUnit.METRES), progress_to(tell):
         try:
             app(args=arguments, prog_name="shotbreak")
         except (InputError, PlanError, StorageError, InstrumentError, OutputClosed, OSError) as error:

@@ -52,7 +52,7 @@ def demo(
     from daq.cli.refract import model_json
     from daq.cli.simulation import simulated_meters, simulated_recorder
     from daq.console.launch import has_display, why_no_window
-    from daq.report import write_report
+    from daq.report import write_client_report, write_report
     from daq.workflows.export import export_survey
     from daq.workflows.inversion import invert
     from daq.workflows.refraction import refract
@@ -75,7 +75,8 @@ def demo(
             sound(survey, rig, design_sounding(_GUESS_M[1]), observer=sound_dialogue.Reporter(None, json=False))
         seismic, electric = refract(survey), invert(survey)[0]
         export_survey(survey, "seg2", folder / "stacks")
-        write_report(survey, folder / "report.html")
+        write_client_report(survey, folder / "report.html")
+        write_report(survey, folder / "field-log.html")
 
     warn(*seismic.warnings, *electric.warnings)
     if json:
@@ -83,6 +84,7 @@ def demo(
             {
                 "survey": str(folder),
                 "report": str(folder / "report.html"),
+                "field_log": str(folder / "field-log.html"),
                 **model_json(seismic),
                 "soundings": [sounding_json(electric.sounding, electric)],
                 "true_velocities_m_s": truth.mean_velocities_m_s(),
@@ -95,7 +97,8 @@ def demo(
         return
     say()
     print_table(("Method", "Quantity", "Found", "True"), _comparison(seismic, electric, truth))
-    say(f"\n± is one standard deviation, and brackets hold 90 % ranges.\nThe report is {folder / 'report.html'}")
+    say("\n± is one standard deviation, and brackets hold 90 % ranges.")
+    say(f"The client's report is {folder / 'report.html'}, and the field log is {folder / 'field-log.html'}")
     if not no_window and has_display():
         if problem := why_no_window():
             warn(problem)

@@ -41,7 +41,9 @@ def invert(
     line: options.LineName = None,
     smooth: Annotated[bool, typer.Option("--smooth", help="Add the smoothest ground that fits (Occam).")] = False,
     classical: Annotated[bool, typer.Option("--classical", help="Add Tagg's method and master curves.")] = False,
-    draw: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Draw those cross-checks.")] = None,
+    draw: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the fit and those checks: .html, .png, .svg or .pdf.")
+    ] = None,
     force: options.Force = False,
     json: options.Json = False,
 ) -> None:
@@ -50,6 +52,10 @@ def invert(
     from daq.workflows.sources import survey_if_any
     from daq.workflows.stations import survey_strikes
 
+    if draw:
+        from daq.report.writing import require_sheet_ending
+
+        require_sheet_ending(draw)
     table.require_files(source)
     given = table.of(source)
     with survey_if_any(source, on_damage=warn) as survey:
@@ -72,7 +78,7 @@ def invert(
         )
         strikes = survey_strikes(survey) if survey else {}
 
-    results, drawn = [], []
+    results, drawn = [], list[tuple["SoundingResult", list["CrossCheck"]]]()
     for text in () if json else dict.fromkeys(text for model in models for text in model.sounding.notes):
         say(text)
     for model in models:
@@ -85,12 +91,12 @@ def invert(
             _print_smooth(model)
         if classical or draw:
             checks = _cross_checks(model, is_printed=not json)
-            drawn += [(model.name, check) for check in checks]
+            drawn.append((model, checks))
             if checks:
                 results[-1]["cross_checks"] = [{k: v for k, v in vars(c).items() if k != "figures"} for c in checks]
         warn(*(f"{model.name}: {text}" for text in model.warnings))
-    if draw and drawn:
-        _draw_checks(draw, drawn, overwrite=force)
+    if draw:
+        _draw(draw, drawn, overwrite=force)
     if json:
         placed = [{"x_m": x_m, "y_m": y_m} | asdict(strike) for (x_m, y_m), strike in strikes.items()]
         print_json({"soundings": results} | ({"strikes": placed} if placed else {}))
@@ -117,13 +123,18 @@ def _cross_checks(model: "SoundingResult", *, is_printed: bool) -> list["CrossCh
     return checks
 
 
-def _draw_checks(path: Path, named: list[tuple[str, "CrossCheck"]], *, overwrite: bool) -> None:
-    from daq.report.sheet import write_sheet
+def _draw(path: Path, drawn: list[tuple["SoundingResult", list["CrossCheck"]]], *, overwrite: bool) -> None:
+    from daq.report.writing import write_sheet
     from daq.views.classical import CHECK_HEADINGS
+    from daq.views.sounding_sheet import sounding_sheet
 
-    figures = [replace(figure, title=f"{name}: {figure.title}") for name, check in named for figure in check.figures]
-    table = [("Sounding", *CHECK_HEADINGS), *((name, *check.row) for name, check in named)]
-    write_sheet(path, "Cross-checks", figures, table, overwrite=overwrite)
+    figures = []
+    table: list[tuple[str, ...]] = [("Sounding", *CHECK_HEADINGS)]
+    for model, checks in drawn:
+        figures.append(sounding_sheet(model, with_smooth=True))
+        figures += [replace(each, title=f"{model.name}: {each.title}") for check in checks for each in check.figures]
+        table += [(model.name, *check.row) for check in checks]
+    write_sheet(path, "Soundings", figures, table, overwrite=overwrite)
 
 
 def _known_depth(text: str) -> tuple[int, tuple[float, float]]:

@@ -63,7 +63,9 @@ def section(
         Path | None, typer.Option(metavar="CSV", help="station, x_m, y_m, height_m; for soundings in files.")
     ] = None,
     layers: options.Layers = None,
-    out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help=".csv, or .html to draw it.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="FILE", help=".csv; or .html, .png, .svg or .pdf to draw it.")
+    ] = None,
     force: options.Force = False,
     json: options.Json = False,
 ) -> None:
@@ -77,7 +79,7 @@ def section(
     if out and out.suffix.lower() == ".csv":
         _write_table(out, found, force)
     elif out:
-        from daq.report.sheet import write_sheet
+        from daq.report.writing import write_sheet
 
         write_sheet(out, "Section", [station_section(found)], [STATION_HEADINGS, *station_rows(found)], overwrite=force)
     if json:

@@ -94,6 +94,8 @@ LogWire = Annotated[Path | None, typer.Option("--log-wire", metavar="FILE", help
 ReplayWire = Annotated[
     Path | None, typer.Option("--replay-wire", metavar="FILE", help="Play such a log in place of a rig.")
 ]
+Method = Annotated[str | None, typer.Option("--method", metavar="NAME", help="For refraction, as in refract.")]
+Feet = Annotated[bool, typer.Option("--feet", help="Give lengths in feet.")]
 Tomogram = Annotated[bool, typer.Option("--tomogram", help="Add a smooth picture of velocity, with no layers.")]
 ToVelocity = Annotated[float | None, speed_flag(help="Add the depth at which the ground is this fast.")]
 Layers = Annotated[

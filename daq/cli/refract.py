@@ -125,7 +125,7 @@ def _crossovers(text: str) -> tuple[float | None, list[float]]:
 
 def model_json(model: RefractionModel) -> dict[str, object]:
     """Every field but those that have an entry for each pick."""
-    fields = {key: value for key, value in asdict(model).items() if key not in ("fitted_s", "picks")}
+    fields = {key: value for key, value in asdict(model).items() if key not in ("fitted_s", "picks", "boreholes")}
     return fields | {"alternative": model.alternative and model_json(model.alternative)}
 
 

@@ -25,6 +25,16 @@ def metres_from(origin_deg: Point, point_deg: Point) -> Point:
     )
 
 
+def degrees_at(origin_deg: Point, point_m: Point) -> Point:
+    """The latitude and longitude for which `metres_from` gives that point."""
+    latitude, longitude, step = *origin_deg, 1e-3
+    for _ in range(3):
+        east_m, north_m = np.subtract(point_m, metres_from(origin_deg, (latitude, longitude)))
+        per_east_m, per_north_m = metres_from((latitude, longitude), (latitude + step, longitude + step))
+        latitude, longitude = latitude + step * north_m / per_north_m, longitude + step * east_m / per_east_m
+    return float(latitude), float((longitude + 180) % 360 - 180)
+
+
 class MapLine(NamedTuple):
     """A tape on a map: east and north of its zero in metres, and its direction as a unit vector."""
 

@@ -6,6 +6,7 @@ from daq.errors import InputError
 from planner.arrays import Electrodes, schlumberger
 
 MAX_READINGS = 1000
+DEEP_PROBES = "the electrodes are deeper than a tenth of the spacing"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +24,8 @@ class Sounding:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
     """How its file was read."""
+    probe_depth_m: tuple[float, ...] | None = field(default=None, compare=False)
+    """Of a Wenner table that gives them beside bare resistances. The resistivities do not allow for them."""
 
     def __post_init__(self) -> None:
         count = len(self.ab2_m)

@@ -1,5 +1,5 @@
-"""The field report: one HTML file that needs nothing else."""
+"""The client's report and the field log, each as one HTML or PDF file that needs nothing else."""
 
-from daq.report.page import write_report
+from daq.report.writing import write_client_report, write_report
 
-__all__ = ["write_report"]
+__all__ = ["write_client_report", "write_report"]

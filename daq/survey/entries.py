@@ -146,6 +146,11 @@ class Run:
     utc_offset_s: int | None = None
     """By which the computer's clock was ahead of UTC."""
 
+    @property
+    def is_import(self) -> bool:
+        """Whether it took in files, so that its times are not those of the measuring."""
+        return self.instrument.endswith(", imported") or ", imported from " in self.instrument
+
 
 @dataclass(frozen=True, kw_only=True)
 class Event:

@@ -10,19 +10,20 @@ from daq.data.record import ShotRecord
 from daq.data.sounding import Sounding
 from daq.data.travel_times import TravelTimes
 from daq.errors import InputError
-from daq.files import StrPath, make_folder, write_file
+from daq.files import StrPath, has_mark, make_folder, write_file
 from daq.interpret.refraction.model import RefractionModel
 from daq.interpret.resistivity.model import SoundingModel
-from daq.views import refraction, sections, sounding
+from daq.views import sections, sounding
 from daq.views.figure import Figure
-from daq.views.paper import CREATOR, FORMATS, file_bytes, on_paper
+from daq.views.line_sheets import printed_section, travel_time_panels
+from daq.views.paper import CREATOR, FORMATS, file_bytes, pages_bytes, sheet_of
+from daq.views.sounding_sheet import readings_figure, sounding_sheet
 from daq.views.wiggles import gather_figure
 from daq.workflows.inversion import SoundingResult
 from daq.workflows.refraction import RefractionResult
 
-_MOST_SOUNDINGS = 30
-_WIDE_PANEL_PX, _HALF_PANEL_PX = (900, 340), (460, 360)
-_MARKED_WITHIN_BYTES = 4000  # of a file's start, or for a PDF its end
+_MOST_PANELS = 30
+_PAGE_PANELS = 3  # a PDF of more has a page for each
 
 
 def draw(
@@ -36,47 +37,64 @@ def draw(
     With a `path` that ends in .png, .svg or .pdf, it is saved there too. An earlier figure of ours is replaced, and any
     other file only with `overwrite`.
     """
-    format_name = Path(path).suffix.lower().removeprefix(".") if path is not None else ""
-    if path is not None and format_name not in FORMATS:
-        raise InputError(f"{path} has no ending that says how to draw it. Use .png, .svg or .pdf.")
-    panels, columns = _panels(result)
-    paper = on_paper(panels, columns, *(_HALF_PANEL_PX if columns > 1 else _WIDE_PANEL_PX))
-    if path is not None:
-        make_folder(Path(path).parent)
-        write_file(Path(path), file_bytes(paper, format_name), overwrite=overwrite or _is_our_figure(Path(path)))
+    format_name = None if path is None else format_of(path)
+    paper = sheet_of(_within_limit(_panels(result)))
+    if path is not None and format_name:
+        _save(Path(path), file_bytes(paper, format_name), overwrite)
     return paper
 
 
-def _panels(result: object) -> tuple[list[Figure], int]:
-    """The panels, and in how many columns they stand."""
+def format_of(path: StrPath) -> str:
+    if (name := Path(path).suffix.lower().removeprefix(".")) not in FORMATS:
+        raise InputError(f"{path} has no ending that says how to draw it. Use .png, .svg or .pdf.")
+    return name
+
+
+def save_figures(figures: Sequence[Figure], path: StrPath, *, overwrite: bool = False) -> None:
+    """One below another, or as the pages of a PDF."""
+    if (format_name := format_of(path)) == "pdf" and len(figures) > _PAGE_PANELS:
+        _save(Path(path), pages_bytes(figures), overwrite)
+    else:
+        _save(Path(path), file_bytes(sheet_of(_within_limit(figures)), format_name), overwrite)
+
+
+def _within_limit(figures: Sequence[Figure]) -> Sequence[Figure]:
+    if len(figures) > _MOST_PANELS:
+        raise InputError(
+            f"{len(figures)} figures are past the limit of {_MOST_PANELS} for one sheet. Choose one, or have "
+            "shotbreak draw write them to a .pdf, which takes a page for each."
+        )
+    return figures
+
+
+def _save(path: Path, data: bytes, overwrite: bool) -> None:
+    make_folder(path.parent)
+    write_file(path, data, overwrite=overwrite or has_mark(path, CREATOR.encode()))
+
+
+def _panels(result: object) -> list[Figure]:
     match result:
         case RefractionResult():
-            return [refraction.travel_times(result.picks, result), *sections.all_sections(result)], 1
+            layered = [printed_section(result)] if result.interfaces else []
+            *panels, last = *travel_time_panels(result.picks, result), *layered, *sections.smooth_sections(result)
+            return [*(replace(each, warnings=()) for each in panels), replace(last, warnings=result.warnings)]
         case RefractionModel():
-            return sections.all_sections(result) or [sections.section(result)], 1
+            layered = [sections.section(result)] if result.interfaces or not result.tomogram else []
+            return layered + sections.smooth_sections(result)
         case TravelTimes():
-            return [replace(refraction.travel_times(result, RefractionModel()), title="First breaks")], 1
+            return travel_time_panels(result, RefractionModel())
         case ShotRecord():
-            return [gather_figure("Shot record", result, None)], 1
+            return [gather_figure("Shot record", result, None)]
         case Sounding():
-            return [sounding.fitted_curve(result, None)], 1
+            return [readings_figure(result)]
         case SoundingResult():
-            return [sounding.fitted_curve(result.sounding, result), sounding.layers(result)], 2
+            return [sounding_sheet(result, with_smooth=True)]
         case SoundingModel():
-            return [sounding.layers(result)], 1
-        case [SoundingModel(), *_] if len(result) > _MOST_SOUNDINGS:
-            raise InputError(f"{len(result)} soundings are past the limit of {_MOST_SOUNDINGS} for one figure.")
+            return [sounding.layers(result)]
+        case [SoundingModel(), *_] if len(result) > _MOST_PANELS:
+            raise InputError(f"{len(result)} soundings are past the limit of {_MOST_PANELS} for one figure.")
         case [SoundingModel(), *_]:
-            return [panel for model in result for panel in _panels(model)[0]], 2
+            return [panel for model in result for panel in _panels(model)]
     raise InputError(
         f"Cannot draw this {type(result).__name__}. Give what daq.pick_records, daq.refract or daq.invert returned."
     )
-
-
-def _is_our_figure(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        start = file.read(_MARKED_WITHIN_BYTES)
-        file.seek(max(path.stat().st_size - 4 * _MARKED_WITHIN_BYTES, 0))
-        return CREATOR.encode() in start + file.read()

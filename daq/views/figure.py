@@ -1,5 +1,6 @@
 """A plot, described without any drawing library."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,9 +21,15 @@ BLACK, GREY, RED, BLUE, GREEN, ORANGE, PURPLE = (
 )
 SERIES_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, "#007a87", "#5c4a00")
 LAYER_COLOURS = ("#f6e8c3", "#d9c190", "#b4bcc2", "#8f9ba5", "#76828c")
+# Evenly darker, so that they keep their order in grey and to colour-blind eyes.
+RAMP = ("#fff7bc", "#d9ef8b", "#92d4a0", "#4fb6b4", "#3291bf", "#2b66ad", "#383a8c")
 BAND, PALE_BAND = "#0050b440", "#0050b418"
 
 Span = tuple[float, float]
+
+
+def series_colour(number: int) -> str:
+    return SERIES_COLOURS[number % len(SERIES_COLOURS)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +97,13 @@ class Figure:
     y_down: bool = False
     x_span: Span | None = None
     y_span: Span | None = None
+    is_map: bool = False
+    """Whether both axes have one scale."""
+    table: Sequence[Sequence[str]] = ()
+    """Headings, and then rows."""
+    caption: str = ""
+    warnings: Sequence[str] = ()
+    """These three are printed below it on a sheet of its own."""
 
     def on_tape(self) -> "Figure":
         """The figure as it is to be drawn, with its lengths in the tape's unit."""

@@ -15,10 +15,6 @@ from planner.arrivals import arrival_times
 from planner.tape import Length, Speed, on_tape, tape_unit
 
 
-def _colour(number: int) -> str:
-    return style.SERIES_COLOURS[number % len(style.SERIES_COLOURS)]
-
-
 def planned_curves(design: SpreadDesign, ground: Ground) -> Figure:
     """First arrivals from each shot of the main spread, over its layout."""
     main = design.plan.spreads[0]
@@ -30,10 +26,15 @@ def planned_curves(design: SpreadDesign, ground: Ground) -> Figure:
             line_m[(line_m >= min(shot_m, geophones_m[0])) & (line_m <= max(shot_m, geophones_m[-1]))], shot_m
         )
         figure.marks.append(
-            Line(towards_m, 1e3 * arrival_times(ground, shot_m, towards_m).min(axis=0), _colour(number))
+            Line(towards_m, 1e3 * arrival_times(ground, shot_m, towards_m).min(axis=0), style.series_colour(number))
         )
         figure.marks.append(
-            Points(geophones_m, 1e3 * arrival_times(ground, shot_m, geophones_m).min(axis=0), _colour(number), size=6)
+            Points(
+                geophones_m,
+                1e3 * arrival_times(ground, shot_m, geophones_m).min(axis=0),
+                style.series_colour(number),
+                size=6,
+            )
         )
     figure.marks.append(Points(geophones_m, np.zeros_like(geophones_m), label="Geophone", symbol="t", size=10))
     figure.marks.append(Points(shots_m, np.zeros(len(shots_m)), style.RED, "Shot", "star", 18))
@@ -80,9 +81,9 @@ def travel_times(picks: TravelTimes, model: RefractionModel, chosen_x_m: float |
         x_m = picks.receiver_x_m[members]
         for side in (x_m < source_m, x_m > source_m) if model.rms_s is not None else ():
             figure.marks.append(
-                Line(x_m[side], 1e3 * np.array(model.fitted_s)[members[side]], _colour(number), width=1)
+                Line(x_m[side], 1e3 * np.array(model.fitted_s)[members[side]], style.series_colour(number), width=1)
             )
-        figure.marks.append(Points(x_m, 1e3 * picks.time_s[members], _colour(number), size=6))
+        figure.marks.append(Points(x_m, 1e3 * picks.time_s[members], style.series_colour(number), size=6))
     if chosen_x_m is not None:
         own = picks.where((picks.source_x_m == chosen_x_m) & picks.on_line)
         figure.marks += [

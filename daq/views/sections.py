@@ -1,9 +1,10 @@
 """Sections under a refraction line: its layers, and its tomogram."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from daq.data.travel_times import Array
@@ -13,8 +14,6 @@ from daq.views import figure as style
 from daq.views.figure import Area, Figure, Image, Line, Text
 from planner.tape import Speed, on_tape, tape_unit
 
-# From slow to fast, evenly darker, so that they keep their order in grey and to colour-blind eyes.
-_VELOCITY_COLOURS = ("#fff7bc", "#d9ef8b", "#92d4a0", "#4fb6b4", "#3291bf", "#2b66ad", "#383a8c")
 _COVERAGE_COLOURS = ("#e0e0e0", "#b0b0b0", "#787878", "#383838")
 _COVERAGE_RAYS = np.array([3, 10, 30])
 _IMAGE_ROWS = 160
@@ -22,11 +21,42 @@ _SEEN = 0.3  # a pixel is coloured if this share of the nodes about it had rays
 _KEY_SHARE = 0.13  # of the section's height
 
 
-def _empty(title: str, surface_m: tuple[float, ...], count: int) -> tuple[Figure, Array]:
-    """Also the surface's depth below its highest point, from which the axis counts."""
-    below_m = max(surface_m) - np.array(surface_m) if surface_m else np.zeros(count)
-    y_label = f"Below elevation {on_tape(max(surface_m)):.1f} (m)" if below_m.any() else "Depth (m)"
-    return Figure(title=title, x_label="Position (m)", y_label=y_label, y_down=True), below_m
+@dataclass(frozen=True)
+class Ground:
+    """The vertical axis of a section: elevation if the surface is known, and otherwise depth."""
+
+    x_m: tuple[float, ...]
+    surface_m: tuple[float, ...]
+
+    @classmethod
+    def of(cls, model: RefractionModel) -> "Ground":
+        return cls(model.interfaces[0].x_m, model.surface_m)
+
+    @property
+    def below_top_m(self) -> Array:
+        """The surface's depth below its highest point."""
+        return max(self.surface_m) - np.array(self.surface_m) if self.surface_m else np.zeros(len(self.x_m))
+
+    def level(self, x_m: ArrayLike, depth_m: ArrayLike) -> Array:
+        if not self.surface_m:
+            return np.asarray(np.add(np.zeros(np.shape(x_m)), depth_m))
+        return np.asarray(np.subtract(np.interp(np.asarray(x_m, dtype=float), self.x_m, self.surface_m), depth_m))
+
+    def widened(self, span_m: style.Span, above_m: float) -> style.Span:
+        return (span_m[0], span_m[1] + above_m) if self.surface_m else (span_m[0] - above_m, span_m[1])
+
+    def placed(self, figure: Figure) -> Figure:
+        """From one that was drawn in depths below the surface's highest point."""
+        if not (self.surface_m and figure.y_span):
+            return figure
+        top_m = max(self.surface_m)
+        marks = [replace(mark, y=top_m - np.asarray(mark.y)) for mark in figure.marks]
+        span_m = top_m - figure.y_span[1], top_m - figure.y_span[0]
+        return replace(figure, marks=marks, y_label="Elevation (m)", y_down=False, y_span=span_m)
+
+
+def _empty(title: str) -> Figure:
+    return Figure(title=title, x_label="Position (m)", y_label="Depth (m)", y_down=True)
 
 
 def _between(x_m: Array, top_m: Array, base_m: Array, colour: str) -> Area:
@@ -40,13 +70,11 @@ def _contour_marks(contour: Contour, surface_m: Array, floor_m: float) -> list[s
 
 
 def section(model: RefractionModel) -> Figure:
-    """Depths count from the highest geophone, where the surface is not level."""
     if not model.interfaces:
-        return _empty("Depth", (), 0)[0]
+        return _empty("Depth")
     x_m, deepest = np.array(model.interfaces[0].x_m), model.interfaces[-1]
-    figure, surface_m = _empty(
-        f"Depth and 90 % range, by {method_title(model.method or '')}", model.surface_m, len(x_m)
-    )
+    figure, ground = _empty(f"Depth and 90 % range, by {method_title(model.method or '')}"), Ground.of(model)
+    surface_m = ground.below_top_m
     other_m = model.alternative.interfaces[-1].depth_m if model.alternative else 0 * x_m
     reach_m = np.max([np.minimum(deepest.high_m, 2 * np.array(deepest.depth_m)), other_m], axis=0)
     if model.contour:
@@ -67,7 +95,7 @@ def section(model: RefractionModel) -> Figure:
     middle = len(x_m) // 2
     for velocity, (top_m, base_m) in zip(model.velocities_m_s, pairwise(levels_m), strict=True):
         figure.marks.append(Text(x_m[middle], (top_m + base_m)[middle] / 2, f"{Speed(velocity):.0f}"))
-    return figure
+    return ground.placed(figure)
 
 
 def live_section(model: RefractionModel) -> Figure:
@@ -80,26 +108,27 @@ def tomogram(found: Tomogram, contour: Contour | None = None) -> Figure:
     """Blank where no ray went."""
     velocity = np.array(found.velocity_m_s, dtype=float)
     slow, fast = np.nanpercentile(velocity, (3, 97))
-    steps = np.linspace(slow**0.5, (1.01 * fast) ** 0.5, len(_VELOCITY_COLOURS) + 1)[1:-1] ** 2
+    steps = np.linspace(slow**0.5, (1.01 * fast) ** 0.5, len(style.RAMP) + 1)[1:-1] ** 2
     names = np.unique([float(f"{on_tape(step):.2g}") for step in steps])
     limits = names * tape_unit().size_m
     title = f"Tomogram in {tape_unit()}/s, misfit {1e3 * found.rms_s:.2f} ms"
-    figure, surface_m = _banded(title, found, np.log(velocity), np.log(limits), names, _VELOCITY_COLOURS)
+    figure, surface_m = _banded(title, found, np.log(velocity), np.log(limits), names, style.RAMP)
     if contour and figure.y_span:
         figure.marks += _contour_marks(contour, np.interp(contour.x_m, found.x_m, surface_m), figure.y_span[1])
-    return figure
+    return Ground(found.x_m, found.surface_m).placed(figure)
 
 
 def coverage(found: Tomogram) -> Figure:
     rays = np.where(found.rays, found.rays, np.nan)
-    return _banded("Rays through each place", found, rays, _COVERAGE_RAYS, _COVERAGE_RAYS, _COVERAGE_COLOURS)[0]
+    figure, _ = _banded("Rays through each place", found, rays, _COVERAGE_RAYS, _COVERAGE_RAYS, _COVERAGE_COLOURS)
+    return Ground(found.x_m, found.surface_m).placed(figure)
 
 
 def _banded(
     title: str, found: Tomogram, values: Array, limits: Array, names: Array, colours: tuple[str, ...]
 ) -> tuple[Figure, Array]:
     """A colour between each two limits, and under the section a key that calls the limits by `names`."""
-    figure, surface_m = _empty(title, found.surface_m, len(found.x_m))
+    figure, surface_m = _empty(title), Ground(found.x_m, found.surface_m).below_top_m
     floor_m, (first_m, last_m) = surface_m.max() + found.depth_m[-1], (found.x_m[0], found.x_m[-1])
     rows_m = (np.arange(_IMAGE_ROWS) + 0.5) * floor_m / _IMAGE_ROWS
     x_m = np.linspace(first_m, last_m, 4 * len(found.x_m))
@@ -125,7 +154,6 @@ def _banded(
     return figure, surface_m
 
 
-def all_sections(model: RefractionModel) -> list[Figure]:
-    """Whichever the model has."""
-    figures = [section(model)] if model.interfaces else []
-    return figures + ([tomogram(model.tomogram, model.contour), coverage(model.tomogram)] if model.tomogram else [])
+def smooth_sections(model: RefractionModel) -> list[Figure]:
+    """The tomogram and its rays, if the model has one."""
+    return [tomogram(model.tomogram, model.contour), coverage(model.tomogram)] if model.tomogram else []

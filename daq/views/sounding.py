@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from daq.data.sounding import Sounding
+from daq.data.travel_times import Array
 from daq.data.wording import figure_text, length_figure, length_with_range, with_range
 from daq.interpret.resistivity.model import SmoothModel, SoundingModel
 from daq.survey import RawSample, Reading, Status
@@ -92,24 +92,12 @@ def curve(readings: Sequence[Reading], model: SoundingModel | None, chosen_id: i
     return figure
 
 
-def fitted_curve(sounding: Sounding, model: SoundingModel | None) -> Figure:
-    """As `curve`, for readings that need not come from a survey."""
-    ab2_m, mn2_m = np.array(sounding.ab2_m), np.array([half_m or 0 for half_m in sounding.mn2_m])
-    is_wenner = not sounding.electrodes and np.allclose(3 * mn2_m, ab2_m)
-    spacing_m = ab2_m / 1.5 if is_wenner else ab2_m
-    figure = Figure(
-        title=sounding.name or "Readings",
-        x_label="a (m)" if is_wenner else "AB/2 (m)",
-        y_label="Apparent resistivity (Ωm)",
-        log_x=True,
-        log_y=True,
+def resistivity_band(model: SoundingModel, depth_m: Array) -> Array:
+    """The 90 % range of the resistivity at each depth, as a row for each end."""
+    layer = (np.cumsum(model.equivalent_thickness_m, axis=1)[:, :, None] < depth_m).sum(axis=1)
+    return np.asarray(
+        np.percentile(np.take_along_axis(model.equivalent_resistivity_ohm_m, layer, axis=1), (5, 95), axis=0)
     )
-    if model:
-        order = np.lexsort((mn2_m, spacing_m))
-        figure.marks.append(Line(spacing_m[order], np.array(model.calculated_ohm_m)[order], style.BLUE))
-        figure.title += f", misfit {model.rms_percent:.1f} %"
-    figure.marks.append(Points(spacing_m, sounding.rho_a_ohm_m, error=sounding.error_ohm_m))
-    return figure
 
 
 def layers(model: SoundingModel | None) -> Figure:
@@ -123,8 +111,7 @@ def layers(model: SoundingModel | None) -> Figure:
         or [1.3 * model.depth_seen_m + 0.1]
     )
     depth_m = np.linspace(0, floor_m, 250)
-    layer = (np.cumsum(model.equivalent_thickness_m, axis=1)[:, :, None] < depth_m).sum(axis=1)
-    low, high = np.percentile(np.take_along_axis(model.equivalent_resistivity_ohm_m, layer, axis=1), (5, 95), axis=0)
+    low, high = resistivity_band(model, depth_m)
     figure.y_span = 0, floor_m
     if model.basement_range_m:
         rho = model.resistivity_ohm_m[-2:]

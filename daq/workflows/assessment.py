@@ -7,7 +7,7 @@ from daq.interpret.resistivity.advice import Advice, advise
 from daq.interpret.resistivity.contact import ContactModel, locate_contact
 from daq.interpret.resistivity.invert import invert_sounding
 from daq.survey import Survey, SurveySounding
-from daq.workflows.inversion import SoundingResult, result_of
+from daq.workflows.inversion import SoundingResult, result_of, stored_job
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,22 @@ def assess_sounding(survey: Survey, entry: SurveySounding) -> Assessment:
     curve, plan = survey.curve(entry.id), entry.plan
     if plan.array.is_walk:
         return Assessment(curve, contact=survey_contact(survey, entry))
-    if not curve.ab2_m:
+    if (model := stored_model(survey, entry)) is None:
         return Assessment(curve)
-    model = invert_sounding(curve, layers=plan.layers, fixed=plan.fixed, known_depths_m=entry.settings.known_depths_m)
+    return Assessment(curve, model, next_reading(survey, entry, model))
+
+
+def stored_model(survey: Survey, entry: SurveySounding, layers: int | None = None) -> SoundingResult | None:
+    """None with no accepted reading. `layers` overrules what is stored."""
+    if not (job := stored_job(survey, entry, layers, {})).curve.ab2_m:
+        return None
+    model = invert_sounding(job.curve, layers=job.layers, fixed=job.fixed, known_depths_m=job.known_depths_m)
+    return result_of(job.curve, model)
+
+
+def next_reading(survey: Survey, entry: SurveySounding, model: SoundingResult) -> Advice:
     tried_m = [step.spacing_m for step in (*(r.step for r in survey.readings(entry.id)), *entry.settings.skipped)]
-    return Assessment(curve, result_of(curve, model), advise(curve, model, plan, avoid_m=tried_m))
+    return advise(model.sounding, model, entry.plan, avoid_m=tried_m)
 
 
 def survey_contact(

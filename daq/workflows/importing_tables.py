@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from daq.data.earth import Point
 from daq.data.sounding import Sounding
 from daq.data.travel_times import TravelTimes
 from daq.data.wording import counted
 from daq.errors import InputError
 from daq.formats.picks.elevations import Surface
-from daq.formats.soundings.field_tables import Places
+from daq.formats.soundings.field_tables import Places, places_in_degrees
 from daq.formats.toml_files import checked
 from daq.survey import Status, Survey, SurveyShot
 from daq.survey.blow_writer import BlowWriter
@@ -40,7 +41,7 @@ def import_table(survey: Survey, path: Path, table: Understood, line: str | None
             take_surface(survey, chosen, surface)
             return f"Line {chosen.name} has {counted(len(surface.x_m), 'elevation')}."
         case dict() as places:
-            return _place_soundings(survey, places, name)
+            return _place_soundings(survey, places, places_in_degrees(table.tables[0]), name)
         case TravelTimes() | list() as content:
             with running(survey, f"{name}, imported", {}, simulated=False) as run_id, Editor(survey).together():
                 text = (
@@ -140,13 +141,15 @@ def _steps(sounding: Sounding) -> tuple[ArrayKind, list[SoundingStep]]:
     return array, [checked(SoundingStep, each) for each in fields]
 
 
-def _place_soundings(survey: Survey, places: Places, file_name: str) -> str:
+def _place_soundings(survey: Survey, places: Places, degrees: dict[str, Point], file_name: str) -> str:
     editor, found = Editor(survey), [entry for entry in survey.soundings() if entry.name.casefold() in places]
     if not found:
         raise InputError(f"{file_name} names none of the survey's soundings. Import them first.")
+    has_heights = any(z_m for *_, z_m in places.values())
     with editor.together():
         for entry in found:
             x_m, y_m, z_m = places[entry.name.casefold()]
-            editor.sounding(entry, f"Sounding {entry.name} was placed by {file_name}.", x_m=x_m, y_m=y_m, height_m=z_m)
+            text, place_deg = f"Sounding {entry.name} was placed by {file_name}.", degrees.get(entry.name.casefold())
+            editor.sounding(entry, text, x_m=x_m, y_m=y_m, height_m=z_m if has_heights else None, place_deg=place_deg)
     others = f" {len(places) - len(found)} of its stations are not in the survey." if len(found) < len(places) else ""
     return f"{counted(len(found), 'sounding')} got a place.{others}"

@@ -17,6 +17,7 @@ from daq.interpret.resistivity import segments as joining
 from daq.interpret.resistivity.invert import invert_sounding
 from daq.interpret.resistivity.model import SmoothModel, SoundingModel
 from daq.interpret.resistivity.occam import smooth_model
+from daq.progress import with_progress
 from daq.survey import Survey, SurveyLine, SurveySounding
 from daq.workflows.places import beside_line_m
 from daq.workflows.sources import survey_if_any
@@ -107,9 +108,21 @@ def invert(
                 jobs = [_Job(curve, layers, fixed or {}) for curve in curves]
     if seismic_interface is not None:
         raise InputError("--seismic needs a survey with both methods. For a file, give --known-depth.")
+    return _results(jobs, name, known_depths_m or {}, shift_segments)
+
+
+def invert_each(curves: Sequence[Sounding], layers: int | None, name: str | None) -> list[SoundingResult]:
+    """As `invert`, for a file that has been read."""
+    return _results([_Job(curve, layers, {}) for curve in curves], name, {}, False)
+
+
+def _results(
+    jobs: list[_Job], name: str | None, known_depths_m: KnownDepths, shift_segments: bool
+) -> list[SoundingResult]:
     if name is not None and name not in (names := [job.curve.name for job in jobs]):
         raise InputError(f"There is no sounding '{name}'. Choose from: {', '.join(names)}.")
-    return [_result(job, known_depths_m or {}, shift_segments) for job in jobs if name in (None, job.curve.name)]
+    jobs = [job for job in jobs if name in (None, job.curve.name)]
+    return [_result(job, known_depths_m, shift_segments) for job in with_progress(jobs, "Fitting soundings")]
 
 
 def _result(job: _Job, known_depths_m: KnownDepths, shift_segments: bool) -> SoundingResult:

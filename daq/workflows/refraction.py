@@ -37,6 +37,8 @@ class RefractionResult(RefractionModel):
     """A refraction model together with the picks that it was fitted to."""
 
     picks: TravelTimes = field(compare=False)
+    boreholes: tuple[tuple[float, float], ...] = field(default=(), compare=False)
+    """The position and the depth of each that it was tied to."""
 
 
 def refract(
@@ -126,7 +128,8 @@ class RefractionJob:
             )
             for model in models
         )
-        return [RefractionResult(**vars(model), picks=self.picks) for model in told]
+        boreholes = tuple((x_m, depth_m) for x_m, depth_m in (options | stored).get("boreholes") or ())
+        return [RefractionResult(**vars(model), picks=self.picks, boreholes=boreholes) for model in told]
 
 
 def refraction_job(

@@ -14,12 +14,12 @@ from daq.formats.soundings.field_tables import read_places
 from daq.formats.soundings.files import soundings_from
 from daq.formats.tables.options import TableOptions
 from daq.interpret.resistivity.contact import ContactModel
-from daq.interpret.resistivity.invert import invert_sounding
 from daq.interpret.resistivity.model import Range, SoundingModel
 from daq.interpret.resistivity.sideways import Strike, find_strike
+from daq.progress import with_progress
 from daq.survey import Reading, Status, Survey
-from daq.workflows.assessment import survey_contact
-from daq.workflows.inversion import invert, stored_job
+from daq.workflows.findings import Findings
+from daq.workflows.inversion import invert_each
 from daq.workflows.places import sounding_places_m
 from planner import ArrayKind, SoundingPlan
 
@@ -78,14 +78,17 @@ def contact_station(name: str, plan: SoundingPlan, model: ContactModel) -> Stati
 
 def survey_stations(survey: Survey, layers: int | None = None) -> Iterator[Station]:
     """A station for each sounding and each contact that was found. Where a plan gives no elevation, it is 0 m."""
-    entries = survey.soundings()
-    for entry, (x_m, y_m) in zip(entries, sounding_places_m(entries), strict=True):
-        plan = entry.plan.model_copy(update={"x_m": x_m, "y_m": y_m})
-        if plan.array.is_walk:
-            yield from filter(None, [contact_station(entry.name, plan, survey_contact(survey, entry))])
-        elif (job := stored_job(survey, entry, layers, {})).curve.ab2_m:
-            model = invert_sounding(job.curve, layers=job.layers, fixed=job.fixed, known_depths_m=job.known_depths_m)
-            yield sounding_station(entry.name, (x_m, y_m, plan.height_m or 0), model)
+    return stations_of(Findings(survey, sounding_layers=layers))
+
+
+def stations_of(findings: Findings) -> Iterator[Station]:
+    places_m = sounding_places_m([each.entry for each in findings.soundings])
+    for each, (x_m, y_m) in zip(with_progress(findings.soundings, "Fitting soundings"), places_m, strict=True):
+        plan = each.entry.plan.model_copy(update={"x_m": x_m, "y_m": y_m})
+        if each.contact:
+            yield from filter(None, [contact_station(each.name, plan, each.contact)])
+        elif each.model:
+            yield sounding_station(each.name, (x_m, y_m, plan.height_m or 0), each.model)
 
 
 def file_stations(
@@ -95,7 +98,7 @@ def file_stations(
     (places, table), curves = read_places(places_table, places_options), soundings_from(source, options)
     if missing := [curve.name for curve in curves if curve.name.casefold() not in places]:
         raise InputError(f"{places_table} lacks the stations {', '.join(missing[:5])}.")
-    models = [invert(curve, layers=layers)[0] for curve in curves]
+    models = invert_each(curves, layers, None)
     stations = [sounding_station(model.name, places[model.name.casefold()], model) for model in models]
     notes = [
         *(text for curve in curves for text in curve.notes),

@@ -125,6 +125,14 @@ def read_places(path: StrPath, options: TableOptions) -> tuple[Places, Table]:
     }, table
 
 
+def places_in_degrees(table: Table) -> dict[str, tuple[float, float]]:
+    """Of a table that `read_places` has read: latitudes and longitudes, if its places came from them."""
+    if not table.has("latitude", "longitude") or table.has("x", "y"):
+        return {}
+    rows = zip(table.texts("name"), table.values("latitude").tolist(), table.values("longitude").tolist(), strict=True)
+    return {name.casefold(): (north, east - 360 * (east > 180)) for name, north, east in rows}
+
+
 def _from_degrees(table: Table) -> Array:
     places_deg = np.transpose([table.values(role, required=True) for role in ("latitude", "longitude")])
     if np.any(np.abs(places_deg) > (90, 360)):

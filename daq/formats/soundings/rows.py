@@ -8,7 +8,7 @@ from itertools import dropwhile
 
 import numpy as np
 
-from daq.data.sounding import MAX_READINGS, Sounding
+from daq.data.sounding import DEEP_PROBES, MAX_READINGS, Sounding
 from daq.errors import InputError
 from daq.formats.soundings import spacings
 from daq.formats.soundings.grouping import by_sounding
@@ -35,6 +35,8 @@ class _Reading:
     """NaN if it has none."""
     error_ohm_m: float | None
     warning: str
+    probe_depth_m: float
+    """NaN if it is not known, or if the resistivity may allow for it already."""
 
 
 def soundings_in(table: Table, name: str) -> list[Sounding]:
@@ -108,6 +110,7 @@ class _Reader:
         found = self._found[id(series[0])]
         self._unit = table.options.length or table.unit_for(main)
         self._stated_per_ohm_m = 1.0
+        self._probe_depth_m = np.full(len(positions), np.nan)
         meanings = spacings.possible_meanings(table, main)
         self._columns = [*{c: None for m in (meanings.usual, *meanings.others) if m for c in (m.main, m.inner) if c}]
         self._columns += table.with_role(*DISTANCES[1:]) if main.role == "am" else []
@@ -202,12 +205,13 @@ class _Reader:
             table.use(depth, "the electrodes' depth", own)
             depth_m = filled_down(depth.raw)[self._first_rows] * own.size
             share = depth_m / [meaning.half_spans_m(row)[0] / 1.5 for row in self._rows]
-            if not np.all(share >= 0.5) and (
-                deep := [self._first_rows[n] for n in np.flatnonzero(share > _DEEP_SHARE * 1.001)]
-            ):
+            if np.all(share >= 0.5):  # a depth of investigation, as some sheets work out
+                continue
+            self._probe_depth_m = depth_m
+            if deep := [self._first_rows[n] for n in np.flatnonzero(share > _DEEP_SHARE * 1.001)]:
                 table.warnings.append(
-                    f"On {table.at(*deep)} the electrodes are deeper than a tenth of the spacing, so the resistivity "
-                    "there is too low, unless it was corrected. It is taken as from points on the surface."
+                    f"On {table.at(*deep)} {DEEP_PROBES}, so the resistivity there is too low, unless it was "
+                    "corrected. It is taken as from points on the surface. Use shotbreak grounding to correct it."
                 )
 
     def readings(self, series: Series) -> list[_Reading]:
@@ -254,7 +258,9 @@ class _Reader:
             if meaning.inner and meaning.is_symmetric and spans_m[1] is None:
                 warning = warning or f"{at.capitalize()} has no MN, which is taken as very small."
             error = None if math.isnan(errors[number]) else float(errors[number]) * rho_a
-            readings.append(_Reading(number, *spans_m, None if meaning.is_symmetric else layout, rho_a, error, warning))
+            electrodes = None if meaning.is_symmetric else layout
+            depth_m = float(self._probe_depth_m[number]) if math.isnan(stated) else math.nan
+            readings.append(_Reading(number, *spans_m, electrodes, rho_a, error, warning, depth_m))
         return readings
 
     def _relative_errors(self, stated_ohm_m: Array, computed_ohm_m: Array) -> Array:
@@ -286,6 +292,7 @@ def _sounding(table: Table, name: str, readings: list[_Reading], notes: tuple[st
     if len(kept) > 1.7 * len(repeats) > 1.7 * 2 or (len(repeats) > 1 and max(repeats.values()) > 4):
         warnings.append("The same spacings recur, and are pooled. If these are several soundings, give each a name.")
     errors = tuple(reading.error_ohm_m for reading in kept if reading.error_ohm_m is not None)
+    depths_m = tuple(reading.probe_depth_m for reading in kept)
     return Sounding(
         name=" ".join(name.split()),
         ab2_m=tuple(reading.ab2_m for reading in kept),
@@ -295,6 +302,7 @@ def _sounding(table: Table, name: str, readings: list[_Reading], notes: tuple[st
         electrodes=tuple(reading.electrodes for reading in kept if reading.electrodes) or None,
         warnings=tuple(warnings),
         notes=notes,
+        probe_depth_m=depths_m if np.isfinite(depths_m).all() else None,
     )
 
 

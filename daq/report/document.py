@@ -1,0 +1,100 @@
+"""What a report says, apart from whether it becomes HTML or PDF."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from daq.views.figure import Figure
+from daq.views.paper import Paper, panel_of
+
+CREATOR = "shotbreak report"
+"""Stands in each file's metadata, which tells a report that may be replaced from anything else."""
+_WIDTHS_PX = {1: 720, 2: 430}  # of a figure as it is drawn, by how many stand side by side
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Words:
+    text: str
+    is_small: bool = False
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Paragraphs that must not be overlooked."""
+
+    texts: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Facts:
+    rows: Sequence[tuple[str, str]]
+    is_small: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: Sequence[str]
+    """With "(m)" for lengths, whatever the tape's unit."""
+    rows: Sequence[Sequence[str]]
+    red_rows: Collection[int] = ()
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """One figure, or two side by side."""
+
+    figures: Sequence[Figure]
+    height_px: int = 300
+    with_key: bool = True
+    columns: int = 1
+
+    def papers(self) -> Iterator[tuple[Figure, Paper]]:
+        for figure in self.figures:
+            yield figure, panel_of(figure, _WIDTHS_PX[self.columns], self.height_px, with_key=self.with_key)
+
+
+@dataclass(frozen=True)
+class Together:
+    """Kept on one page if they fit."""
+
+    blocks: Sequence["Block"]
+
+
+Block = Heading | Words | Notice | Facts | Table | Pictures | Together
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: Sequence[Block]
+
+
+def captioned(figure: Figure, height_px: int = 300) -> Together:
+    return Together([Pictures([figure], height_px), Words(figure.caption, is_small=True)])
+
+
+def with_its_words(figure: Figure) -> list[Block]:
+    """The figure, and all that a sheet of its own prints below it."""
+    table = [Table(figure.table[0], figure.table[1:])] if figure.table else []
+    return [Together([Pictures([figure]), *table, Words(figure.caption, is_small=True)]), Notice(figure.warnings)]
+
+
+def in_pairs(figures: Sequence[Figure]) -> list[Block]:
+    return [Pictures(figures[start : start + 2], columns=2) for start in range(0, len(figures), 2)]
+
+
+def is_empty(block: Block) -> bool:
+    """Such a block is left out, so that whoever writes a report need not ask."""
+    match block:
+        case Words():
+            return not block.text
+        case Notice():
+            return not block.texts
+        case Facts() | Table():
+            return not block.rows
+    return False

@@ -1,0 +1,35 @@
+"""A document as one HTML page."""
+
+import re
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from daq.progress import with_progress
+from daq.report.document import Document, Pictures, is_empty
+from daq.text import plain_text
+from daq.views.paper import file_bytes
+from planner.tape import with_tape_unit
+
+SIGNATURE = b'<meta name="generator" content="shotbreak'
+
+
+def html_bytes(document: Document) -> bytes:
+    templates = Environment(loader=PackageLoader("daq.report", "."), autoescape=True, undefined=StrictUndefined)
+    templates.filters |= {"drawings": _drawings, "heading": with_tape_unit, "kind": lambda block: type(block).__name__}
+    templates.tests["empty"] = is_empty
+    html = templates.get_template("page.html.j2").render(
+        title=document.title, blocks=with_progress(document.blocks, "Writing parts"), version=version("shotbreak")
+    )
+    return plain_text(html, keep_lines=True).encode()
+
+
+def _drawings(pictures: Pictures) -> Markup:
+    """As SVG that takes the width of whatever holds it. matplotlib has escaped all the text."""
+    drawings = []
+    for figure, paper in pictures.papers():
+        svg = file_bytes(paper, "svg").decode()
+        view_box, drawing = re.findall(r'viewBox="[^"]*"', svg)[0], svg.partition("</metadata>")[2]
+        drawings.append(f'<svg {view_box} role="img" aria-label="{escape(figure.title)}">{drawing}')
+    return Markup("".join(drawings))

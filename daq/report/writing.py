@@ -1,0 +1,94 @@
+"""Writes a report to its file, as the file's ending says."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from daq.errors import InputError
+from daq.files import StrPath, has_mark, make_folder, write_file
+from daq.report.client import client_report
+from daq.report.document import CREATOR, Document, Table, with_its_words
+from daq.report.field_log import field_log
+from daq.report.html import SIGNATURE, html_bytes
+from daq.survey import Survey
+from daq.views.draw import save_figures
+from daq.views.figure import Figure
+from daq.views.paper import FORMATS
+from daq.workflows.findings import Findings, LineOptions
+from planner.tape import using_tape
+
+_PAGE_ENDINGS = ".html", ".htm"
+
+
+def write_client_report(
+    survey: Survey,
+    path: StrPath,
+    *,
+    layers: int | None = None,
+    method: str | None = None,
+    overwrite: bool = False,
+    tomogram: bool = False,
+    to_velocity_m_s: float | None = None,
+    dates: str | None = None,
+) -> list[str]:
+    """Write the client's report, and return what its writer should know before handing it over.
+
+    `dates` says when the data were measured, where the survey does not know. The rest is as in `write_report`.
+    """
+    options = LineOptions(method, {"layers": layers, "tomogram": tomogram or None, "to_velocity_m_s": to_velocity_m_s})
+    with using_tape(survey.site().unit):
+        document, gaps = client_report(Findings(survey, options).fit_all(), dates)
+        return gaps + _write(document, Path(path), overwrite)
+
+
+def write_report(
+    survey: Survey,
+    path: StrPath,
+    *,
+    layers: int | None = None,
+    method: str | None = None,
+    overwrite: bool = False,
+    tomogram: bool = False,
+    to_velocity_m_s: float | None = None,
+) -> list[str]:
+    """Write the field log, as PDF if the path ends in .pdf and otherwise as HTML, and return warnings about the file.
+
+    The options are those of `refract`, and overrule what is stored. The tomogram is also shown wherever the picks show
+    a gradient. An earlier report is replaced, and any other file only with `overwrite`.
+    """
+    of_refract = {"layers": layers, "tomogram": tomogram or None, "to_velocity_m_s": to_velocity_m_s}
+    with using_tape(survey.site().unit):
+        findings = Findings(survey, LineOptions(method, of_refract, with_every_method=True)).fit_all()
+        return _write(field_log(findings), Path(path), overwrite)
+
+
+def write_sheet(
+    path: Path, title: str, figures: Sequence[Figure], table: Sequence[Sequence[str]], *, overwrite: bool
+) -> None:
+    """Figures and a table whose first row is its headings, as a page; or the figures alone, as a picture."""
+    if path.suffix.lower() in _PAGE_ENDINGS:
+        blocks = [block for figure in figures for block in with_its_words(figure)]
+        _write(Document(title, [*blocks, Table(table[0], table[1:])]), path, overwrite)
+    else:
+        require_sheet_ending(path)
+        save_figures(figures, path, overwrite=overwrite)
+
+
+def require_sheet_ending(path: Path) -> None:
+    if path.suffix.lower() not in _PAGE_ENDINGS and path.suffix.lower()[1:] not in FORMATS:
+        raise InputError(f"{path} has no ending that says how to draw it. Use .html, .png, .svg or .pdf.")
+
+
+def _write(document: Document, path: Path, overwrite: bool) -> list[str]:
+    if path.suffix.lower() == ".pdf":
+        from daq.report.pdf import pdf_bytes  # ReportLab is slow to load
+
+        data, missing = pdf_bytes(document)
+    else:
+        data, missing = html_bytes(document), ""
+    make_folder(path.parent)
+    write_file(path, data, overwrite=overwrite or has_mark(path, SIGNATURE) or has_mark(path, CREATOR.encode()))
+    return (
+        [f"The PDF's font lacks the letters {missing[:20]}. Write the report as .html, and print that."]
+        if missing
+        else []
+    )
