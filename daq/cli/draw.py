@@ -65,7 +65,6 @@ def draw(
             findings = Findings(survey, wanted, sounding_layers=layers)
             kind = kind or (Kind.SECTION if line and shot is None else main_kind(findings, name, shot))
             figures = survey_figures(findings, kind, name=name, line=line, shot_id=shot, interface=interface)
-            figures[-1].caption += " These data are simulated." if survey.simulated else ""
     elif line or shot or interface:
         raise InputError("--line, --shot and --interface are for a survey. Bring the file into one with import.")
     else:

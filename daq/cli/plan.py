@@ -10,6 +10,7 @@ import typer
 from daq.cli import options
 from daq.cli.options import SOUNDING_ARRAYS, Force, Height, Json, MaxSpacing, Remote, Slope, parse_range
 from daq.cli.output import print_json, print_table, say, tell, warn
+from daq.cli.plan_curve import curve
 from daq.errors import InputError
 from daq.formats import read_ground, write_plan
 from daq.formats.toml_files import revised
@@ -194,6 +195,9 @@ def _show_stakes(
         print_table(STAKE_HEADINGS, stake_rows(plan))
     if out is not None:
         tell(f"Saved. Next: shotbreak sound SURVEY --plan {out} --rig RIG.toml (or --sim)")
+
+
+app.command()(curve)
 
 
 @app.command()

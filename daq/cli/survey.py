@@ -103,20 +103,27 @@ def line_json(line: SurveyLine) -> dict[str, object]:
 def export(
     survey: SurveyFolder,
     format_name: Annotated[
-        str, typer.Option("--format", metavar="NAME", help="seg2, segy, sgt, vs, csv, ohm or res2dinv.")
+        str,
+        typer.Option(
+            "--format",
+            metavar="NAME",
+            help="Data: seg2, segy, sgt, vs, csv, ohm, res2dinv. Results: dxf, geojson, xlsx.",
+        ),
     ],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where the files go.")],
     line: LineName = None,
     each_blow: Annotated[bool, typer.Option("--each-blow", help="Every blow, not each shot's stack.")] = False,
+    crs: Annotated[str | None, typer.Option(metavar="EPSG:N", help="For geojson: the map grid of the places.")] = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
-    """Write a survey's data for other programs."""
-    from daq.workflows.export import export_survey, export_warnings
+    """Write a survey's data or results for other programs."""
+    from daq.workflows.export import export_survey
 
     with open_survey(survey) as opened:
-        paths = export_survey(opened, format_name, out, each_blow=each_blow, overwrite=force, line=line)
-        warn(*export_warnings(opened, format_name))
+        paths = export_survey(
+            opened, format_name, out, each_blow=each_blow, overwrite=force, line=line, crs=crs, warn=warn
+        )
     if json:
         print_json({"files": [str(path) for path in paths], "damage": opened.damage})
     else:

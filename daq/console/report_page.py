@@ -1,6 +1,7 @@
 """The Report page: results, warnings and the observer's log, and the button that writes them out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
@@ -8,6 +9,7 @@ from PySide6.QtGui import QDesktopServices, QShowEvent
 from PySide6.QtWidgets import QPlainTextEdit
 
 from daq.console.dialogs import ask_texts, setting_fields
+from daq.console.figure_dialog import SAVE_FIGURE_KEY, ask_figure
 from daq.console.line_model import LineModel
 from daq.console.plots import FigurePlot
 from daq.console.tables import Table
@@ -16,7 +18,8 @@ from daq.console.workspace import Workspace
 from daq.interpret.refraction.interpret import METHODS
 from daq.interpret.refraction.method_names import method_title
 from daq.interpret.refraction.model import RefractionModel
-from daq.report import write_report
+from daq.report import write_client_report, write_report
+from daq.survey import Survey
 from daq.views import log, sections
 from daq.workflows.settings import SITE_SETTINGS, set_site, site_texts
 
@@ -32,14 +35,17 @@ class ReportPage(Page):
         self.results, self.table = QPlainTextEdit(readOnly=True), Table()
         self.results.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.results.setStyleSheet("border: 0; font-size: 16px;")
-        self.note = Entry(placeholderText="A note for the log: crew, weather, what happened. Enter adds it.")
+        self.note = Entry(placeholderText="A note for the log. Enter adds it.")
         self.note.returnPressed.connect(self._add_note)
-        self.main = Action("Return", "Write the report", self._write, "main")
-        self.main.setFixedWidth(330)
+        self.main = Action("Return", "Client's report", partial(self._write, write_client_report, "report"), "main")
+        self.main.setFixedWidth(280)
+        self._as_pdf = Action("P", "As PDF", lambda: None, "small")
+        self._as_pdf.setCheckable(True)
         bottom = row(
             Action("S", "Site, client", self._ask_site),
             Action("N", "Note", self.note.setFocus),
             (self.note, 1),
+            Action("F", "Field log", partial(self._write, write_report, "field-log")),
             self.main,
         )
         self.method = Action("M", "Method: joint fit", self._next_method, "small")
@@ -49,7 +55,9 @@ class ReportPage(Page):
         self.section = FigurePlot()
         self.section.setFixedSize(520, 290)
         top = row((column((self.results, 1), row(self.method, self.layers, self.tomogram)), 1), self.section)
-        self.setLayout(column(boxed(top, height=290), label("Observer's log", "heading"), (self.table, 1), bottom))
+        figure = Action(SAVE_FIGURE_KEY, "Save a figure", partial(ask_figure, self, workspace), "small")
+        middle = row((label("Observer's log", "heading"), 1), figure, self._as_pdf)
+        self.setLayout(column(boxed(top, height=290), middle, (self.table, 1), bottom))
         self.keys = {"PgUp": lambda: self.table.turn_page(-1), "PgDown": lambda: self.table.turn_page(1)}
         line_model.updated.connect(self._refresh)
         workspace.changed.connect(self._refresh)
@@ -105,14 +113,14 @@ class ReportPage(Page):
         self.setFocus()
         self._refresh()
 
-    def _write(self) -> None:
+    def _write(self, write: Callable[[Survey, Path], list[str]], stem: str) -> None:
         survey = self._workspace.open_survey()
-        path = (survey.folder / "report.html").resolve()
+        path = (survey.folder / f"{stem}.{'pdf' if self._as_pdf.isChecked() else 'html'}").resolve()
         self._workspace.message.emit("Writing the report ...", False)
-        self._workspace.analyse(lambda: write_report(survey, path), lambda _: self._written(path))
+        self._workspace.analyse(lambda: write(survey, path), partial(self._written, path))
 
-    def _written(self, path: Path) -> None:
-        self._workspace.message.emit(f"The report is {path}", False)
+    def _written(self, path: Path, warnings: list[str]) -> None:
+        self._workspace.message.emit(" ".join([f"The report is {path}", *warnings]), bool(warnings))
         QDesktopServices.openUrl(QUrl.fromLocalFile(path))
 
 

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 
 from daq.acquire import CurrentState
 from daq.console.dialogs import Field, ask_text
+from daq.console.figure_dialog import SAVE_FIGURE_KEY, ask_figure
 from daq.console.line_model import LineModel
 from daq.console.plan_page import PlanPage
 from daq.console.positions_page import PositionsPage
@@ -68,6 +69,7 @@ class Console(QWidget):
         self._stack, self._tabs = QStackedWidget(), {}
         for number, (name, page) in enumerate(self._pages.items(), 1):
             self._stack.addWidget(page)
+            page.keys = {**page.keys, SAVE_FIGURE_KEY: partial(ask_figure, page, workspace)}
             self._tabs[name] = Action(f"F{number}", name, partial(self.go_to, name), "small")
             self._tabs[name].setMinimumWidth(76)
             self._tabs[name].setCheckable(True)

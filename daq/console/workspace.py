@@ -16,6 +16,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from daq.acquire import Rig, Stopped
 from daq.acquire.resistivity.safety import Safety
 from daq.errors import InputError, StorageError
+from daq.progress import progress_to
 from daq.survey import Survey, SurveyLine
 from daq.survey.blow_writer import BlowWriter
 from daq.workflows.outcomes import as_one_change
@@ -145,7 +146,8 @@ class Workspace(QObject):
 
         def run() -> None:
             try:
-                self.post(show, work())
+                with progress_to(lambda text: self.post(self.message.emit, text, False)):
+                    self.post(show, work())
             except Exception as error:
                 self.post(self.message.emit, explain(error), True)
 

@@ -6,6 +6,7 @@ from planner.tape import on_tape
 
 RANGE_IN_ERRORS = 1.645
 """A 90 % range reaches this many standard deviations each way."""
+SIMULATED_TEXT = "These data are simulated. They describe no real site."
 
 
 def figure_text(value: float) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from daq.data.wording import counted, length_figure, length_with_range, with_range
+from daq.data.wording import SIMULATED_TEXT, counted, length_figure, length_with_range, with_range
 from daq.interpret.refraction.coverage import is_reached
 from daq.report import plain_words
 from daq.report.document import (
@@ -17,6 +17,7 @@ from daq.report.document import (
     Together,
     Words,
     captioned,
+    folded,
     in_pairs,
 )
 from daq.views import sections
@@ -37,7 +38,8 @@ _MOST_TOLD = 4  # soundings, each in a sentence of its own
 _MOST_DAYS = 4
 _SHEET_KEY = (
     "On each sheet, black dots are the readings and the red curve is their fit, against the electrodes' spacing. The "
-    "blue steps are the layers against depth, within their 90 % band. The dashed line is the depth of investigation."
+    "blue steps are the layers against depth, within their 90 % band. The dashed line is the depth of investigation. "
+    "The deepest depth's range, and the pale band, also allow for a layer more or less, unless the layers were set."
 )
 
 
@@ -54,7 +56,7 @@ def client_report(findings: Findings, dates: str | None) -> tuple[Document, list
     ]
     blocks: list[Block] = [
         Facts([(name, text) for name, text in facts if text]),
-        Notice(["These data are simulated. They describe no real site."] if survey.simulated else []),
+        Notice([SIMULATED_TEXT] if survey.simulated else []),
         Heading("Findings"),
         *map(Words, _summary(findings, plan)),
         Notice(data_cautions(survey)),
@@ -70,10 +72,12 @@ def client_report(findings: Findings, dates: str | None) -> tuple[Document, list
         ),
     ]
     gaps = (
-        [] if dates or not _work(findings) else ["The survey does not know when its data were measured. Give --dates."]
+        []
+        if dates or not _work(findings)
+        else ["The survey does not know when its data were measured. Run: shotbreak report SURVEY --dates TEXT"]
     )
     if unset := [name for name in ("site", "client", "operator") if not getattr(site, name)]:
-        gaps.append(f"The report names no {' or '.join(unset)}. Add with: shotbreak edit SURVEY --set {unset[0]}=TEXT")
+        gaps.append(f"The report's heading lacks: {', '.join(unset)}. Run: shotbreak edit SURVEY --set {unset[0]}=TEXT")
     return Document(f"Geophysical survey: {site.site}" if site.site else "Geophysical survey", blocks), gaps
 
 
@@ -163,7 +167,7 @@ def _line(line: LineFindings, plan: SitePlan) -> list[Block]:
         blocks += [
             Heading(f"Depths along line {line.name}", 3),
             Words(f"Depths are below the surface, and brackets hold 90 % ranges.{star}", is_small=True),
-            Table(headings, marked),
+            folded(headings, marked),
         ]
     return [*blocks, Table(POINT_HEADINGS, point_rows(model))]
 

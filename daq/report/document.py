@@ -8,6 +8,7 @@ from daq.views.paper import Paper, panel_of
 
 CREATOR = "shotbreak report"
 """Stands in each file's metadata, which tells a report that may be replaced from anything else."""
+_MOST_COLUMNS, _LEAST_ROWS = 6, 8  # of a folded table
 _WIDTHS_PX = {1: 720, 2: 430}  # of a figure as it is drawn, by how many stand side by side
 
 
@@ -82,6 +83,16 @@ def with_its_words(figure: Figure) -> list[Block]:
     """The figure, and all that a sheet of its own prints below it."""
     table = [Table(figure.table[0], figure.table[1:])] if figure.table else []
     return [Together([Pictures([figure]), *table, Words(figure.caption, is_small=True)]), Notice(figure.warnings)]
+
+
+def folded(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+    """A long and narrow table, set in parts side by side."""
+    parts = max(min(_MOST_COLUMNS // len(headings), len(rows) // _LEAST_ROWS), 1)
+    height = -(-len(rows) // parts)
+    padded = [*rows, *[[""] * len(headings)] * parts]
+    return Table(
+        [*headings] * parts, [[cell for row in padded[n::height][:parts] for cell in row] for n in range(height)]
+    )
 
 
 def in_pairs(figures: Sequence[Figure]) -> list[Block]:

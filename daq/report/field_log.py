@@ -2,6 +2,7 @@
 
 from importlib.metadata import version
 
+from daq.data.wording import SIMULATED_TEXT
 from daq.interpret.refraction.model import further_lines, layer_rows
 from daq.report.document import (
     Block,
@@ -14,6 +15,7 @@ from daq.report.document import (
     Together,
     Words,
     captioned,
+    folded,
     in_pairs,
 )
 from daq.survey import Reading, Status, Survey
@@ -59,7 +61,7 @@ def field_log(findings: Findings) -> Document:
     blocks: list[Block] = [
         Words(f"{days or 'Nothing has been measured yet'}. Written by shotbreak {version('shotbreak')}."),
         Facts([row for row in summary(SITE_SETTINGS, site_texts(survey)) if row[0] != "Site"], is_small=True),
-        Notice(["These data are simulated. They describe no real site."] if survey.simulated else []),
+        Notice([SIMULATED_TEXT] if survey.simulated else []),
         Heading("Results"),
         *(block for line in findings.lines for block in _line_results(line, plan)),
         *_resistivity_results(findings),
@@ -89,7 +91,7 @@ def _line_results(line: LineFindings, plan: SitePlan) -> list[Block]:
     ]
     methods = refraction.method_rows(line.by_other_methods) if model.interfaces else []
     for title, table in (
-        ("The depth under each geophone, with its 90 % range", Table(*refraction.depth_table(model))),
+        ("The depth under each geophone, with its 90 % range", folded(*refraction.depth_table(model))),
         ("The deepest interface by each method", Table(refraction.METHOD_HEADINGS, methods)),
         ("Each shot's branches", Table(refraction.BRANCH_HEADINGS, refraction.branch_rows(model))),
         ("Depths off the line", Table(refraction.POINT_HEADINGS, refraction.point_rows(model))),

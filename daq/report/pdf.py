@@ -65,7 +65,10 @@ def pdf_bytes(document: Document) -> tuple[bytes, str]:
         **margins,
     )
     blocks = with_progress([Heading(title, 1), *document.blocks], "Writing parts")
-    pages.build([part for block in blocks for part in setter.parts(block)], onFirstPage=footer, onLaterPages=footer)
+    parts = [part for block in blocks for part in setter.parts(block)]
+    figures = with_progress(range(setter.figure_rows), "Drawing figures")
+    pages.afterFlowable = lambda part: isinstance(part, PaperRow) and next(figures, None)  # type: ignore[method-assign,assignment,return-value]
+    pages.build(parts, onFirstPage=footer, onLaterPages=footer)
     return data.getvalue(), "".join(sorted(setter.missing_letters))
 
 
@@ -77,6 +80,7 @@ class _Typesetter:
     def __init__(self, width_pt: float) -> None:
         self._width_pt, self._letters = width_pt, load_fonts()
         self.missing_letters: set[str] = set()
+        self.figure_rows = 0
 
     def parts(self, block: Block) -> list[platypus.Flowable]:
         match block:
@@ -103,6 +107,7 @@ class _Typesetter:
             case Table():
                 return self._table(block)
             case Pictures():
+                self.figure_rows += 1
                 return [
                     PaperRow([paper for _, paper in block.papers()], self._width_pt / block.columns),
                     platypus.Spacer(0, 5),

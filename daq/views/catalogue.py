@@ -4,6 +4,7 @@ from dataclasses import replace
 from enum import StrEnum
 
 from daq.data.sounding import Walk
+from daq.data.wording import SIMULATED_TEXT
 from daq.errors import InputError
 from daq.interpret.resistivity.contact import ContactModel
 from daq.progress import with_progress
@@ -50,8 +51,8 @@ def survey_figures(
     """Of every line or sounding, unless one is named."""
     survey = findings.survey
     if kind in (Kind.MAP, Kind.ELEVATION_MAP):
-        return [_map(findings, interface, of_elevation=kind is Kind.ELEVATION_MAP)]
-    if kind is Kind.SOUNDING:
+        figures = [_map(findings, interface, of_elevation=kind is Kind.ELEVATION_MAP)]
+    elif kind is Kind.SOUNDING:
         chosen = [each for each in findings.soundings if name is None or each.entry == survey.sounding(name)]
         figures = [
             figure for each in with_progress(chosen, "Fitting soundings") for figure in _of_sounding(findings, each)
@@ -66,6 +67,8 @@ def survey_figures(
     if not figures:
         what = kind if shot_id is None else f"gather of shot {shot_id}"
         raise InputError(f"{survey.folder} has no {what} to draw. See: shotbreak log {survey.folder}")
+    for figure in figures if survey.simulated else ():
+        figure.caption = f"{figure.caption} {SIMULATED_TEXT}".strip()
     return figures
 
 

@@ -9,32 +9,23 @@ import numpy as np
 from daq.data.travel_times import Array, TravelTimes
 from daq.interpret.refraction.coverage import is_reached
 from daq.interpret.refraction.model import RefractionModel
-from daq.interpret.resistivity.model import SoundingModel
 from daq.views import figure as style
 from daq.views import sections
 from daq.views.figure import Area, Figure, Line, Mark, Points, Text
 from daq.workflows.findings import LineFindings
 from daq.workflows.refraction import RefractionResult
-from daq.workflows.site_depths import depth_at, sounding_depths
+from daq.workflows.site_depths import Beside, sounding_depths, soundings_beside
 from daq.workflows.site_plan import SitePlan
 from planner.tape import Length, on_tape
 
 _SHOTS_PER_PANEL = 7  # as many as there are colours
 _OFF_END = 0.15  # of the spread; a shot farther off is only named
 _SKY = 0.13  # of the section's height, above the surface
-_NEAR_DEPTHS = 2  # a sounding is drawn if it stands within so many depths of the line
 _VEIL = "#ffffffb0"
-
-Beside = tuple[str, float, float, SoundingModel]
-"""A sounding's name, its place along the tape, its distance from the line, and its model."""
 
 
 def line_section(line: LineFindings, plan: SitePlan) -> Figure:
-    model, beside = line.model, []
-    for sounding, (x_m, away_m) in plan.beside(line).items() if model.interfaces else ():
-        if away_m <= _NEAR_DEPTHS * depth_at(model.interfaces[-1], x_m).depth_m and sounding.model:
-            beside.append((sounding.name, x_m, away_m, sounding.model))
-    return printed_section(model, f"Line {line.name}", beside)
+    return printed_section(line.model, f"Line {line.name}", soundings_beside(line, plan))
 
 
 def printed_section(result: RefractionResult, title: str = "Section", beside: Sequence[Beside] = ()) -> Figure:
@@ -44,7 +35,7 @@ def printed_section(result: RefractionResult, title: str = "Section", beside: Se
     x_m, ground = np.array(result.interfaces[0].x_m), sections.Ground.of(result)
     shots_m = np.unique(result.picks.source_x_m[result.picks.on_line])
     is_shown = np.abs(shots_m - np.clip(shots_m, x_m[0], x_m[-1])) <= _OFF_END * np.ptp(x_m)
-    places_m = [*x_m, *shots_m[is_shown], *(at_m for at_m, _ in result.boreholes), *(each[1] for each in beside)]
+    places_m = [*x_m, *shots_m[is_shown], *(at_m for at_m, _ in result.boreholes), *(each.x_m for each in beside)]
     sky_m, margin_m = _SKY * np.ptp(figure.y_span), 0.03 * np.ptp(x_m)
     figure.x_span = min(places_m) - margin_m, max(places_m) + margin_m
     figure.y_span = ground.widened(figure.y_span, sky_m * (1.6 if beside or result.boreholes else 1))

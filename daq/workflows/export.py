@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import astuple, dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +21,11 @@ from daq.formats.soundings.unified import unified_text
 from daq.formats.tables.csv_out import csv_bytes
 from daq.survey import Status, Survey, SurveyLine, SurveySounding
 from daq.survey.stacking import rewired
+from planner.tape import using_tape
+
+if TYPE_CHECKING:
+    from daq.workflows.findings import Findings, LineFindings
+    from daq.workflows.site_plan import SitePlan
 
 Files = Iterator[tuple[str, bytes]]
 
@@ -28,6 +34,8 @@ Files = Iterator[tuple[str, bytes]]
 class _Source:
     survey: Survey
     lines: list[SurveyLine]
+    crs: str | None
+    warn: Callable[[str], object]
 
     def prefix(self, line: SurveyLine) -> str:
         """Keeps the files of several lines apart, so that no wildcard merges them."""
@@ -133,6 +141,12 @@ def _picks_csv(source: _Source) -> Files:
 
 
 def _segy(source: _Source) -> Files:
+    shots = [shot for line in source.lines for shot in source.survey.shots(line.id)]
+    if odd := [shot.id for shot in shots if not whole_microseconds(shot.sample_interval_s)]:
+        source.warn(
+            f"The sample interval of shots {odd} is no whole number of microseconds. Only programs that read SEG-Y "
+            "revision 2 get it exactly; give others SEG-2."
+        )
     return ((f"{stem}.sgy", segy_bytes(stack, shot_id)) for stem, shot_id, stack in source.stacks())
 
 
@@ -152,6 +166,39 @@ def _res2dinv(source: _Source) -> Files:
     return ((f"{stem}.dat", res2dinv_text(curve).encode("cp1252", "replace")) for stem, curve in _curves(source.survey))
 
 
+def _results(source: _Source) -> tuple["Findings", list["LineFindings"], "SitePlan"]:
+    from daq.workflows.findings import Findings  # these and the writers are slow to load
+    from daq.workflows.site_plan import site_plan
+
+    findings = Findings(source.survey).fit_all()
+    return findings, [line for line in findings.lines if line.entry in source.lines], site_plan(findings)
+
+
+def _dxf(source: _Source) -> Files:
+    from daq.workflows.handover.drawing import section_dxf
+
+    _, lines, plan = _results(source)
+    for line in lines:
+        if line.model.interfaces:
+            yield f"{source.prefix(line.entry)}section.dxf", section_dxf(line, plan, simulated=source.survey.simulated)
+        else:
+            source.warn(f"Line {line.name} gives no depth, and so has no section.")
+
+
+def _geojson(source: _Source) -> Files:
+    from daq.workflows.handover.places import places_geojson
+
+    if data := places_geojson(*_results(source), source.crs, source.warn):
+        yield "places.geojson", data
+
+
+def _xlsx(source: _Source) -> Files:
+    from daq.workflows.handover.workbook import results_xlsx
+
+    if data := results_xlsx(*_results(source)):
+        yield "results.xlsx", data
+
+
 _EXPORTERS: dict[str, Callable[[_Source], Files]] = {
     "seg2": _stacks,
     "segy": _segy,
@@ -160,6 +207,9 @@ _EXPORTERS: dict[str, Callable[[_Source], Files]] = {
     "csv": _csv,
     "ohm": _ohm,
     "res2dinv": _res2dinv,
+    "dxf": _dxf,
+    "geojson": _geojson,
+    "xlsx": _xlsx,
 }
 
 
@@ -171,34 +221,30 @@ def export_survey(
     each_blow: bool = False,
     overwrite: bool = False,
     line: str | None = None,
+    crs: str | None = None,
+    warn: Callable[[str], object] = lambda _: None,
 ) -> list[Path]:
-    """Write the accepted data, as last corrected, and return the files.
+    """Write the accepted data, as last corrected, or their results, and return the files.
 
-    `each_blow` gives SEG-2 of every blow, not of the stacks. `line` leaves out the other lines.
+    `each_blow` gives SEG-2 of every blow, not of the stacks. `line` leaves out the other lines. For GeoJSON, `crs`
+    names the map grid of the places, as "EPSG:32631". `warn` is told what a user should know of the files.
     """
     exporter = _EXPORTERS.get(format_name.lower().replace("-", ""))
     if exporter is None:
         raise InputError(f"There is no export format '{format_name}'. Choose from: {', '.join(_EXPORTERS)}.")
     if each_blow and exporter is not _stacks:
         raise InputError("--each-blow is for the format seg2.")
+    if crs and exporter is not _geojson:
+        raise InputError("--crs is for the format geojson.")
     paths = []
-    source = _Source(survey, survey.lines_with_blows() if line is None else [survey.line(line)])
-    for name, data in (_blows if each_blow else exporter)(source):
-        make_folder(Path(folder))
-        paths.append(Path(folder) / name)
-        write_file(paths[-1], data, overwrite=overwrite)
+    source = _Source(survey, survey.lines_with_blows() if line is None else [survey.line(line)], crs, warn)
+    with using_tape(survey.site().unit):
+        for name, data in (_blows if each_blow else exporter)(source):
+            make_folder(Path(folder))
+            paths.append(Path(folder) / name)
+            write_file(paths[-1], data, overwrite=overwrite)
     if not paths:
         raise InputError(
             f"{survey.folder} holds no accepted data for the format {format_name}. See: shotbreak log {survey.folder}"
         )
     return paths
-
-
-def export_warnings(survey: Survey, format_name: str) -> list[str]:
-    """What a user should know of the files in that format."""
-    odd = [shot.id for shot in survey.shots() if not whole_microseconds(shot.sample_interval_s)]
-    text = (
-        f"The sample interval of shots {odd} is no whole number of microseconds. Only programs that read SEG-Y "
-        "revision 2 get it exactly; give others SEG-2."
-    )
-    return [text] if odd and format_name.lower().replace("-", "") == "segy" else []

@@ -4,6 +4,7 @@ import itertools
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import interpolate, spatial
@@ -19,6 +20,7 @@ from daq.workflows.site_plan import SitePlan
 _CELLS = 320  # along the longer side
 # A depth speaks for the ground within two depths of it, or up to ten if that closes the gap to its neighbour.
 _REACH_DEPTHS, _MOST_DEPTHS, _REACH_GAPS = 2.0, 10.0, 0.8
+_NEAR_DEPTHS = 2  # a sounding is drawn on a section if it stands within so many depths of the line
 _LEAST_SINE = 0.05  # of the angle at which lines cross, and do not run side by side
 
 
@@ -69,12 +71,30 @@ class Meeting:
         return self.depth.agrees_with(self.other_depth)
 
 
+class Beside(NamedTuple):
+    """A sounding near a line: its place along the tape, and its distance from the spread."""
+
+    name: str
+    x_m: float
+    away_m: float
+    model: SoundingModel
+
+
 def depth_at(top: Interface, x_m: float) -> Depth:
     return Depth(*(float(np.interp(x_m, top.x_m, each)) for each in (top.depth_m, top.low_m, top.high_m)))
 
 
 def sounding_depths(model: SoundingModel) -> list[Depth]:
     return [Depth(depth_m, *range_m) for depth_m, range_m in zip(model.depth_m, model.depth_range_m, strict=True)]
+
+
+def soundings_beside(line: LineFindings, plan: SitePlan) -> list[Beside]:
+    return [
+        Beside(sounding.name, x_m, away_m, sounding.model)
+        for deepest in line.model.interfaces[-1:]
+        for sounding, (x_m, away_m) in plan.beside(line).items()
+        if away_m <= _NEAR_DEPTHS * depth_at(deepest, x_m).depth_m and sounding.model
+    ]
 
 
 def samples(plan: SitePlan, interface: int | None = None) -> list[Sample]:

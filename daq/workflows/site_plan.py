@@ -8,7 +8,7 @@ import numpy as np
 from daq.data.earth import MapLine, Point, metres_from
 from daq.workflows.findings import Findings, LineFindings, SoundingFindings
 
-_ONE_SITE_M = 10_000  # beyond this from the others, (0, 0) is no place but the lack of one
+ONE_SITE_M = 10_000  # beyond this from the others, (0, 0) is no place but the lack of one
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def site_plan(findings: Findings) -> SitePlan:
             for line, ends in ends_deg.items()
         }
         points_m = {each: metres_from(origin_deg, place) for each, place in places_deg.items()}
-    elif all(math.hypot(*point) < _ONE_SITE_M for point in (*points_m.values(), *(t.origin_m for t in tapes.values()))):
+    elif all(math.hypot(*point) < ONE_SITE_M for point in (*points_m.values(), *(t.origin_m for t in tapes.values()))):
         at_zero = [each for each in soundings if each not in points_m and each not in places_deg]
         if _stand_at_zero(at_zero, has_others=bool(points_m), has_tapes=bool(tapes)):
             points_m = {each: points_m.get(each, (0.0, 0.0)) for each in soundings if each in (*points_m, *at_zero)}
