@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import tempfile
 import timeit
 import warnings
 from dataclasses import replace
@@ -12,13 +11,13 @@ import numpy as np
 import obspy
 from obspy.signal.trigger import aic_simple
 
+from benchmarks.first_release import first_release
 from benchmarks.picked_records import FOLDER, Site, sites
 from daq.formats import ShotRecord, read_seg2
 from daq.interpret import TravelTimes, pick_first_breaks, refract
 from daq.interpret.picking import candidates
 from daq.workflows.picking import pick_gather, pick_line
 
-FIRST_RELEASE = "385d02f"
 WITHIN_S = 0.0005, 0.002, 0.005
 AIC_REACHES = 0.3, 0.5, 0.7, 1.0  # the share of a trace's peak at which the AIC's window ends
 LINES = "refrapy_01", "fontaines_salees", "fontaines_salees_more", "soda_lakes", "graphseg2_2018"
@@ -98,10 +97,8 @@ def main() -> None:
     warnings.simplefilter("ignore")
     chosen = list(sites(sys.argv[1:]))
     print("Per cent within 0.5, 2 and 5 ms: the whole line | each record alone | first release | AIC | in two errors")
-    with tempfile.TemporaryDirectory() as release:
-        archive = subprocess.run(["git", "archive", FIRST_RELEASE], check=True, capture_output=True).stdout
-        subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
-        figures = {site.folder: agreement(site, Path(release)) for site in chosen}
+    with first_release() as release:
+        figures = {site.folder: agreement(site, release) for site in chosen}
     show(
         "mean of seismic/", np.mean([row for folder, row in figures.items() if folder.parent.name == "seismic"], axis=0)
     )

@@ -21,11 +21,21 @@ def progress_to(listener: Callable[[str], object]) -> Iterator[None]:
         _LISTENER.reset(token)
 
 
-def with_progress(items: Sequence[Item], doing: str) -> Iterator[Item]:
-    """Says "Fitting soundings: 12 of 50" now and then."""
+def progress_of(doing: str, total: int) -> Callable[[int], None]:
+    """Told how many are done, it says "Fitting soundings: 12 of 50" now and then."""
     told_s = time.monotonic()
-    for done, item in enumerate(items):
-        if (listener := _LISTENER.get()) and done and time.monotonic() - told_s >= _EVERY_S:
-            listener(f"{doing}: {done} of {len(items)}")
+
+    def tell(done: int) -> None:
+        nonlocal told_s
+        if (listener := _LISTENER.get()) and 0 < done < total and time.monotonic() - told_s >= _EVERY_S:
+            listener(f"{doing}: {done} of {total}")
             told_s = time.monotonic()
+
+    return tell
+
+
+def with_progress(items: Sequence[Item], doing: str) -> Iterator[Item]:
+    tell = progress_of(doing, len(items))
+    for done, item in enumerate(items):
+        tell(done)
         yield item

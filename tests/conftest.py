@@ -89,3 +89,11 @@ def cli(capsys, tmp_path, monkeypatch):
         return Outcome(exit_info.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def known_site(made_once):
+    """The survey of tests/sites.py. Only read it."""
+    from tests.sites import make_site
+
+    return made_once("known_site", make_site) / "site"

@@ -173,7 +173,7 @@ def test_someone_with_only_files_gets_a_survey_a_report_and_exports(cli):
     write("levels.csv", "x,z", [-5, 75], [400, 400])
     for _ in range(2):
         outcome = cli("import site ves.csv ideal.csv where.csv levels.csv", two_shots())
-    assert "0 more shots. 2 were there already" in outcome.out
+    assert "0 more shots. It had 2 of them already" in outcome.out
     stored, read = daq.invert("site", layers=2), daq.invert("ves.csv", layers=2) + daq.invert("ideal.csv", layers=2)
     assert [each.name for each in stored] == ["Pond", "Road", "ideal"]
     for ours, theirs in zip(stored, read, strict=True):

@@ -61,9 +61,9 @@ def test_a_first_spread_from_an_empty_folder_to_a_report(crew, mocker):
     crew.wait(lambda: console.report.section.figure.title.startswith("Tomogram"))
     crew.press("N")
     crew.type("Rain & <b>wind</b>")
-    crew.press("Return", "Return")
+    crew.press("Return", "F")
     crew.wait(lambda: browser.openUrl.called)
-    report = (crew.survey.folder / "report.html").read_text(encoding="utf-8")
+    report = (crew.survey.folder / "field-log.html").read_text(encoding="utf-8")
     assert ("Rain &amp; &lt;b&gt;wind" in report, "Rays through each place" in report) == (True, True)
 
 
@@ -309,7 +309,7 @@ def test_a_missing_library_is_named_and_the_demo_still_finishes(cli, mocker, mon
     monkeypatch.setenv("DISPLAY", ":none")
     mocker.patch("daq.cli.demo.design_spread").return_value.plan = small_plan(-2, 94, geophones=24)
     mocker.patch("daq.cli.demo.design_sounding", return_value=design_sounding(12, per_decade=3))
-    mocker.patch("daq.report.write_report")
+    mocker.patch.multiple("daq.report", write_report=mocker.DEFAULT, write_client_report=mocker.DEFAULT)
     result = cli("demo --out day")
     assert (result.code, "Qt cannot start" in result.err, "Sounding" in result.out) == (0, True, True)
     assert cli("console day").code == 2

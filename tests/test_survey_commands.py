@@ -137,7 +137,8 @@ def test_the_demo_s_ranges_hold_its_ground(cli, mocker):
     brief = design_spread(two_layer_grounds((7, 10), 0.25), blows=1, short_spread=False)
     mocker.patch("daq.cli.demo.design_spread", return_value=brief)
     mocker.patch("daq.cli.demo.design_sounding", return_value=design_sounding(12, per_decade=4))
-    written = mocker.patch("daq.report.write_report")  # .ci/run plays the whole demo
+    mocker.patch("daq.report.write_report")  # .ci/run plays the whole demo
+    written = mocker.patch("daq.report.write_client_report")
     result = cli("demo --out day --no-window --seed 3 --json").json
     (interface,) = result["interfaces"]
     true_m, (low_m, high_m) = np.array(result["true_depth_m"]), result["soundings"][0]["basement_range_m"]

@@ -25,7 +25,7 @@ _KINDS = "section, times, tomogram, gather, sounding, map or elevation-map"
 
 @with_flag_groups
 def draw(
-    source: Annotated[Path, options.survey_argument("FILE|SURVEY", "Soundings, picks, a record, or a survey.")],
+    path: Annotated[Path, options.survey_argument("FILE|SURVEY", "Soundings, picks, a record, or a survey.")],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="OUT", help=".png, .svg or .pdf.")],
     table: TableFlags,
     placing: Placing,
@@ -53,24 +53,25 @@ def draw(
     format_of(out)
     if figure is not None and figure.lower() not in [*Kind]:
         raise InputError(f"There is no figure '{figure[:30]}'. Choose from: {_KINDS}.")
-    table.require_files(source, heights, placing.geometry)
+    table.require_files(path, heights, placing.geometry)
     if feet:
         set_tape_unit(LengthUnit.FEET)
     kind = Kind(figure.lower()) if figure else None
     wanted = LineOptions(method, {"layers": layers, "tomogram": kind is Kind.TOMOGRAM, "to_velocity_m_s": to_velocity})
-    if source.is_dir():
+    if path.is_dir():
         if heights:
             raise InputError("A survey keeps its own elevations. Load them with: shotbreak edit SURVEY --heights FILE")
-        with open_survey(source) as survey:
+        with open_survey(path) as survey:
             findings = Findings(survey, wanted, sounding_layers=layers)
             kind = kind or (Kind.SECTION if line and shot is None else main_kind(findings, name, shot))
             figures = survey_figures(findings, kind, name=name, line=line, shot_id=shot, interface=interface)
     elif line or shot or interface:
         raise InputError("--line, --shot and --interface are for a survey. Bring the file into one with import.")
     else:
-        figures = _of_file(source, table, placing, as_kind, kind, name, wanted, heights)
+        figures = _of_file(path, table, placing, as_kind, kind, name, wanted, heights)
     save_figures(figures, out, overwrite=force)
-    warnings = [f"{each.title}: {text}" if figures[1:] else text for each in figures for text in each.warnings]
+    is_one_thing = not figures[1:] or not (path.is_dir() or figures[0].table)  # the panels of one pick file
+    warnings = [text if is_one_thing else f"{each.title}: {text}" for each in figures for text in each.warnings]
     warn(*warnings)
     if json:
         print_json({"figure": str(out), "warnings": warnings})

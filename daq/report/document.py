@@ -8,7 +8,7 @@ from daq.views.paper import Paper, panel_of
 
 CREATOR = "shotbreak report"
 """Stands in each file's metadata, which tells a report that may be replaced from anything else."""
-_MOST_COLUMNS, _LEAST_ROWS = 6, 8  # of a folded table
+_LETTERS_ACROSS, _LEAST_ROWS, _MOST_PARTS = 112, 8, 3  # of a folded table
 _WIDTHS_PX = {1: 720, 2: 430}  # of a figure as it is drawn, by how many stand side by side
 
 
@@ -85,14 +85,22 @@ def with_its_words(figure: Figure) -> list[Block]:
     return [Together([Pictures([figure]), *table, Words(figure.caption, is_small=True)]), Notice(figure.warnings)]
 
 
+def without_empty_columns(
+    headings: Sequence[str], rows: Sequence[Sequence[str]]
+) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
+    filled = [column for column in zip(headings, *rows, strict=True) if any(column[1:])]
+    return ([column[0] for column in filled], [*zip(*filled, strict=True)][1:]) if filled else (headings, [])
+
+
 def folded(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
     """A long and narrow table, set in parts side by side."""
-    parts = max(min(_MOST_COLUMNS // len(headings), len(rows) // _LEAST_ROWS), 1)
+    letters = sum(max(map(len, column)) + 3 for column in zip(headings, *rows, strict=True))
+    parts = max(min(_LETTERS_ACROSS // letters, len(rows) // _LEAST_ROWS, _MOST_PARTS), 1)
     height = -(-len(rows) // parts)
     padded = [*rows, *[[""] * len(headings)] * parts]
-    return Table(
-        [*headings] * parts, [[cell for row in padded[n::height][:parts] for cell in row] for n in range(height)]
-    )
+    lines = [[headings] * parts, *(padded[number::height][:parts] for number in range(height))]
+    first, *rest = ([cell for part in line for cell in ("", *part)][1:] for line in lines)  # with a gap between parts
+    return Table(first, rest)
 
 
 def in_pairs(figures: Sequence[Figure]) -> list[Block]:

@@ -17,6 +17,7 @@ from daq.report.document import (
     captioned,
     folded,
     in_pairs,
+    without_empty_columns,
 )
 from daq.survey import Reading, Status, Survey
 from daq.views import lateral, log, refraction, sections
@@ -49,6 +50,10 @@ from planner.tape import Length
 _SEISMIC_TABLES = ("recorder", "shot_break", "shot_display")
 _MOST_CHECKED = 5  # soundings; the cross-checks take several times as long as the fit
 _MOST_LAYOUT_ROWS = 12
+_CLASSICAL = (
+    "These are cross-checks. They take each layer as uniform, and their ± holds only if that is so. Where the cover "
+    "stiffens with depth, they all come out too shallow."
+)
 _READING_HEADINGS = (
     "No.", "Position", "A; M; N; B (m)", "Apparent Ωm", "Voltage (mV)", "Current (mA)", "A-B contact (kΩ)",
     "Self-potential (mV)", "Cycles", "Status",
@@ -97,6 +102,7 @@ def _line_results(line: LineFindings, plan: SitePlan) -> list[Block]:
         ("Depths off the line", Table(refraction.POINT_HEADINGS, refraction.point_rows(model))),
     ):
         blocks += [Heading(title, 3), table] if table.rows else []
+        blocks += [Words(_CLASSICAL, is_small=True)] if methods and table.rows is methods else []
     return blocks
 
 
@@ -152,7 +158,7 @@ def _line_records(survey: Survey, line: LineFindings) -> list[Block]:
     figures = gathers(survey, line.entry)
     return [
         Together([Heading(f"Layout and gathers of line {line.name}"), layout]),
-        Table(POSITION_HEADINGS, position_rows(line_positions(survey, line.entry))),
+        folded(*without_empty_columns(POSITION_HEADINGS, position_rows(line_positions(survey, line.entry)))),
         Words(
             "Each trace is scaled to its own largest value. Red dashes are first breaks." if figures else "",
             is_small=True,
@@ -166,7 +172,7 @@ def _readings(name: str, readings: list[Reading]) -> list[Block]:
         (
             str(reading.id),
             reading.step.title,
-            "; ".join(stake_cells(reading.step)),
+            "; ".join(stake_cells(reading.step)) if reading.step.layout else "",
             f"{reading.rho_a_ohm_m:.5g} ± {reading.error_ohm_m:.2g}",
             *meter_cells(reading),
             "" if reading.self_potential_v is None else f"{1e3 * reading.self_potential_v:.1f}",
@@ -175,10 +181,9 @@ def _readings(name: str, readings: list[Reading]) -> list[Block]:
         )
         for reading in readings
     ]
-    filled = [column for column in zip(_READING_HEADINGS, *rows, strict=True) if any(column[1:])]
     left_out = {row for row, reading in enumerate(readings) if reading.status is not Status.ACCEPTED}
-    headings, *rows = zip(*filled, strict=True) if rows else [()]
-    return [Heading(f"Readings of {name}"), Table(headings, rows, left_out)] if rows else []
+    table = Table(*without_empty_columns(_READING_HEADINGS, rows), left_out)
+    return [Heading(f"Readings of {name}"), table] if rows else []
 
 
 def _warnings(findings: Findings) -> list[str]:

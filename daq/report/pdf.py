@@ -1,6 +1,7 @@
 """A document as PDF pages, by ReportLab, which needs no display, browser or system library."""
 
 import io
+import re
 from collections.abc import Sequence
 from typing import Any
 from xml.sax.saxutils import escape
@@ -13,7 +14,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 
-from daq.progress import with_progress
+from daq.progress import progress_of, with_progress
 from daq.report.document import (
     CREATOR,
     Block,
@@ -36,6 +37,7 @@ _MARGIN_PT, _FRAME_PADDING_PT, _CELL_GAP_PT = 46, 6, 9
 _BODY_PT, _SMALL_PT, _TABLE_PT, _LEAST_TABLE_PT = 9.5, 8.3, 8.0, 5.5
 _HEADING_PT = {1: 19, 2: 13.5, 3: 10.5}
 _UNDER_HEADING_PT = 110  # with less room than this, a heading starts the next page
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:m|ft|ms|Ωm)\b)")  # no line breaks there
 _TABLE_ROWS = 300  # a longer table is set in parts, since each page's break costs as much as all that is left
 
 
@@ -66,8 +68,8 @@ def pdf_bytes(document: Document) -> tuple[bytes, str]:
     )
     blocks = with_progress([Heading(title, 1), *document.blocks], "Writing parts")
     parts = [part for block in blocks for part in setter.parts(block)]
-    figures = with_progress(range(setter.figure_rows), "Drawing figures")
-    pages.afterFlowable = lambda part: isinstance(part, PaperRow) and next(figures, None)  # type: ignore[method-assign,assignment,return-value]
+    tell = progress_of("Setting parts", len(parts))
+    pages.setProgressCallBack(lambda event, done: tell(done) if event == "PROGRESS" else None)
     pages.build(parts, onFirstPage=footer, onLaterPages=footer)
     return data.getvalue(), "".join(sorted(setter.missing_letters))
 
@@ -80,7 +82,6 @@ class _Typesetter:
     def __init__(self, width_pt: float) -> None:
         self._width_pt, self._letters = width_pt, load_fonts()
         self.missing_letters: set[str] = set()
-        self.figure_rows = 0
 
     def parts(self, block: Block) -> list[platypus.Flowable]:
         match block:
@@ -107,7 +108,6 @@ class _Typesetter:
             case Table():
                 return self._table(block)
             case Pictures():
-                self.figure_rows += 1
                 return [
                     PaperRow([paper for _, paper in block.papers()], self._width_pt / block.columns),
                     platypus.Spacer(0, 5),
@@ -123,7 +123,7 @@ class _Typesetter:
 
     def _marked(self, text: str) -> str:
         """A paragraph reads markup, and users' text must not be taken for any."""
-        return escape(self._plain(text)).replace("\n", "<br/>")
+        return escape(_BEFORE_UNIT.sub("\u00a0", self._plain(text))).replace("\n", "<br/>")
 
     def _notice(self, texts: Sequence[str]) -> platypus.Table:
         rules = [
@@ -172,7 +172,11 @@ def _fitted_columns(texts: list[list[str]], room_pt: float) -> tuple[float, list
     for number, row in enumerate(texts):
         font = FONT if number else BOLD
         words = np.maximum(
-            words, [max((stringWidth(word, font, 1) for word in text.split()), default=0) for text in row]
+            words,
+            [
+                max((stringWidth(word, font, 1) for word in _BEFORE_UNIT.sub("_", text).split()), default=0)
+                for text in row
+            ],
         )
         whole = np.maximum(whole, [stringWidth(text, font, 1) for text in row])
     room_pt -= _CELL_GAP_PT * len(words)

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 import matplotlib
 import matplotlib.figure
 import numpy as np
-from matplotlib.backends.backend_pdf import PdfPages
 
 from daq.progress import with_progress
 from daq.text import plain_text
@@ -133,6 +132,8 @@ def file_bytes(paper: matplotlib.figure.Figure, format_name: str, dots_per_inch:
 
 def pages_bytes(figures: Sequence[Figure]) -> bytes:
     """A PDF with a page for each."""
+    from matplotlib.backends.backend_pdf import PdfPages  # slow to load
+
     with drawing(), PdfPages(data := io.BytesIO(), metadata=_METADATA["pdf"]) as pages:
         for figure in with_progress(figures, "Drawing"):
             pages.savefig(sheet_of([figure]), dpi=200)

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import FixedFormatter, FixedLocator, NullLocator
 
 from daq.text import plain_text
@@ -16,6 +16,7 @@ KEY_ROW_PX = 20
 _POINTS_PER_PIXEL = 72 / PIXELS_PER_INCH
 _TICK_PX = 85, 38  # at the least, across and up
 _LETTER_PX, _KEY_HANDLE_PX = 6.8, 52
+_TITLE_LETTER_PX_PER_POINT = 0.78
 _MARKERS = {"o": "o", "t": "v", "x": "x", "star": "*", "-": "_"}
 
 
@@ -36,7 +37,8 @@ def plot(figure: Figure, axes: Axes, size_px: tuple[float, float], *, key_column
         if np.size(mark.x):
             _plot_mark(mark, axes, layer)
     # Users' names are text, and never matplotlib's mathematics between dollar signs.
-    axes.set_title(plain_text(figure.title), fontsize=FONT_POINTS + 1, fontweight="bold", parse_math=False, y=1)
+    title_points = np.clip(size_px[0] / (_TITLE_LETTER_PX_PER_POINT * len(figure.title) + 1), 6.5, FONT_POINTS + 1)
+    axes.set_title(plain_text(figure.title), fontsize=title_points, fontweight="bold", parse_math=False, y=1)
     spans = _to_one_scale(figure.spans(), size_px) if figure.is_map else figure.spans()
     sides = ((axes.xaxis, "x", figure.x_label, figure.log_x), (axes.yaxis, "y", figure.y_label, figure.log_y))
     for (axis, name, label, is_log), span, length_px, tick_px in zip(sides, spans, size_px, _TICK_PX, strict=True):
@@ -95,7 +97,7 @@ def _plot_mark(mark: Mark, axes: Axes, layer: int) -> None:
         style, width = "--" if mark.dashed else "-", 0.8 * mark.width * _POINTS_PER_PIXEL
         axes.plot(mark.x, mark.y, style, color=mark.colour, linewidth=width, label=mark.label or None, zorder=layer)
     elif isinstance(mark, Area):
-        axes.fill(mark.x, mark.y, color=mark.colour, linewidth=0, zorder=layer)
+        axes.add_artist(Polygon(np.column_stack([mark.x, mark.y]), color=mark.colour, linewidth=0, zorder=layer))
     elif isinstance(mark, Image):
         axes.imshow(mark.pixels, extent=(*mark.x, *mark.y), origin="lower", aspect="auto", zorder=layer)
     elif isinstance(mark, Points):

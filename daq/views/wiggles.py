@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # which loads its slow signal package only when a filter is wanted
 from numpy.typing import NDArray
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from daq.data.record import ShotRecord
 from daq.views.figure import BLACK, RED, Area, Figure, Line, Points, Span
@@ -64,7 +65,7 @@ def filtered(record: ShotRecord, name: str) -> Array:
     traces, rate_hz = record.traces_v.astype(float), 1 / record.sample_interval_s
     for corner_hz, kind in zip(FILTERS_HZ[name], ("highpass", "lowpass"), strict=True):
         if corner_hz and corner_hz < 0.45 * rate_hz and traces.shape[1] > 20:
-            traces = signal.sosfiltfilt(signal.butter(2, corner_hz, kind, fs=rate_hz, output="sos"), traces)
+            traces = scipy.signal.sosfiltfilt(scipy.signal.butter(2, corner_hz, kind, fs=rate_hz, output="sos"), traces)
     before = np.count_nonzero(record.time_s < 0)
     at_rest = traces[:, :before] if before >= 10 else traces[:, :: max(1, traces.shape[1] // 500)]
     return np.asarray(traces - np.median(at_rest, axis=1, keepdims=True))

@@ -93,7 +93,7 @@ def _add_picks(survey: Survey, picks: TravelTimes, file_name: str, line_name: st
             shot, zip(channels.tolist(), picks.time_s[rows].tolist(), errors_s, strict=True)
         )
         added += 1
-    there = f" {len(by_shot) - added} were there already." if added < len(by_shot) else ""
+    there = f" It had {len(by_shot) - added} of them already." if added < len(by_shot) else ""
     return f"Line {line.name} has the picks of {counted(added, 'more shot')}.{there}"
 
 
@@ -120,7 +120,7 @@ def _add_soundings(survey: Survey, soundings: list[Sounding], run_id: int) -> st
             )
             writer.add_reading(entry.id, run_id, measured, (), Status.ACCEPTED)
         added.append(entry.name)
-    there = f" {len(soundings) - len(added)} were there already." if len(added) < len(soundings) else ""
+    there = f" It had {len(soundings) - len(added)} of them already." if len(added) < len(soundings) else ""
     return f"The survey has {counted(len(added), 'more sounding')}{': ' if added else ''}{', '.join(added)}.{there}"
 
 

@@ -19,7 +19,7 @@ from daq.workflows.site_plan import SitePlan
 
 _CELLS = 320  # along the longer side
 # A depth speaks for the ground within two depths of it, or up to ten if that closes the gap to its neighbour.
-_REACH_DEPTHS, _MOST_DEPTHS, _REACH_GAPS = 2.0, 10.0, 0.8
+_REACH_DEPTHS, _MOST_DEPTHS, _REACH_GAPS = 2.0, 10.0, 1.0
 _NEAR_DEPTHS = 2  # a sounding is drawn on a section if it stands within so many depths of the line
 _LEAST_SINE = 0.05  # of the angle at which lines cross, and do not run side by side
 

@@ -1,0 +1,45 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.sites import SPACINGS_M, write_sounding
+from tests.soundings import two_layer_wenner
+
+
+def test_the_published_soil_of_a_substation_is_matched(cli, field_data):
+    (site,) = json.loads((field_data / "published" / "okanagan_substation.json").read_text())
+    rows = [f"{ab2_m / 1.5},{rho}" for ab2_m, rho in zip(site["ab2_m"], site["rho_a_ohm_m"], strict=True)]
+    Path("soil.csv").write_text("\n".join(["a_m,rho_a_ohm_m", *rows]))
+    soil, published = cli("grounding soil.csv --json").json["together"], site["published"]
+    assert soil["resistivity_ohm_m"] == pytest.approx(published["resistivity_ohm_m"], rel=0.02)
+    assert soil["thickness_m"] == pytest.approx(published["thickness_m"], rel=0.02)
+    low_m, high_m = soil["depth_range_m"][0]
+    assert low_m < published["thickness_m"][0] < high_m
+
+
+def test_deep_probes_are_corrected_for_or_warned_of(cli, failing_inputs):
+    (table,) = failing_inputs.rglob("probe_depth.csv")  # uniform ground of 200 Ωm
+    corrected = cli("grounding --json", table)
+    assert corrected.json["together"]["rho_a_ohm_m"] == pytest.approx([200] * 5, rel=0.002)
+    assert "deeper than a tenth" not in corrected.err
+    assert "deeper than a tenth" in cli("invert", table).err
+
+
+def test_each_traverse_is_fitted_alone_and_all_together(cli):
+    tables = write_sounding("north.csv", 3), write_sounding("east.csv", 12)
+    outcome = cli("grounding --json -o soil.svg", *tables)
+    assert [each["thickness_m"][0] for each in outcome.json["traverses"]] == pytest.approx([3, 12], rel=0.03)
+    assert 3 < outcome.json["together"]["thickness_m"][0] < 12
+    assert "the ground changes across the site" in outcome.err
+    assert "east" in Path("soil.svg").read_text(encoding="utf-8")
+
+    in_feet = cli("grounding --feet", tables[0]).out
+    assert "Its thickness (ft)" in in_feet
+    assert " 9.8" in in_feet or " 9.9" in in_feet
+
+
+def test_another_array_is_refused(cli):
+    rows = [f"{a},0.25,{rho}" for a, rho in zip(SPACINGS_M, two_layer_wenner(SPACINGS_M, 3, 100, 300), strict=True)]
+    Path("ves.csv").write_text("\n".join(["AB/2,MN/2,rho_a", *rows]))
+    assert "no Wenner traverse" in cli("grounding ves.csv").err
