@@ -66,4 +66,4 @@ def test_the_smooth_model_fits_as_well_and_passes_through_the_interface(cli, tmp
     assert (rho[0], rho[-1]) == pytest.approx((100, 900), rel=0.2)
     assert depth_m[np.argmax(np.array(rho) > 300)] == pytest.approx(10, rel=0.35)
     assert result["basement_range_m"][0] < 8 < result["basement_range_m"][1]
-    assert "Smooth" in daq.draw(daq.invert(sounding)).axes[1].get_legend_handles_labels()[1]
+    assert "Smooth" in daq.draw(daq.invert(sounding)).axes[0].get_legend_handles_labels()[1]

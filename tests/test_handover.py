@@ -81,7 +81,13 @@ def test_places_on_a_named_grid_become_longitudes_and_latitudes(cli, known_site)
 
 
 @pytest.mark.parametrize(
-    ("crs", "words"), [("EPSG:4326", "no grid of eastings"), ("EPSG:27700", "outside the area"), ("UTM", "no map grid")]
+    ("crs", "words"),
+    [
+        ("EPSG:4326", "no grid of eastings"),
+        ("EPSG:27700", "outside the area"),
+        ("EPSG:22332", "outside the area"),
+        ("UTM", "no map grid"),
+    ],
 )
 def test_a_grid_that_cannot_be_the_sites_is_refused(cli, crs, words):
     cli("import site", write_sounding("S1.csv", 7))
