@@ -44,7 +44,8 @@ def main(arguments: list) -> int:
         return subprocess.call([PYTHON, "-m", "pytest", "-n", "4", "--dist", "worksteal", *arguments[1:]], cwd=ROOT)
     if arguments == ["lint"]:
         install("lint")
-        checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]]
+        types = [["mypy", "--platform", platform] for platform in ("linux", "win32", "darwin")]
+        checks = [["ruff", "check"], ["ruff", "format", "--check"], *types, ["lint-imports"]]
         return max(abs(subprocess.call([SCRIPTS / tool, *rest], cwd=ROOT)) for tool, *rest in checks)
     install("")
     command = [str(PYTHON), "-m", "daq", *arguments]

@@ -1,69 +1,36 @@
-"""Sound devices through PortAudio, by name. The library is loaded only when one is used.
+"""Sound in and out, through PortAudio.
 
 An input is offered as a Link, so that it can be logged, replayed and simulated like any other. It takes the
 lines `START rate channels` and `STOP`, and sends chunks: "PCM", a kind, a length, and 32-bit frames.
 """
 
-import re
 import struct
-from contextlib import suppress
+import threading
+import time
+from collections.abc import Callable
+from contextlib import closing
 from types import ModuleType
-from typing import Any, Literal
+from typing import Any
 
-from drivers.errors import InstrumentError, PortUnavailable
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers import portaudio
+from drivers.errors import LinkLost, PortUnavailable
 from drivers.pump import ByteQueue
-
-Direction = Literal["input", "output"]
+from drivers.sound_devices import chosen, find_device, listed
 
 CHUNK_HEAD = struct.Struct("<3sBI")
 SAMPLES, SAMPLES_AFTER_OVERFLOW, STOPPED = range(3)
 _QUEUE_S = 5
-_HOST_APIS = ("ASIO", "Core Audio", "ALSA", "Windows WASAPI")  # those that offer every channel come first
-
-
-def portaudio() -> ModuleType:
-    try:
-        import sounddevice
-    except OSError as error:
-        raise PortUnavailable(
-            f"Sound devices need the PortAudio library ({error}). On Debian or Ubuntu: sudo apt install libportaudio2"
-        ) from error
-    module: ModuleType = sounddevice
-    return module
-
-
-def audio_devices(direction: Direction, *, rescan: bool = False) -> dict[str, dict[str, Any]]:
-    """By "name, host API". A rescan ends every open stream, so ask for one only between measurements."""
-    library = portaudio()
-    if rescan:
-        library._terminate()
-        library._initialize()
-    apis = [api["name"] for api in library.query_hostapis()]
-    devices = [device for device in library.query_devices() if device[f"max_{direction}_channels"]]
-    devices.sort(key=lambda device: (*_HOST_APIS, apis[device["hostapi"]]).index(apis[device["hostapi"]]))
-    # ALSA's card number changes with each plugging, so it is no part of the name.
-    return {f"{re.sub(r' [(]hw:.*[)]$', '', device['name'])}, {apis[device['hostapi']]}": device for device in devices}
-
-
-def find_device(name: str, direction: Direction) -> dict[str, Any]:
-    """The one that has this name, or has it as a part."""
-    for rescan in (False, True):  # the list is frozen when the library loads
-        devices = audio_devices(direction, rescan=rescan)
-        exact = [key for key in devices if name.lower() in (key.lower(), key.lower().rpartition(", ")[0])]
-        matches = exact or [key for key in devices if name.lower() in key.lower()]
-        if len({key.rpartition(", ")[0] for key in matches}) == 1:
-            return devices[matches[0]]
-    problem = "Several sound devices match" if matches else f"There is no sound {direction}"
-    raise PortUnavailable(
-        f"{problem} '{name}'. Plug it in, or choose from: {'; '.join(matches or devices) or 'none found'}."
-    )
+_STALLED_S = 5  # without a call for more sound
 
 
 class AudioLink:
     def __init__(self, device_name: str) -> None:
         self.name = device_name
-        self._device = find_device(device_name, "input")
-        self._stream: Any = None
+        find_device(device_name, "input")
+        self._stream: portaudio.Stream | None = None
         self._queue = ByteQueue(1)
 
     def write(self, data: bytes) -> None:
@@ -81,30 +48,74 @@ class AudioLink:
     def close(self) -> None:
         self._queue.close()  # which frees a callback that waits for room
         if self._stream is not None:
-            with suppress(portaudio().PortAudioError):
-                self._stream.close()
+            self._stream.close()
             self._stream = None
 
     def _start(self, rate_hz: int, channels: int) -> None:
-        library, offered = portaudio(), self._device["max_input_channels"]
-        if channels > offered:
-            raise InstrumentError(
-                f"'{self.name}' offers {offered} inputs, and the rig needs {channels}. Check its USB mode."
-            )
         self._queue = queue = ByteQueue(_QUEUE_S * rate_hz * channels * 4)
 
-        def take(frames: Any, _count: int, _time: object, status: Any) -> None:
+        def take(frames: Any, count: int, _time: object, status: Any) -> None:
             kind = SAMPLES_AFTER_OVERFLOW if status.input_overflow or status.input_underflow else SAMPLES
-            queue.give(CHUNK_HEAD.pack(b"PCM", kind, len(frames)) + bytes(frames))
+            wanted = np.frombuffer(frames, dtype=np.int32).reshape(count, -1)[:, :channels].tobytes()
+            queue.give(CHUNK_HEAD.pack(b"PCM", kind, len(wanted)) + wanted)
+
+        def open_input(library: ModuleType) -> Any:
+            device = chosen(listed(library, "input"), self.name, "input", channels)
+            opened = device.channels_to_open(channels)
+            return library.RawInputStream(
+                rate_hz, rate_hz // 50, device.index, opened, "int32", latency=0.2, callback=take
+            )
 
         try:
-            self._stream = library.RawInputStream(
-                rate_hz, rate_hz // 50, self._device["index"], channels, "int32", latency=0.2, callback=take
-            )
-            self._stream.start()
-        except library.PortAudioError as error:
-            audio_devices("input", rescan=True)  # a replugged device has another number
+            self._stream = portaudio.Stream(open_input)
+        except portaudio.StreamRefused as error:
+            portaudio.rescan()  # a replugged device has another number
             raise PortUnavailable(
                 f"Cannot record {channels} channels at {rate_hz} Hz from '{self.name}' ({error}). Close other programs "
                 "that use it, and set the rig file's rate_hz to the device's own."
             ) from error
+
+
+def play(
+    samples: NDArray[np.floating],
+    rate_hz: int,
+    device: str | None = None,
+    seconds: float | None = None,
+    *,
+    started: Callable[[], None] = lambda: None,
+    dropped_out: Callable[[], None] = lambda: None,
+) -> None:
+    """Return when they have sounded: once, or round and round for `seconds`, which may be endless."""
+    length_s = len(samples) / rate_hz if seconds is None else seconds
+    played, ended, heard_s = 0, threading.Event(), time.monotonic()
+
+    def open_output(library: ModuleType) -> Any:
+        def fill(frames: Any, count: int, _time: object, status: Any) -> None:
+            nonlocal played, heard_s
+            heard_s = time.monotonic()
+            if played and status.output_underflow:
+                dropped_out()
+            numbers = played + np.arange(count)
+            frames[:] = np.where(numbers < length_s * rate_hz, samples[numbers % len(samples)], 0)[:, None]
+            played += count
+            if played >= length_s * rate_hz:
+                raise library.CallbackStop
+
+        found = None if device is None else chosen(listed(library, "output"), device, "output", 1)
+        return library.OutputStream(
+            rate_hz,
+            device=found and found.index,
+            channels=found.channels_to_open(1) if found else 1,
+            dtype="float32",
+            latency="high",
+            callback=fill,
+            finished_callback=ended.set,
+        )
+
+    with closing(portaudio.Stream(open_output)):
+        started()
+        heard_s = time.monotonic()
+        while not ended.wait(0.1) and time.monotonic() < heard_s + _STALLED_S:  # in steps, for Ctrl-C on Windows
+            pass
+        if played < length_s * rate_hz:
+            raise LinkLost("The sound device stopped playing. Check its cable.")

@@ -20,6 +20,8 @@ class RecorderInfo:
     rates_hz: tuple[int, ...]
     gains_db: tuple[int, ...]
     usual_gain_db: int = 0
+    finest_interval_s: float | None = None
+    """Of records, if its filter lets them be interpolated between its scans. By default that of its highest rate."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class RecorderSettings:
     aux_full_scale_v: float
     sync_chip_scans: int = 0
     """Of the PRBS15 on its sync output; 0 if it has none."""
+    geophone_delay_s: float = 0
+    """By which filters hold the geophones back against the shot break."""
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,9 @@ from drivers import errors
 from drivers.errors import InstrumentError, LinkLost
 from drivers.link import Link
 
-FORMAT_VERSION = 2  # from 2, a source is asked whether it is on before it is switched off
+# From 2, a source is asked whether it is on before it is switched off. From 3, the ammeter watches a Korad's current
+# die away, and a DI-4108 never runs at `dec 1`.
+FORMAT_VERSION = 3
 _POLL_S = 0.002
 _LABEL = b"shot="  # names the shot, which differs if the logged run carried on an older survey
 

@@ -27,6 +27,7 @@ class Fault(StrEnum):
     REPLUG = "replug"
     CUT_CABLE = "cut-cable"
     OVERFLOW = "overflow"
+    NO_PREAMPLIFIERS = "no-preamplifiers"
     LOW_BATTERY = "low-battery"
     NO_TONE = "no-tone"
     NO_BLOW = "no-blow"

@@ -21,7 +21,9 @@ SOURCE_EMULATORS: dict[str, Callable[[Stakes, Unconfirmed], Device]] = {
     "bridge": lambda stakes, _: BridgeFirmware(stakes),
     "keithley2400": lambda stakes, beliefs: SourceMeterEmulator(stakes, "2400", beliefs),
     "keithley2410": lambda stakes, beliefs: SourceMeterEmulator(stakes, "2410", beliefs),
-    "korad": lambda stakes, _: SupplyEmulator(stakes),
+    "korad": lambda stakes, beliefs: SupplyEmulator(stakes, unconfirmed=all(astuple(beliefs))),
+    "ka3005ps": lambda stakes, beliefs: SupplyEmulator(stakes, "KA3005PS", unconfirmed=all(astuple(beliefs))),
+    "stamos": lambda stakes, beliefs: SupplyEmulator(stakes, "S-LS-31", unconfirmed=all(astuple(beliefs))),
     "lippmann": lambda stakes, beliefs: LippmannEmulator(stakes, unconfirmed=all(astuple(beliefs))),
 }
 # A meter is also told where it is wired: across the "probes", or in "series" with A.
@@ -35,7 +37,10 @@ METER_SETS = {
     "scpi": {"source": "keithley2400", "voltmeter": "keysight34401a"},
     "keithley": {"source": "keithley2410", "voltmeter": "keithley2000"},
     "three-meters": {"source": "keithley2400", "ammeter": "keysight34401a", "voltmeter": "keithley2000"},
-    "korad": {"source": "korad", "ammeter": "keithley2000", "voltmeter": "keysight34401a"},
+    **{
+        supply: {"source": supply, "ammeter": "keithley2000", "voltmeter": "keysight34401a"}
+        for supply in ("korad", "ka3005ps", "stamos")
+    },
     "lippmann": {"source": "lippmann"},
     "manual": {},
     "typed": {},
@@ -48,8 +53,8 @@ def meter_sets() -> dict[str, dict[str, str]]:
 
 
 class SimulatedMeters(Bench):
-    """Serves until closed. `meters` is one of bridge, scpi, keithley, three-meters, korad, lippmann, manual and
-    typed.
+    """Serves until closed. `meters` is one of bridge, scpi, keithley, three-meters, korad, ka3005ps, stamos,
+    lippmann, manual and typed.
 
     Faults of the wire strike the cable of the instrument named by `faulty`, or else the source's.
     `unconfirmed=False` reverses every behaviour that no manual confirmed.
@@ -76,6 +81,7 @@ class SimulatedMeters(Bench):
         self.rig["source"] = {"driver": "typed" if meters == "typed" else "manual"}
         for role, driver in drivers.items():
             device = _emulator(driver, role, stakes, unconfirmed)
+            driver = "korad" if isinstance(device, SupplyEmulator) else driver
             self.rig[role] = table = dict[str, object](driver=driver)
             if isinstance(device, SupplyEmulator):
                 table["relay_port"] = self._serve(RelayEmulator(stakes, device, unconfirmed=unconfirmed))

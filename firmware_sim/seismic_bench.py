@@ -11,7 +11,7 @@ from firmware_sim.bench import DEFAULT_GROUND, Bench
 from firmware_sim.crew import Crew, TriggerKind
 from firmware_sim.devices import sound_card
 from firmware_sim.devices.clocks import MASTER_HZ, OtherClock
-from firmware_sim.devices.dataq import DataqEmulator
+from firmware_sim.devices.dataq import PREAMP_GAIN_DB, PREAMP_LOW_PASS_HZ, DataqEmulator
 from firmware_sim.devices.open24 import USB_BYTES_PER_S, Open24Firmware
 from firmware_sim.devices.radio import Radio, radio_for
 from firmware_sim.devices.sound_card import SoundCard, SyncLine
@@ -108,9 +108,14 @@ class SimulatedRecorder(Bench):
             self.rig["shot_break"]["scatter_s"] = round(radio.frame_s / math.sqrt(12), 6)
         self._recorder_start_s = 0.0
         if recorder == "dataq":
-            units: list[Device] = [DataqEmulator(crew, n, unconfirmed=unconfirmed) for n in range(geophones // 6)]
+            amplified = not (replay or Fault.NO_PREAMPLIFIERS in self._faults)  # a replay is amplified already
+            units: list[Device] = [
+                DataqEmulator(crew, n, unconfirmed=unconfirmed, preamplifiers=amplified) for n in range(geophones // 6)
+            ]
             units[1] = FaultyCable(units[1], self._faults, seed, 700_000)
             self.rig["recorder"] = {"driver": "dataq", "ports": [self._serve(unit) for unit in units]}
+            if amplified:
+                self.rig["recorder"] |= {"preamp_gain_db": PREAMP_GAIN_DB, "preamp_low_pass_hz": PREAMP_LOW_PASS_HZ}
         elif recorder == "audio":
             card = SoundCard(self._interface_inputs, overflows=Fault.OVERFLOW in self._faults)
             self.rig["recorder"] = {"driver": "audio", "device": self._serve_card(card), "geophones": geophones}

@@ -11,7 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from daq.cli.options import ManyFilesCommand
-from daq.cli.output import OutputClosed, tell
+from daq.cli.output import SPELT_OUT, OutputClosed, tell
 from daq.errors import InputError, StorageError
 from daq.progress import progress_to
 from daq.signals import STOP_SIGNALS, handled
@@ -95,7 +95,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 done, 2 bad input, 3 instrument fault, 130 interrupted."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page must not end a survey
+            stream.reconfigure(errors=SPELT_OUT)  # a legacy code page must not end a survey
     # Being told to stop takes the same tidy way out as Ctrl-C.
     # Under nohup a hang-up stays ignored; Ctrl-C, which a shell ignores for background jobs, must not.
     heeded = [stop for stop in STOP_SIGNALS if stop == signal.SIGINT or signal.getsignal(stop) != signal.SIG_IGN]

@@ -20,6 +20,7 @@ def check(
     channels: Annotated[
         int | None, typer.Option(min=1, max=MAX_CHANNELS, metavar="N", help="Geophones laid out. Default: all.")
     ] = None,
+    spacing: Annotated[float, options.length_flag(help="From geophone to geophone.")] = 2,
     json: options.Json = False,
 ) -> None:
     """Test a rig before the first shot."""
@@ -41,6 +42,7 @@ def check(
             logged(instruments, choice),
             resistor_ohm=resistor,
             geophones=channels,
+            spacing_m=spacing,
             shot_observer=TapCrew(),
             sounding_observer=crew,
         ):

@@ -13,7 +13,7 @@ from planner import SoundingStep
 class TapCrew(ShotObserver):
     def trigger_changed(self, state: TriggerState) -> None:
         if state is TriggerState.READY:
-            tell("Strike once now, a step or two off the channel 1 end of the spread.", "green")
+            tell("Strike once now, as hard as you will all day, one spacing off the channel 1 end.", "green")
 
 
 class ResistorCrew(MeterPrompter):

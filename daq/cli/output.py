@@ -1,5 +1,6 @@
 """Results go to standard output; progress, prompts and warnings to standard error."""
 
+import codecs
 import json
 import os
 import sys
@@ -15,6 +16,19 @@ from rich.text import Text
 from daq.errors import InputError
 from daq.text import plain_text
 from planner.tape import with_tape_unit
+
+SPELT_OUT = "shotbreak-spelt-out"
+"""The handler of errors for a stream whose code page lacks the field's signs."""
+_SPELLINGS = {"Ω": "ohm", "µ": "u", "±": "+/-", "°": " deg", "ρ": "rho", "²": "2", "−": "-", "×": "x"}  # noqa: RUF001
+
+
+def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    sign, after = error.object[error.start], error.start + 1
+    return _SPELLINGS.get(sign, "?") + " " * (sign == "Ω" and error.object[after : after + 1].isalpha()), after
+
+
+codecs.register_error(SPELT_OUT, _spelt_out)
 
 
 class OutputClosed(Exception):

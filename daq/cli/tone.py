@@ -2,10 +2,9 @@
 
 import io
 import math
-import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import typer
@@ -14,13 +13,14 @@ from daq.cli import options
 from daq.cli.output import print_json, tell, warn
 from daq.errors import InputError
 from daq.files import write_file
-from drivers.errors import LinkLost, PortUnavailable
+from drivers.errors import PortUnavailable
 
 _RATE_HZ = 48_000
 
 
-def _tone(first: int, count: int, level: float, tone_hz: int) -> np.ndarray:
-    phase = (first + np.arange(count)) * tone_hz % _RATE_HZ / _RATE_HZ  # in whole numbers, so that it never drifts
+def _one_second(level: float, tone_hz: int) -> np.ndarray:
+    """A whole number of cycles, so that it can be repeated for ever."""
+    phase = np.arange(_RATE_HZ) * tone_hz % _RATE_HZ / _RATE_HZ
     return np.asarray(level * np.sin(2 * np.pi * phase), dtype=np.float32)
 
 
@@ -47,7 +47,7 @@ def tone(
     if out is not None:
         from scipy.io import wavfile
 
-        one_second = (32_767 * _tone(0, _RATE_HZ, level, whole_hz)).astype(np.int16)
+        one_second = (32_767 * _one_second(level, whole_hz)).astype(np.int16)
         wavfile.write(data := io.BytesIO(), _RATE_HZ, np.resize(one_second, round((seconds or 600) * _RATE_HZ)))
         write_file(out, data.getvalue(), overwrite=force)
     else:
@@ -59,29 +59,23 @@ def tone(
 
 
 def _play(device: str | None, seconds: float | None, level: float, tone_hz: int) -> int:
-    from drivers.audio import find_device, portaudio
+    from drivers.audio import play
+    from drivers.portaudio import StreamRefused
 
-    library, played, dropouts = portaudio(), 0, 0
-    end = None if seconds is None else round(seconds * _RATE_HZ)
-
-    def fill(frames: np.ndarray, count: int, _time: object, status: Any) -> None:
-        nonlocal played, dropouts
-        frames[:, 0] = _tone(played, count, level, tone_hz) * (end is None or played + np.arange(count) < end)
-        played, dropouts = played + count, dropouts + bool(played and status.output_underflow)
-        if end is not None and played >= end:
-            raise library.CallbackStop
-
-    index = None if device is None else find_device(device, "output")["index"]
+    dropouts: list[bool] = []
+    caution = f"Playing {tone_hz} Hz. Its end counts as a shot, so stop it only when the recorder is not armed."
     try:
-        with library.OutputStream(_RATE_HZ, device=index, channels=1, latency="high", callback=fill) as stream:
-            tell(f"Playing {tone_hz} Hz. Its end counts as a shot, so stop it only when the recorder is not armed.")
-            with suppress(KeyboardInterrupt):
-                while stream.active:
-                    time.sleep(0.05)
-                if end is None or played < end:
-                    raise LinkLost("The sound device stopped playing. Check its cable.")
-    except library.PortAudioError as error:
+        with suppress(KeyboardInterrupt):
+            play(
+                _one_second(level, tone_hz),
+                _RATE_HZ,
+                device,
+                seconds or math.inf,
+                started=lambda: tell(caution),
+                dropped_out=lambda: dropouts.append(True),
+            )
+    except StreamRefused as error:
         raise PortUnavailable(
             f"Cannot play the tone ({error}). Name an output with --device, or write a file with -o."
         ) from error
-    return dropouts
+    return len(dropouts)

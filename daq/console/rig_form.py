@@ -10,9 +10,9 @@ from daq.acquire.rig.registry import BY_HAND, METERS, RECORDERS, SOURCES, TYPED,
 from daq.console.widgets import boxed, choice, column, form, label, number, row
 from daq.formats.toml_files import checked
 from daq.timing.tone.band import MAX_TONE_HZ, MIN_TONE_HZ, USUAL_TONE_HZ
-from drivers.audio import audio_devices
 from drivers.errors import PortUnavailable
 from drivers.serial_link import serial_ports
+from drivers.sound_devices import sound_devices
 
 _BAUDS = (115_200, 230_400, 460_800, 921_600, 2_000_000)
 
@@ -119,7 +119,7 @@ class RigForm(QWidget):
         """List the ports and sound inputs, keeping each choice, and say what was found."""
         self._serial = serial_ports()
         try:
-            self._audio = list(audio_devices("input", rescan=anew))
+            self._audio = [device.title for device in sound_devices("input", rescan=anew)]
         except PortUnavailable:
             self._audio = []
         for box in (self.ports["source"], self.ports["voltmeter"], self.ports["ammeter"], self.relay_port):

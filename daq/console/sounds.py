@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from daq.console.workspace import Workspace
+from drivers.audio import play
 
 _RATE_HZ = 44_100
 _NOTE_S = 0.11
@@ -39,8 +40,6 @@ class Sounds:
             np.sin(2 * np.pi * pitch * time_s) * np.sin(np.pi * time_s / _NOTE_S) ** 0.3 for pitch in TUNES_HZ[name]
         ]
         try:
-            import sounddevice
-
-            sounddevice.play(0.6 * np.concatenate(notes), _RATE_HZ, blocking=True)
+            play(0.6 * np.concatenate(notes), _RATE_HZ)
         except Exception:  # no PortAudio, or no speaker
             self._workspace.post(QApplication.beep)

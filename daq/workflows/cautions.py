@@ -10,7 +10,7 @@ from daq.workflows.findings import LineFindings, SoundingFindings
 # A warning states its fact first. Later sentences that begin with one of these are orders to the crew.
 _ORDER = re.compile(
     r"(Add|Ask|Check|Choose|Copy|Correct|Dry|Give|Keep|Lay|Look|Move|Pick|Plant|Read|Repeat|Restore|Run|See|Set|Shoot"
-    r"|Strike|Swap|Switch|Try|Turn|Type|Use|Walk|Wet|Widen|If)\b"
+    r"|Stack|Strike|Swap|Switch|Try|Turn|Type|Use|Walk|Wet|Widen|If)\b"
 )
 _FLAG = re.compile(r"(?<![\w-])--[a-z]")
 _FLAG_CLAUSE = re.compile(r"(; [^;]*|, (?:or|and) [^,]*| \()--[a-z][^.)]*\)?")

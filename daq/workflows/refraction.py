@@ -5,6 +5,8 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from daq.data.travel_times import TravelTimes
 from daq.errors import InputError
 from daq.files import StrPath
@@ -12,6 +14,7 @@ from daq.formats.picks.elevations import with_heights
 from daq.formats.picks.files import picks_from
 from daq.formats.tables.grid import Decimal
 from daq.formats.tables.options import TableOptions
+from daq.interpret.refraction.advice import heeding_the_noise
 from daq.interpret.refraction.interpret import refract_by_each
 from daq.interpret.refraction.layering import Crossovers
 from daq.interpret.refraction.model import RefractionModel
@@ -97,6 +100,8 @@ class RefractionJob:
     picks: TravelTimes
     stored: dict[str, Any] = field(default_factory=dict)
     """By the names of `refract`'s options."""
+    traces: TravelTimes | None = None
+    """A survey's, with those that have no pick."""
 
     def results(self, methods: Sequence[str | None], **options: Any) -> list[RefractionResult]:
         """One for each method, with None for the stored or the default one. The options are those of `refract`."""
@@ -124,6 +129,7 @@ class RefractionJob:
             replace(
                 model,
                 warnings=tuple(dict.fromkeys(warnings + model.warnings + self.picks.warnings)),
+                advice=heeding_the_noise(model, self.traces) if self.traces else model.advice,
                 notes=model.notes + notes + self.picks.notes,
             )
             for model in models
@@ -158,12 +164,14 @@ def refraction_job(
 
 
 def _survey_job(survey: Survey, name: str | None) -> RefractionJob:
-    from daq.workflows.survey_picks import survey_travel_times  # the picker is slow to load
+    from daq.workflows.survey_picks import survey_picks  # the picker is slow to load
 
-    line, picks = survey.line(name), survey_travel_times(survey, skip_damaged=True, line=name)
+    line = survey.line(name)
+    traces = survey_picks(survey, line).times
+    picks = traces.where(np.isfinite(traces.time_s))
     shots_m = {0: None} | {
         shot.id: shot.source_x_m for shot in survey.shots(line.id) if shot.source_x_m in picks.source_x_m
     }
     crossovers_m = {shots_m[shot_id]: m for shot_id, m in line.settings.crossovers_m.items() if shot_id in shots_m}
     settings = dict(line.settings) | {"crossovers_m": crossovers_m}
-    return RefractionJob(picks, {name: settings[name] for name in _STORED_TITLES if settings[name]})
+    return RefractionJob(picks, {name: settings[name] for name in _STORED_TITLES if settings[name]}, traces)

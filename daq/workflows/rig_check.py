@@ -14,7 +14,7 @@ from daq.acquire.resistivity.power import Power
 from daq.acquire.resistivity.reading import take_reading
 from daq.acquire.resistivity.safety import SourceMayBeOn
 from daq.acquire.resistivity.samples import SampleLog
-from daq.acquire.rig.setup import Rig, ShotBreakSetup, recorder_setup
+from daq.acquire.rig.setup import RecorderSetup, Rig, ShotBreakSetup, recorder_setup
 from daq.acquire.rig.wiring import Wiring, wiring_of
 from daq.acquire.seismic.capture import Listener, shot_label
 from daq.acquire.seismic.checks import MAX_BREAK_ERROR_S
@@ -22,8 +22,10 @@ from daq.acquire.seismic.clock_ties import sync_at
 from daq.acquire.seismic.observer import ShotObserver
 from daq.acquire.seismic.recorders import Recorders, open_recorders
 from daq.data.record import ShotRecord
+from daq.data.wording import figure_text
 from daq.errors import InputError
 from daq.interpret.picking.gather import examine
+from daq.interpret.picking.reach import reach_m
 from daq.interpret.picking.traces import channel_list, dead_channels
 from daq.survey import SurveyShot
 from daq.timing import TriggerKind
@@ -34,9 +36,12 @@ from drivers.conformance.open24 import open24_rules
 from drivers.errors import InstrumentError
 from drivers.meters.bridge import Bridge
 from planner import SoundingStep
+from planner.tape import Length
 
 _LISTEN_S = 2.5
-_TAP_SPACING_M = 2.0
+_USUAL_BLOWS = 3
+_DEPTHS_IN_REACH = 5  # the refractor must show from well beyond its crossover
+_LEAST_REACH_M = 60  # half of what a sledgehammer can do
 _NOISY = 8  # times the median
 _MAX_NOISE_V = 0.001
 _MIN_TONE_SHARE = 0.01  # of full scale
@@ -59,20 +64,23 @@ def check_rig(
     geophones: int | None = None,
     shot_observer: ShotObserver | None = None,
     sounding_observer: SoundingObserver | None = None,
+    spacing_m: float = 2,
 ) -> Iterator[Check]:
     """Yields each result as it comes. A fault ends the checks of that instrument, as a failed one.
 
-    The crew strikes once, off the channel 1 end, when the trigger is READY. For the meters it connects a
-    resistor, and confirms that through `electrodes_clear`.
+    With the geophones `spacing_m` apart, the crew strikes once, as far off the channel 1 end, when the trigger is
+    READY. For the meters it connects a resistor, and confirms that through `electrodes_clear`.
     """
     if not (rig.recorder or rig.source):
         raise InputError("The rig has neither a [recorder] nor a [source], so there is nothing to check.")
     if not 0.1 <= resistor_ohm <= 10_000:
         raise InputError(f"The resistor is {resistor_ohm:g} Ω. Use one between 0.1 and 10000 Ω.")
+    if not 0.1 <= spacing_m <= 100:
+        raise InputError(f"The geophones are {Length(spacing_m)} apart. Give 0.1 to 100 m.")
     with wiring_of(rig) as wiring:
         if rig.recorder:
             yield from _until_a_fault(
-                "recorder", _recorder_checks(rig, wiring, geophones, shot_observer or ShotObserver())
+                "recorder", _recorder_checks(rig, wiring, geophones, spacing_m, shot_observer or ShotObserver())
             )
         if rig.is_typed:
             yield Check("meters", True, "Their readings are typed, so test them on a resistor as their maker says.")
@@ -96,7 +104,9 @@ def _conformance(name: str, rules: dict[str, Callable[[], bool]]) -> Check:
     return Check(name, not broken, f"Broken: {'; '.join(broken)}." if broken else f"All {len(rules)} rules hold.")
 
 
-def _recorder_checks(rig: Rig, wiring: Wiring, geophones: int | None, observer: ShotObserver) -> Iterator[Check]:
+def _recorder_checks(
+    rig: Rig, wiring: Wiring, geophones: int | None, spacing_m: float, observer: ShotObserver
+) -> Iterator[Check]:
     setup = recorder_setup(rig)
     with open_recorders(rig, wiring) as recorders:
         info = recorders.info
@@ -107,8 +117,8 @@ def _recorder_checks(rig: Rig, wiring: Wiring, geophones: int | None, observer: 
             id=0,
             spread="",
             name="",
-            source_x_m=-_TAP_SPACING_M,
-            receiver_x_m=tuple(_TAP_SPACING_M * n for n in range(geophones or info.geophones)),
+            source_x_m=-spacing_m,
+            receiver_x_m=tuple(spacing_m * n for n in range(geophones or info.geophones)),
             sample_interval_s=0.000_25,
             record_length_s=0.3,
             pretrigger_s=0.05,
@@ -123,7 +133,7 @@ def _recorder_checks(rig: Rig, wiring: Wiring, geophones: int | None, observer: 
     else:
         doubts = [flag.text for flag in measured.flags if flag.doubtful]
         yield Check("tap", not doubts, " ".join(doubts) or f"Timed to ± {1e3 * (measured.break_error_s or 0):.2f} ms.")
-        yield from _tap_checks(measured.record)
+        yield from _tap_checks(measured.record, setup)
     if setup.driver == "open24":
         with ExitStack() as stack:
             link = wiring.serial(stack, setup.port or "", setup.baud)
@@ -152,8 +162,8 @@ def _quiet_checks(recorders: Recorders, rig: Rig, tap: SurveyShot) -> Iterator[C
     noise_v = listener.noise_v()
     noisy = (noise_v > _NOISY * np.median(noise_v)) | (noise_v > _MAX_NOISE_V)
     detail = (
-        f"Median {1e6 * np.median(noise_v):.2g} µV, worst {1e6 * noise_v.max():.2g} µV on channel "
-        f"{noise_v.argmax() + 1}."
+        f"Median {figure_text(1e6 * np.median(noise_v))} µV, worst {figure_text(1e6 * noise_v.max())} µV on "
+        f"channel {noise_v.argmax() + 1}."
     )
     if noisy.any():
         detail += f" Replant or shelter {channel_list(noisy)}."
@@ -197,12 +207,14 @@ def _radio_delay_check(setup: ShotBreakSetup) -> Check:
     return Check("radio delay", True, f"{1e3 * setup.delay_s:.2f} ms.")
 
 
-def _tap_checks(record: ShotRecord) -> Iterator[Check]:
+def _tap_checks(record: ShotRecord, setup: RecorderSetup) -> Iterator[Check]:
     examined, dead = examine(record, {}), dead_channels(record)
     picks, backwards = examined.chosen().picks, examined.backwards
     yield Check("dead geophones", not dead.any(), f"No signal on {channel_list(dead)}." if dead.any() else "None.")
     found = f"First motion is reversed on {channel_list(backwards)}." if backwards.any() else "None."
     yield Check("reversed geophones", not backwards.any(), found)
+
+    yield _reach_check(reach_m(record, picks.time_s, _USUAL_BLOWS), setup)
 
     (clear,) = np.nonzero(np.isfinite(picks.time_s) & ~picks.later_phase)
     steps_s = np.diff(picks.time_s[clear])
@@ -224,6 +236,18 @@ def _tap_checks(record: ShotRecord) -> Iterator[Check]:
             not early.any(),
             found if early.any() else f"In order on the {len(clear)} channels that felt it.",
         )
+
+
+def _reach_check(heard_m: float, setup: RecorderSetup) -> Check:
+    detail = (
+        f"In this noise, {_USUAL_BLOWS} such blows can be picked to roughly {Length(float(f'{heard_m:.2g}'))}, which "
+        f"serves depths to about {Length(heard_m / _DEPTHS_IN_REACH):.0f}."
+    )
+    if heard_m >= _LEAST_REACH_M:
+        return Check("reach", True, detail)
+    if setup.driver == "dataq" and not setup.preamp_gain_db:
+        return Check("reach", False, f"{detail} A DI-4108's own noise hides the rest. Fit preamplifiers.")
+    return Check("reach", False, f"{detail} Strike harder, raise the gain, or wait for quiet.")
 
 
 def _meter_checks(rig: Rig, wiring: Wiring, resistor_ohm: float, observer: SoundingObserver) -> Iterator[Check]:

@@ -7,12 +7,17 @@ from collections.abc import Callable
 
 from drivers.errors import InstrumentError
 from drivers.link import Link
-from drivers.roles import SourceState
+from drivers.roles import Meter, Sample, SourceState
 
 _OUTPUT_ON_BIT = 1 << 6
 _ATTEMPTS = 3
 _SAFE_TO_SWITCH_V = 3.0
-_DISCHARGE_S = 3.0
+_DECAY_READINGS = 12  # of the ammeter, which take some 3 s
+_OFFSET_A, _HARMLESS_A = 0.000_1, 0.005  # an ammeter's offset; and a current that no relay minds
+_UNWATCHED_DECAY_S = 1.0
+_PROMPT_S = 0.3  # in which a supply that needs no line end has named itself
+_STILL_FLOWS = "The ammeter still shows a current, although the supply says that it is off."
+_NAMES = re.compile(r"KORAD|TENMA|RND|VELLEMAN|STAMOS|S-LS-|KA ?30")
 _RELAY_S = 0.015
 
 
@@ -30,18 +35,19 @@ def _says_output_is(status: bytes, *, on: bool) -> bool:
 
 
 class Korad:
-    """The supply alone. Its commands have no end mark and no answer: silence parts them, and we read back."""
+    """The supply alone. Its commands have no answer, so we read back. Silence parts them, or on a KA3005PS, LF."""
 
     def __init__(
         self, link: Link, *, gap_s: float = 0.08, timeout_s: float = 1.5, found_on: Callable[[], None] | None = None
     ) -> None:
         """Switches the output off. `found_on` is called if it was on."""
         self._link, self._gap_s, self._timeout_s = link, gap_s, timeout_s
-        self._quiet_from_s = 0.0
+        self._quiet_from_s, self._line_end = 0.0, b""
         for _ in range(_ATTEMPTS):
-            heard = self._ask("*IDN?", 80)
+            heard = self._ask("*IDN?", 80, min(_PROMPT_S, timeout_s)) or self._ask("\n", 80)
             self.name = re.sub(rb"[^ -~]", b"", heard).decode()
-            if re.search(r"KORAD|TENMA|RND|VELLEMAN|KA ?30", self.name.upper()):
+            if _NAMES.search(self.name.upper()):
+                self._line_end = b"\n" if heard.endswith(b"\n") else b""
                 break
         else:
             cause = f"sent {heard[:40]!r}, and is no Korad supply" if heard else "is silent"
@@ -63,6 +69,7 @@ class Korad:
         self._insist(f"OUT{on:d}", "STATUS?", 1, lambda status: _says_output_is(status, on=on))
 
     def volts(self) -> float:
+        """Only while it is on. When it is off, some give zero whatever their terminals hold, and some no answer."""
         return float(self._insist("", "VOUT1?", 5, re.compile(rb"\d\d\.\d\d").fullmatch))
 
     def _insist(self, command: str, query: str, length: int, is_right: Callable[[bytes], object]) -> bytes:
@@ -77,22 +84,23 @@ class Korad:
             "unlock its panel."
         )
 
-    def _ask(self, command: str, length: int) -> bytes:
+    def _ask(self, command: str, length: int, timeout_s: float | None = None) -> bytes:
         while time.monotonic() < self._quiet_from_s + self._gap_s:
             self._link.read_block()  # which also drops the stray byte that follows ISET1?
-        self._link.write(command.encode())
-        reply = _gather(self._link, length, self._timeout_s)
+        self._link.write(command.encode() + self._line_end)
+        reply = _gather(self._link, length and length + len(self._line_end), timeout_s or self._timeout_s)
         self._quiet_from_s = time.monotonic()
-        return reply
+        return reply.removesuffix(self._line_end)
 
 
 class LcusRelays:
     """Relay 1 puts A, and relay 2 puts B, on the supply's plus. No state can short the supply."""
 
-    def __init__(self, link: Link, *, timeout_s: float = 0.3) -> None:
+    def __init__(self, link: Link, *, timeout_s: float = 0.3, release: bool = True) -> None:
         self._link, self._timeout_s = link, timeout_s
         self._answers = True
-        self.set(0)
+        if release:
+            self.set(0)
 
     def set(self, direction: int) -> None:
         """1, -1, or 0 to join A to B."""
@@ -127,15 +135,48 @@ class LcusRelays:
                 return []
 
 
+class _Witness:
+    """An ammeter that tells of each reading."""
+
+    def __init__(self, ammeter: Meter, tell: Callable[[float], None]) -> None:
+        self._ammeter, self._tell = ammeter, tell
+        self.name, self.automatic = ammeter.name, ammeter.automatic
+
+    def prepare(self) -> float | None:
+        return self._ammeter.prepare()
+
+    def read(self) -> Sample:
+        self._tell((sample := self._ammeter.read()).value)
+        return sample
+
+    def check(self) -> None:
+        self._ammeter.check()
+
+
 class ReversedSupply:
+    """Its capacitor must run down before a relay moves, and only the ammeter can see that."""
+
     automatic = sets_voltage = True
     max_volts = 30.0  # also what such relays are rated for
 
-    def __init__(self, supply: Korad, relays: LcusRelays) -> None:
-        self._supply, self._relays = supply, relays
+    def __init__(self, supply: Korad, relays: LcusRelays, *, by_own_volts: bool = False) -> None:
+        """`by_own_volts` asks the supply instead, as the runs did that wire logs before version 3 hold."""
+        self._supply, self._relays, self._by_own_volts = supply, relays, by_own_volts
         self.name = supply.name
         self._setting: tuple[float, float] | None = None
         self._direction = 0
+        self._ammeter: Meter | None = None
+        self._safe_a, self._has_run_down = _HARMLESS_A, by_own_volts
+
+    def watched_by(self, ammeter: Meter) -> Meter:
+        """Use the ammeter that is returned, whose readings show what current the safe voltage would drive."""
+
+        def note(amps: float) -> None:
+            if self._direction and self._setting and self._setting[0]:
+                self._safe_a = max(abs(amps) * _SAFE_TO_SWITCH_V / self._setting[0], _OFFSET_A)
+
+        self._ammeter = ammeter if ammeter.automatic else None
+        return _Witness(ammeter, note)
 
     def max_amps(self, limit_v: float) -> float:
         return 1.0
@@ -143,7 +184,9 @@ class ReversedSupply:
     def on(self, amps: float, limit_v: float) -> None:
         if self._direction:
             raise InstrumentError("The source must be switched off before it is set or reversed.")
-        self._direction = 1 if amps > 0 else -1
+        if not (self._has_run_down or self._runs_down()):
+            raise InstrumentError(_STILL_FLOWS)
+        self._direction, self._has_run_down = 1 if amps > 0 else -1, False
         if self._setting != (setting := (limit_v, max(abs(amps), 0.001))):
             self._setting = None
             self._supply.set(*setting)
@@ -153,11 +196,13 @@ class ReversedSupply:
 
     def off(self) -> None:
         self._supply.off()
-        deadline_s = time.monotonic() + _DISCHARGE_S
-        while self._supply.volts() > _SAFE_TO_SWITCH_V:  # its capacitor must run down before a relay moves
-            if time.monotonic() > deadline_s:
-                raise InstrumentError("The supply's output does not fall after it is switched off.")
         self._direction = 0
+        try:
+            self._has_run_down = self._runs_down()
+        except Exception:  # a failing ammeter casts no doubt on the supply's word; `on` asks it again
+            return
+        if not self._has_run_down:
+            raise InstrumentError(_STILL_FLOWS)
 
     def read(self) -> SourceState:
         """Its own current reading is in whole milliamperes, which is no use."""
@@ -165,3 +210,11 @@ class ReversedSupply:
 
     def keep_alive(self) -> None:
         """It has no watchdog; drivers.guardian stands in."""
+
+    def _runs_down(self) -> bool:
+        if self._by_own_volts:
+            return any(self._supply.volts() <= _SAFE_TO_SWITCH_V for _ in range(_DECAY_READINGS))
+        if self._ammeter is None:  # a person reads it
+            time.sleep(_UNWATCHED_DECAY_S)
+            return True
+        return any(abs(self._ammeter.read().value) <= self._safe_a for _ in range(_DECAY_READINGS))

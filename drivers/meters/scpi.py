@@ -13,8 +13,14 @@ NO_MEASUREMENT = 9.9e37
 _ATTEMPTS = 3
 _QUEUE_LENGTH = 21
 _ERROR = re.compile(r'([-+]?\d+),\s*"(.*)"')
-# Always with an exponent, so that a reply cut short is not taken for a number. A unit may follow.
-_NUMBER = re.compile(r"([-+]?\d\.\d+E[-+]\d\d)[A-Z#]*")
+# Any decimal number of IEEE 488.2. A unit may follow.
+_NUMBER = re.compile(r"([-+]?(?:\d+(\.)?\d*|(\.)\d+)(?:\s*E\s*([-+]?\d+))?)\s*(?:(?!E)[A-Z#]+)?", re.IGNORECASE)
+_USUAL_FORM = True, 3  # with a point, and an exponent such as -03
+
+
+def _form(number: re.Match[str]) -> tuple[bool, int]:
+    """Whether it has a point, and the length of its exponent."""
+    return bool(number[2] or number[3]), len(number[4] or "")
 
 
 class Scpi:
@@ -22,6 +28,7 @@ class Scpi:
         """`wanted` names the instrument in messages; `models` are the model fields that it may answer with."""
         self._lines, self._timeout_s = Lines(link, terminator), timeout_s
         self._who = f"The {wanted} on {link.name}"
+        self._forms: list[tuple[bool, int]] = []
         self.name, self.model = self._identify(wanted, models)
 
     def send(self, *commands: str) -> None:
@@ -50,7 +57,10 @@ class Scpi:
         raise InstrumentError(f"{self._who} does not answer {command}. Check its power and cable.")
 
     def numbers(self, command: str, count: int) -> list[float]:
-        """A measurement. A garbled one is repeated; for a missing one, the error queue gives the reason."""
+        """A measurement. A garbled one is repeated; for a missing one, the error queue gives the reason.
+
+        "+1.5E-03" cut short is still a number, so one that is written in a new form counts only when that repeats.
+        """
         for _ in range(_ATTEMPTS):
             self.send(command)
             line = self._lines.receive(time.monotonic() + self._timeout_s)
@@ -62,9 +72,15 @@ class Scpi:
                     continue  # the meter is well, and only its reply was lost
                 why = f"reports {reason[0]}" if reason else "has stopped answering"
                 raise InstrumentError(f"{self._who} {why}. Check its power and cable, then run the same command again.")
-            fields = [_NUMBER.fullmatch(field.strip()) for field in line.split(",")[:count]]
-            if len(fields) == count and all(fields):
-                return [float(match[1]) for match in fields if match]
+            fields = [found for field in line.split(",")[:count] if (found := _NUMBER.fullmatch(field.strip()))]
+            if len(fields) == count:
+                values = [float("".join(found[1].split())) for found in fields]
+                earlier, self._forms = self._forms, [_form(found) for found in fields]
+                if self._forms == earlier or all(
+                    form == _USUAL_FORM or abs(value) >= NO_MEASUREMENT
+                    for form, value in zip(self._forms, values, strict=True)
+                ):
+                    return values
         raise InstrumentError(
             f"{self._who} sends garbled readings: {(line or '')[:60]!r}. Check its cable and baud rate."
         )

@@ -4,12 +4,14 @@ Its stream has no framing, so the digital port is scanned too and set to a patte
 word is out of place shows that bytes have slipped. It has met an emulator only.
 """
 
+import math
 import re
 import time
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drivers.errors import InstrumentError, RunEnded
 from drivers.link import Link
@@ -27,7 +29,26 @@ _PATTERN = 0b0101010  # unlike the high byte of any quiet input, also when inver
 _BLOCK_S = 0.04
 _ATTEMPTS = 3
 _OVERFLOW = re.compile(rb"stop 0\d[\r\0]*$")
-_SPIKE_COUNTS = 24
+_RATES_HZ = 4000, 5000, 10_000  # not the base rate, at which the filter would have nothing to average
+_USUAL_TOTAL_GAIN_DB = 60  # at which the unit's noise is about 5 µV at the geophone, as that of a quiet site
+_LEAST_SPIKE_COUNTS = 24
+_SPIKE_MEDIANS = 10  # of the noise's own spikiness; for normal noise that is 6.7 standard deviations
+
+
+@dataclass(frozen=True)
+class Preamplifier:
+    """In front of each geophone's input."""
+
+    gain_db: float = 0
+    low_pass_hz: float = math.inf
+
+    @property
+    def delay_s(self) -> float:
+        """Of one pole, well below its corner."""
+        return 1 / (2 * math.pi * self.low_pass_hz)
+
+
+_NO_PREAMPLIFIER = Preamplifier()
 
 
 class ScanDecoder:
@@ -51,21 +72,46 @@ class ScanDecoder:
         return words[:, :-1]
 
 
+def _lone_spikes(counts: NDArray[np.float64], clipped: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The scans that stand off from their two neighbours by far more than the noise and the slopes about them allow."""
+    if counts.shape[1] < 5:
+        return np.zeros(0, dtype=np.intp)
+    before, after = counts[:, 1:-3], counts[:, 3:-1]
+    spike = np.abs(counts[:, 2:-2] - (before + after) / 2)
+    slopes = np.abs(before - counts[:, :-4]) + np.abs(counts[:, 4:] - after)
+    hidden = clipped[:, 1:-3] | clipped[:, 3:-1]  # clipping hides the slopes
+    noise = np.median(np.where(hidden, np.inf, spike), axis=1, keepdims=True)
+    is_lone = spike > np.maximum(_SPIKE_MEDIANS * noise, _LEAST_SPIKE_COUNTS) + 6 * slopes
+    return 2 + np.flatnonzero((is_lone & ~hidden).any(axis=0))
+
+
 class DataqUnit(StreamingRecorder):
-    def __init__(self, link: Link, *, timeout_s: float = 1) -> None:
-        """`stop` and `encode` get twice `timeout_s`, as they are known to take a second."""
-        self._link, self._timeout_s = link, timeout_s
+    def __init__(
+        self,
+        link: Link,
+        *,
+        timeout_s: float = 1,
+        preamplifier: Preamplifier = _NO_PREAMPLIFIER,
+        unfiltered: bool = False,
+    ) -> None:
+        """`stop` and `encode` get twice `timeout_s`, as they take a second. `unfiltered` offers the base rate too."""
+        self._link, self._timeout_s, self._preamplifier = link, timeout_s, preamplifier
         self._heard = b""
         self._configured: tuple[int, tuple[int, ...]] | None = None
-        self._scanning = True
-        self.stop()
+        self._scanning, self._stop_is_sent = True, False
+        self._come_to_rest()
         maker, model = self._ask("info 0"), self._ask("info 1")
         if (maker.upper(), model) != ("DATAQ", "4108"):
             raise InstrumentError(
                 f"The device on {link.name} is a '{maker} {model}', not a DATAQ 4108, whose ranges differ."
             )
         self.info = RecorderInfo(
-            f"DATAQ DI-4108 {self._ask('info 6')}", GEOPHONES, (4000, 5000, 10_000, 20_000), (*_RANGES_V,), 34
+            f"DATAQ DI-4108 {self._ask('info 6')}",
+            GEOPHONES,
+            (*_RATES_HZ, _BASE_HZ) if unfiltered else _RATES_HZ,
+            (*_RANGES_V,),
+            min(_RANGES_V, key=lambda gain_db: abs(gain_db + preamplifier.gain_db - _USUAL_TOTAL_GAIN_DB)),
+            1 / _BASE_HZ,
         )
         dividend = self._ask("info 9", optional=True)
         self._divisor, rest = divmod(int(dividend) if dividend.isdigit() else _USUAL_DIVIDEND, _BASE_HZ)
@@ -75,7 +121,7 @@ class DataqUnit(StreamingRecorder):
             )
 
     def configure(self, rate_hz: int, gains_db: Sequence[int], history_s: float) -> RecorderSettings:
-        self.stop()
+        self._come_to_rest()
         if self._configured != (rate_hz, tuple(gains_db)):
             codes = [*([*_RANGES_V].index(gain) for gain in gains_db), _AUX_RANGE_CODE]
             words = [*(code << 8 | channel for channel, code in enumerate(codes)), _DIGITAL_PORT]
@@ -94,10 +140,12 @@ class DataqUnit(StreamingRecorder):
             self._configured = rate_hz, tuple(gains_db)
         aux_v = [*_RANGES_V.values()][_AUX_RANGE_CODE]
         self._block_scans = round(_BLOCK_S * rate_hz)
-        self.keep(rate_hz, history_s, [*(_RANGES_V[gain] for gain in gains_db), aux_v], 32_768)
-        return RecorderSettings(rate_hz, tuple(gains_db), True, 1, aux_v)
+        factor = 10 ** (self._preamplifier.gain_db / 20)
+        self.keep(rate_hz, history_s, [*(_RANGES_V[gain] / factor for gain in gains_db), aux_v], 32_768)
+        return RecorderSettings(rate_hz, tuple(gains_db), True, 1, aux_v, geophone_delay_s=self._preamplifier.delay_s)
 
     def start(self, label: str) -> None:
+        self._come_to_rest()
         while self._link.read_block():  # a stray NUL after the last echo would shift every scan
             pass
         self.forget()
@@ -118,18 +166,22 @@ class DataqUnit(StreamingRecorder):
         return np.concatenate(blocks)
 
     def stop(self) -> None:
-        if self._scanning:
-            self._ask("stop")
-            self._scanning = False
+        """Its echo takes a second, and is awaited only before the next run, so that a blow is saved meanwhile."""
+        if self._scanning and not self._stop_is_sent:
+            self._link.write(b"stop\r")
+            self._stop_is_sent = True
 
     def fetch_geophones(self, first_scan: int, end_scan: int) -> Capture:
         """There is no checksum, but nothing that passed the unit's filter can be a lone spike."""
         capture = super().fetch_geophones(first_scan, end_scan)
-        counts = capture.volts / self._volts_per_count[:-1]
-        spike = np.abs(counts[:, 2:-2] - (counts[:, 1:-3] + counts[:, 3:-1]) / 2)
-        around = np.abs(counts[:, 1:-3] - counts[:, :-4]) + np.abs(counts[:, 4:] - counts[:, 3:-1])
-        lone = first_scan + 2 + np.flatnonzero((spike > _SPIKE_COUNTS + 6 * around).any(axis=0))
+        lone = first_scan + _lone_spikes(capture.volts / self._volts_per_count[:-1], capture.clipped)
         return replace(capture, gaps=capture.gaps + tuple(Gap(scan, scan + 1) for scan in lone.tolist()))
+
+    def _come_to_rest(self) -> None:
+        if self._scanning:
+            is_sent, self._stop_is_sent = self._stop_is_sent, False
+            self._ask("stop", is_sent=is_sent)
+            self._scanning = False
 
     def _why_it_ended(self) -> RunEnded:
         self._configured = None  # it may have restarted
@@ -140,12 +192,13 @@ class DataqUnit(StreamingRecorder):
             return RunEnded(f"{who} slipped bytes, which would shuffle its channels. Check its USB cable.")
         return RunEnded(f"{who} stopped sending. Check its USB cable and power.")
 
-    def _ask(self, command: str, *, optional: bool = False) -> str:
+    def _ask(self, command: str, *, optional: bool = False, is_sent: bool = False) -> str:
         """Wait for the echo, which may come behind any amount of data, and return what follows it."""
         echo = re.compile(re.escape(command.encode()) + (rb"()\r" if command == "stop" else rb"(?: ([^\r]*))?\r"))
         wait_s = self._timeout_s * (2 if command.startswith(("stop", "encode")) else 1)
-        for _ in range(1 if optional else _ATTEMPTS):
-            self._link.write(command.encode() + b"\r")
+        for attempt in range(1 if optional else _ATTEMPTS):
+            if attempt or not is_sent:
+                self._link.write(command.encode() + b"\r")
             received, deadline_s = b"", time.monotonic() + wait_s
             while time.monotonic() < deadline_s:
                 received = received[-80:] + self._link.read_block()

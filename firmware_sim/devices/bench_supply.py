@@ -4,8 +4,18 @@ import re
 
 from firmware_sim.ground.stakes import Stakes
 
-_COMMAND = re.compile(rb"\*IDN\?|STATUS\?|[VI]SET1\?|[VI]OUT1\?|VSET1:\d\d\.\d\d|ISET1:\d\.\d{3}|OUT[01]|O[CV]P[01]")
-_DEAF_S = 0.05
+_COMMAND = re.compile(
+    rb"\*IDN\?|STATUS\?|[VI](?:SET|OUT)1\?|[VI]SET1: ?\d*\.?\d+|(?:OUT|O[CV]P|BEEP)[01]|(?:SAV|RCL)[1-5]", re.IGNORECASE
+)
+_DEAF_S = 0.03
+_DECAY_S = 0.1  # of its output's capacitor; a guess
+_RELAY_SAFE_V = 3
+# Its name, and what ends its commands and its replies.
+_MODELS = {
+    "KA3005P": (b"KORAD KA3005P V5.8 SN:simulated\x01", b""),
+    "KA3005PS": (b"KORAD KA3005PS V1.0 SN:simulated", b"\n"),
+    "S-LS-31": (b"S-LS-31 V2.0 SN:simulated", b""),
+}
 
 
 class _Unframed:
@@ -33,54 +43,84 @@ class _Unframed:
 
 
 class SupplyEmulator(_Unframed):
-    """In real time it ignores a command that follows another too soon, as the real one does."""
+    """In real time it ignores a command that follows another too soon, as the real one does.
 
-    def __init__(self, stakes: Stakes) -> None:
+    When it is off, VOUT1? gives zero. With `unconfirmed` false it gives nothing, and a stray byte follows ISET1?.
+    """
+
+    def __init__(self, stakes: Stakes, model: str = "KA3005P", *, unconfirmed: bool = True) -> None:
         super().__init__(stakes)
+        (self._identity, self._line_end), self._is_quirky = _MODELS[model], not unconfirmed
         self.direction = 0
         """Set by the relays."""
+        self._memories: dict[str, tuple[float, float]] = {}
         self.reset()
 
     def reset(self) -> None:
         self.on, self._volts, self._amps = False, 0.0, 0.0
+        self._switches = {"BEEP": True, "OCP": False, "OVP": False}
         self.apply()
 
     def receive(self, data: bytes) -> None:
-        self._input = self._input[-16:] + data
-        while found := _COMMAND.search(self._input):
-            self._input = self._input[found.end() :]
+        self._input = self._input[-32:] + data
+        for command in self._whole_commands():
             if not self._paced or self._deaf_s <= 0:
                 with self._stakes.lock:
-                    self._output += self._obey(found[0].decode())
-            self._deaf_s = _DEAF_S
+                    reply = self._obey(command.decode().upper())
+                self._output += reply and reply + self._line_end
+                self._deaf_s = _DEAF_S
 
     def apply(self) -> None:
         with self._stakes.lock:
             if self.on:
                 self._stakes.drive(self.direction * self._amps, self._volts)
-            else:
-                self._stakes.switch_off()
+                self.on = not (self._switches["OCP"] and self.direction and not self._stakes.measure_source(0)[2])
+            if not self.on:
+                self._stakes.switch_off(_DECAY_S)
+
+    def _whole_commands(self) -> list[bytes]:
+        if self._line_end:
+            *lines, self._input = self._input.split(self._line_end)
+            return [line.strip() for line in lines if _COMMAND.fullmatch(line.strip())]
+        found = list(_COMMAND.finditer(self._input))
+        self._input = self._input[found[-1].end() :] if found else self._input
+        return [each[0] for each in found]
 
     def _obey(self, command: str) -> bytes:
-        amps, volts, holds_voltage = self._stakes.measure_source(0.01)
-        name, _, value = command.partition(":")
-        replies = {
-            "*IDN?": b"KORAD KA3005P V5.8 SN:simulated\x01",
-            "STATUS?": bytes([self.on << 6 | 1 << 4 | (holds_voltage or not self.on)]),
-            "VSET1?": b"%05.2f" % self._volts,
-            "ISET1?": b"%05.3fK" % self._amps,
-            "VOUT1?": b"%05.2f" % (abs(volts) if self.direction or not self.on else self._volts),
-            "IOUT1?": b"%05.3f" % abs(amps),
-        }
+        if command.endswith("?"):
+            return self._answer(command)
+        name, _, value = command.partition(":") if ":" in command else (command[:-1], "", command[-1])
         if name == "VSET1":
             self._volts = min(float(value), 31)
         elif name == "ISET1":
             self._amps = min(float(value), 5.1)
-        elif name in ("OUT0", "OUT1"):
-            self.on = name == "OUT1"
-        if command not in replies:
-            self.apply()
-        return replies.get(command, b"")
+        elif name == "OUT":
+            self.on = value == "1"
+        elif name == "SAV":
+            self._memories[value] = self._volts, self._amps
+        elif name == "RCL":
+            (self._volts, self._amps), self.on = self._memories.get(value, (0, 0)), False
+        else:
+            self._switches[name] = value == "1"
+        self.apply()
+        return b""
+
+    def _answer(self, query: str) -> bytes:
+        amps, volts, holds_voltage = self._stakes.measure_source(0.01)
+        if query.endswith("OUT1?") and not self.on and self._is_quirky:
+            return b""
+        beeps, guards_current, guards_voltage = self._switches.values()
+        is_constant_voltage = holds_voltage or not (self.on and self.direction)
+        return {
+            "*IDN?": self._identity,
+            "STATUS?": bytes(
+                [guards_voltage << 7 | self.on << 6 | guards_current << 5 | beeps << 4 | is_constant_voltage]
+            ),
+            "VSET1?": b"%05.2f" % self._volts,
+            "ISET1?": b"%05.3f" % self._amps + b"K" * self._is_quirky,
+            "VOUT1?": b"%05.2f" % (self.on * (abs(volts) if self.direction else self._volts)),
+            "IOUT1?": b"%05.3f" % (self.on * abs(amps)),
+        }[query]
 
 
 class RelayEmulator(_Unframed):
@@ -107,7 +147,7 @@ class RelayEmulator(_Unframed):
 
     def _switch(self, relay: int, closed: bool) -> None:
         with self._stakes.lock:
-            live = self._supply.on if self._supply else self._stakes.output_on
+            live = self._stakes.output_on or abs(self._stakes.left_over()[1]) > _RELAY_SAFE_V
             self._stakes.switched_under_load |= live and closed != self._closed[relay]
             self._closed[relay] = closed
             if self._supply:

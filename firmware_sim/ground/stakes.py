@@ -37,6 +37,7 @@ class Stakes:
         self._rng = np.random.default_rng([seed, 1])
         self._amps = self._source_v = self._lagging_a = self._switched_s = 0.0
         self._limited = False
+        self._charge = 0.0, 0.0, 0.0, 1.0  # amperes and volts at a time, and their time constant
         self._positions = -1
         self.place(wenner(1))
 
@@ -83,14 +84,25 @@ class Stakes:
         self._source_v, self._limited, self.output_on = math.copysign(volts, amps), needed_v > limit_v, True
         self.highest_v = max(self.highest_v, volts)
 
-    def switch_off(self) -> None:
+    def switch_off(self, decay_s: float = 0) -> None:
+        """A source's capacitor goes on driving a current, which falls with the time constant `decay_s`."""
+        if decay_s and self.output_on:
+            self._charge = self._amps, self._source_v, self.now_s, decay_s
         self._set(0)
         self._source_v, self._limited, self.output_on = 0.0, False, False
 
+    def left_over(self) -> tuple[float, float]:
+        """The amperes and the volts from a source that has been switched off."""
+        amps, volts, since_s, decay_s = self._charge
+        share = 0 if self.output_on else math.exp((since_s - self.now_s) / decay_s)
+        return share * amps, share * volts
+
     def measure_source(self, seconds: float) -> tuple[float, float, bool]:
         """Amperes, volts, and whether the voltage limit holds the current back."""
-        self.now_s += seconds
-        return self._amps + self.noise(2e-7 + 5e-5 * abs(self._amps)), self._source_v + self.noise(1e-3), self._limited
+        self.now_s += seconds / 2
+        amps = self._amps + self.left_over()[0]
+        self.now_s += seconds / 2
+        return amps + self.noise(2e-7 + 5e-5 * abs(amps)), self._source_v + self.noise(1e-3), self._limited
 
     def measure_probes(self, seconds: float) -> float:
         """The mean open-circuit voltage of M against N."""

@@ -19,7 +19,7 @@ from drivers.errors import InstrumentError
 from drivers.guardian import Guardian
 from drivers.guardian_messages import Orders
 from drivers.link import Link
-from drivers.meters.korad import LcusRelays
+from drivers.meters.korad import LcusRelays, ReversedSupply
 from drivers.meters.manual import Dial, ManualMeter, ManualSource, Panel
 from drivers.meters.multimeters import Quantity
 from drivers.roles import CurrentSource, Meter
@@ -77,6 +77,8 @@ def open_meters(rig: Rig, wiring: Wiring, crew: Crew) -> Iterator[Meters]:
         ammeter = None
         if rig.ammeter or not source.automatic:
             ammeter = opener.meter(rig.ammeter or _BY_HAND, "CURR", power)
+            if isinstance(source, ReversedSupply):
+                ammeter = source.watched_by(ammeter)
         own_voltmeter = None if setup.driver == BY_HAND else source_driver(setup.driver).own_voltmeter
         if own_voltmeter and not rig.voltmeter:
             voltmeter = own_voltmeter(source)
@@ -114,7 +116,8 @@ class _Opener:
             settings=settings,
             rig=self.rig,
             first_tag=self.wiring.first_tag,
-            found_on=found_on if self.wiring.asks_if_source_is_on else None,
+            log_version=self.wiring.log_version,
+            found_on=found_on if self.wiring.log_version > 1 else None,
             open_relays=partial(self.relays, setup.relay_port),
         )
         return driver.make(parts)

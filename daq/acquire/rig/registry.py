@@ -1,8 +1,10 @@
 """Every instrument that a rig file can name. A new driver needs one entry here, and nothing else in daq."""
 
+import math
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from daq.acquire.rig.plugins import plugin_address, plugin_driver
@@ -14,7 +16,7 @@ from drivers.meters.lippmann import Lippmann
 from drivers.meters.multimeters import Keithley2000, Keysight34401A
 from drivers.pump import PumpedLink
 from drivers.recorders.audio_interface import AudioInterface
-from drivers.recorders.dataq import DataqUnit
+from drivers.recorders.dataq import DataqUnit, Preamplifier
 from drivers.recorders.open24 import Open24
 from drivers.roles import CurrentSource, Meter, Recorder
 
@@ -55,6 +57,7 @@ class SourceParts:
     settings: dict[str, Any]
     rig: "Rig"
     first_tag: int | None
+    log_version: int
     found_on: Callable[[], None] | None
     """To be called if the source is on when it is opened."""
     open_relays: Callable[[], Link]
@@ -112,7 +115,8 @@ def _sourcemeter_objection(rig: "Rig") -> str | None:
 
 def _korad(parts: SourceParts) -> CurrentSource:
     supply = Korad(parts.link, found_on=parts.found_on, **parts.settings)  # off before any relay moves
-    return ReversedSupply(supply, LcusRelays(parts.open_relays()))
+    is_old_log = parts.log_version < 3
+    return ReversedSupply(supply, LcusRelays(parts.open_relays(), release=is_old_log), by_own_volts=is_old_log)
 
 
 def _korad_objection(rig: "Rig") -> str | None:
@@ -138,7 +142,9 @@ def _open24(setup: "RecorderSetup", wiring: "Wiring", stack: ExitStack) -> list[
 
 def _dataq_units(setup: "RecorderSetup", wiring: "Wiring", stack: ExitStack) -> list[Recorder]:
     links = (PumpedLink(wiring.serial(stack, port, setup.baud), _PUMPED_BYTES) for port in setup.ports)
-    return [DataqUnit(stack.enter_context(closing(link)), timeout_s=setup.timeout_s) for link in links]
+    preamplifier = Preamplifier(setup.preamp_gain_db or 0, setup.preamp_low_pass_hz or math.inf)
+    unit = partial(DataqUnit, timeout_s=setup.timeout_s, preamplifier=preamplifier, unfiltered=wiring.log_version < 3)
+    return [unit(stack.enter_context(closing(link))) for link in links]
 
 
 def _audio_interface(setup: "RecorderSetup", wiring: "Wiring", stack: ExitStack) -> list[Recorder]:

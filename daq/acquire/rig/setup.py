@@ -28,6 +28,9 @@ class RecorderSetup(Table):
     baud: int = Field(115_200, ge=300, le=100_000_000)
     gain_db: Annotated[tuple[int, ...], OneOrMany] = ()
     """One for all channels, or one each; by default the recorder's usual."""
+    preamp_gain_db: float | None = Field(None, ge=0, le=100)
+    preamp_low_pass_hz: float | None = Field(None, ge=200, le=1e6)
+    """Of the preamplifiers in front of a DI-4108, whose low-pass has one pole."""
     timeout_s: float = Field(1, ge=0.01, le=60)
     """For each try."""
     device: str | None = Field(None, min_length=1)
@@ -46,6 +49,8 @@ class RecorderSetup(Table):
         key, example = driver.address_key, driver.address_example
         if not getattr(self, key):
             raise ValueError(f"the driver {self.driver} needs its {key}, such as {key} = {example}")
+        if self.driver != "dataq" and (self.preamp_gain_db or self.preamp_low_pass_hz):
+            raise ValueError("only the driver dataq takes preamp_gain_db and preamp_low_pass_hz")
         if len(set(self.ports)) < len(self.ports):
             raise ValueError("each unit needs a port of its own")
         return self

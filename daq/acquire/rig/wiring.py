@@ -39,7 +39,7 @@ class Wiring:
         self._log, self._replayed = log, replayed
         self.first_tag = first_tag
         """Where tags start, if a log needs them to be repeatable."""
-        self.asks_if_source_is_on = log_version > 1
+        self.log_version = log_version
         """A replay must put only the questions that its log holds."""
 
     @property

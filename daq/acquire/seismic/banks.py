@@ -93,6 +93,7 @@ class Bank:
         self, placing: Placing, first_s: float, interval_s: float, count: int, *, aux: bool = False
     ) -> tuple[np.ndarray, Capture]:
         """Its channels on the common grid, and the raw scans behind them. What precedes scan 0 is a gap."""
+        first_s += 0 if aux else self.settings.geophone_delay_s
         first, step = placing.zero_scan + first_s * placing.scans_per_s, interval_s * placing.scans_per_s
         start, end = math.floor(first) - margin_samples(step), math.ceil(first + count * step) + margin_samples(step)
         raw = (self.recorder.fetch_aux if aux else self.recorder.fetch_geophones)(max(0, start), max(end, 1))

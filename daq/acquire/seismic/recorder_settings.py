@@ -11,7 +11,10 @@ _RATE_SLACK = 0.999  # for an interval that was rounded
 
 def choose_rate(info: RecorderInfo, rig: Rig, interval_s: float) -> int:
     """Fast enough for the record, and for the shot break however coarse the record is."""
-    needed_hz = max(ToneBand(rig.shot_break.tone_hz).least_rate_hz, _RATE_SLACK / interval_s)
+    needed_hz = _RATE_SLACK / interval_s
+    if interval_s >= finest_interval_s(info):
+        needed_hz = min(needed_hz, max(info.rates_hz))
+    needed_hz = max(needed_hz, ToneBand(rig.shot_break.tone_hz).least_rate_hz)
     usable = sorted(rate for rate in info.rates_hz if rate >= needed_hz)
     if not usable:
         raise InputError(
@@ -22,7 +25,7 @@ def choose_rate(info: RecorderInfo, rig: Rig, interval_s: float) -> int:
 
 
 def finest_interval_s(info: RecorderInfo) -> float:
-    return _RATE_SLACK / max(info.rates_hz)
+    return _RATE_SLACK * (info.finest_interval_s or 1 / max(info.rates_hz))
 
 
 def channel_gains(info: RecorderInfo, rig: Rig, geophones: int, chosen_db: int | None = None) -> tuple[int, ...]:

@@ -90,14 +90,14 @@ def _noisy(record: ShotRecord, picks_s: NDArray[np.float64], *, has_cross_talk: 
     has_pretrigger = record.first_sample_s <= -0.005
     if has_cross_talk and not has_pretrigger:
         return np.zeros(len(picks_s), dtype=bool)
-    _, height = _noise_and_signal(record, picks_s)
+    _, height = noise_and_signal(record, picks_s)
     air_s = picks_s if record.offset_m is None else np.fmin(picks_s, np.abs(record.offset_m) / FASTEST_AIR_M_S)
-    noise, _ = _noise_and_signal(record, np.zeros_like(air_s) if has_pretrigger else air_s)
+    noise, _ = noise_and_signal(record, np.zeros_like(air_s) if has_pretrigger else air_s)
     usual = np.nanmedian(noise) if np.isfinite(noise).any() else np.inf
     return np.asarray((noise > _NOISY * usual) & (noise > _NOTICEABLE * height))
 
 
-def _noise_and_signal(record: ShotRecord, picks_s: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+def noise_and_signal(record: ShotRecord, picks_s: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
     """Each trace's rms before its first break, and its height just after. NaN where there is too little to say."""
     noise, height = np.full((2, len(picks_s)), np.nan)
     if (seen := np.isfinite(picks_s)).any():
@@ -112,7 +112,7 @@ def _noise_and_signal(record: ShotRecord, picks_s: NDArray[np.float64]) -> tuple
 
 def _humming(record: ShotRecord, picks_s: NDArray[np.float64]) -> tuple[NDArray[np.bool_], int]:
     """Where the start or the end of a trace is mostly one mains tone, large enough to move a pick; and the tone."""
-    time_s, (_, height) = record.time_s, _noise_and_signal(record, picks_s)
+    time_s, (_, height) = record.time_s, noise_and_signal(record, picks_s)
     first_s = max(np.nanmin(picks_s, initial=time_s[-1]), 0)
     found = {50: np.zeros(len(height), dtype=bool), 60: np.zeros(len(height), dtype=bool)}
     for quiet in (time_s < first_s, time_s > max(time_s[-1] - 2 * _HUM_S, time_s[-1] / 2)):
@@ -128,7 +128,7 @@ def _humming(record: ShotRecord, picks_s: NDArray[np.float64]) -> tuple[NDArray[
 
 def stack_advice(stack: ShotRecord, picks_s: NDArray[np.float64]) -> str:
     """Whether enough blows are stacked. Noise falls with the root of their number."""
-    noise, height = _noise_and_signal(stack, picks_s)
+    noise, height = noise_and_signal(stack, picks_s)
     ratios = (height / (noise + 1e-300))[np.isfinite(noise) & ~dead_channels(stack)]
     if not len(ratios):
         return "No first breaks show yet. Strike harder, or stack more blows."

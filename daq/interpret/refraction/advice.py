@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from daq.data.travel_times import Array
+from daq.data.travel_times import Array, TravelTimes
 from daq.interpret.refraction.line import Layers, Line
-from daq.interpret.refraction.model import ShotAdvice
+from daq.interpret.refraction.model import RefractionModel, ShotAdvice
 from planner.tape import Length, on_tape
 
 _MARGIN = 1.25  # on the crossover
 _FARTHEST_SPREADS = 4
+_STRAY_PICKS = 2  # which noise may give far out
+_LEAST_SILENT = 4  # traces, to tell fading from a dead geophone or two
 
 
 def _beyond(line: Line, from_m: float, side: int, distance_m: float) -> float:
@@ -64,3 +66,30 @@ def next_shot(line: Line, layer: Layers, count: int, intercept_s: float, wanted_
     if distance_m > _FARTHEST_SPREADS * length_m:
         return ShotAdvice(text=f"{text} Lay out a spread with wider spacing.", gaps_m=gaps_m)
     return ShotAdvice(text=f"{text} Shoot at {Length(shot_m)}.", shot_x_m=shot_m, gaps_m=gaps_m)
+
+
+def heeding_the_noise(model: RefractionModel, traces: TravelTimes) -> ShotAdvice | None:
+    """The model's advice, unless that needs offsets at which the first breaks are known to be lost in the noise.
+
+    `traces` has an entry for each trace that was recorded, with NaN where there is no pick.
+    """
+    advice, is_picked = model.advice, np.isfinite(traces.time_s)
+    heard_m = float(np.sort(np.r_[[0] * (_STRAY_PICKS + 1), traces.distance_m[is_picked]])[-_STRAY_PICKS - 1])
+    if np.count_nonzero(~is_picked & (traces.distance_m > _MARGIN * heard_m)) < _LEAST_SILENT or not heard_m:
+        return advice
+    if advice is None:
+        is_out_of_reach = not model.branches
+    elif advice.shot_x_m is None:
+        is_out_of_reach = not advice.complete
+    else:
+        needed_m = min((abs(end_m - advice.shot_x_m) for gap_m in advice.gaps_m for end_m in gap_m), default=0)
+        is_out_of_reach = bool(advice.gaps_m) and (needed_m > heard_m or not model.interfaces)
+    if not is_out_of_reach:
+        return advice
+    lack = advice.text.partition(". ")[0] + ". " if advice and model.interfaces else ""
+    text = (
+        f"{lack}The signal is too weak: the first breaks fade into the noise beyond {Length(heard_m):.0f}, though "
+        f"geophones stood up to {Length(traces.distance_m.max()):.0f} from a shot. Stack more blows, or use a heavier "
+        "source, more gain or preamplifiers; a shot from farther off would not help."
+    )
+    return ShotAdvice(text=text, gaps_m=advice.gaps_m if advice else ())
