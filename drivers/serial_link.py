@@ -14,6 +14,7 @@ else:
     import termios
 
     _PORT_ERRORS = (OSError, ValueError, termios.error)
+_OPENING_ERRORS: tuple[type[Exception], ...] = (*_PORT_ERRORS, TypeError)  # the last for a URL with no port number
 
 _POLL_S = 0.01
 _BLOCK_BYTES = 65_536
@@ -37,7 +38,7 @@ class SerialLink:
             )
             if sys.platform == "win32" and "://" not in port:
                 self._port.set_buffer_size(rx_size=4 << 20)  # the default holds 7 ms of a stream
-        except (*_PORT_ERRORS, TypeError) as error:  # pyserial gives TypeError for a URL with no port number
+        except _OPENING_ERRORS as error:
             raise PortUnavailable(_why_not_open(port, error)) from error
 
     def write(self, data: bytes) -> None:

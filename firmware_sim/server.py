@@ -91,6 +91,9 @@ class _Socket:
 
 
 class _Pty:
+    _device_fd: int
+    _host_fd: int
+
     def __init__(self) -> None:
         if sys.platform == "win32":
             raise OSError("Windows has no pty")
