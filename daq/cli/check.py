@@ -1,14 +1,17 @@
 """`shotbreak check`."""
 
 from contextlib import ExitStack
-from dataclasses import asdict
-from typing import Annotated
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from daq.cli import options
 from daq.cli.flag_groups import with_flag_groups
 from daq.cli.output import explained_interruptions, print_json, say, tell
+from daq.errors import InputError
 from planner.plan import MAX_CHANNELS
 
 
@@ -16,36 +19,46 @@ from planner.plan import MAX_CHANNELS
 def check(
     choice: options.RigChoice,
     simulator: options.RigSimOptions,
-    resistor: Annotated[float, typer.Option(metavar="OHMS", help="The known resistor for the meters.")] = 100,
+    resistor: Annotated[
+        float | None, typer.Option(metavar="OHMS", help="The known resistor for the meters. Default: 100.")
+    ] = None,
     channels: Annotated[
         int | None, typer.Option(min=1, max=MAX_CHANNELS, metavar="N", help="Geophones laid out. Default: all.")
     ] = None,
-    spacing: Annotated[float, options.length_flag(help="From geophone to geophone.")] = 2,
+    spacing: Annotated[float | None, options.length_flag(help="From geophone to geophone. Default: 2 m.")] = None,
+    bundle: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.zip", help="Save the wire log, versions and results, with no personal data."),
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Test a rig before the first shot."""
-    from daq.acquire import check_rig
+    from daq.acquire import Check, check_rig
     from daq.cli.check_dialogue import ResistorCrew, TapCrew
     from daq.cli.rig_choice import chosen_rig, logged
     from daq.cli.sound_dialogue import current_told_at_exit
+    from daq.workflows.check_bundle import bundling, flags_in_bundle
 
-    instruments, panel, results = chosen_rig(choice, simulator), None, []
+    if bundle and (choice.log_wire or choice.replay_wire):
+        raise InputError("A bundle holds a new wire log of its own. Leave out --log-wire and --replay-wire.")
+    instruments, panel = chosen_rig(choice, simulator), None
+    given: dict[str, Any] = {"resistor_ohm": resistor, "geophones": channels, "spacing_m": spacing}
+    given = {name: value for name, value in given.items() if value is not None}
+    flags = replace(flags_in_bundle(choice.replay_wire), **given)
+    results: list[Check] = []
     with ExitStack() as stack, explained_interruptions("check", "result"):
         if instruments is None:
             from daq.cli.simulation import simulated_rig
 
             instruments, panel = stack.enter_context(simulated_rig(simulator, channels or 0))
-        crew = ResistorCrew(panel, resistor)
+        if bundle:
+            saved = partial(tell, f"Saved the bundle as {bundle}.")
+            instruments = stack.enter_context(bundling(instruments, bundle, flags, results, saved))
+        crew = ResistorCrew(panel, flags.resistor_ohm)
         if instruments.source and not instruments.is_typed:
             stack.enter_context(current_told_at_exit(crew))
-        for result in check_rig(
-            logged(instruments, choice),
-            resistor_ohm=resistor,
-            geophones=channels,
-            spacing_m=spacing,
-            shot_observer=TapCrew(),
-            sounding_observer=crew,
-        ):
+        rig = logged(instruments, choice)
+        for result in check_rig(rig, **asdict(flags), shot_observer=TapCrew(), sounding_observer=crew):
             results.append(result)
             (tell if json else say)(
                 f"{'ok    ' if result.ok else 'FAILED'} {result.name}: {result.detail}", "" if result.ok else "bold red"

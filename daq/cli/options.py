@@ -92,7 +92,7 @@ RigFile = Annotated[Path | None, typer.Option("--rig", metavar="FILE", help="The
 Sim = Annotated[bool, typer.Option("--sim", help="Use the simulator in place of a rig.")]
 LogWire = Annotated[Path | None, typer.Option("--log-wire", metavar="FILE", help="Log all the instruments' traffic.")]
 ReplayWire = Annotated[
-    Path | None, typer.Option("--replay-wire", metavar="FILE", help="Play such a log in place of a rig.")
+    Path | None, typer.Option("--replay-wire", metavar="FILE", help="Play such a log, or a bundle, in place of a rig.")
 ]
 Method = Annotated[str | None, typer.Option("--method", metavar="NAME", help="For refraction, as in refract.")]
 Feet = Annotated[bool, typer.Option("--feet", help="Give lengths in feet.")]
@@ -115,8 +115,8 @@ SimMeters = Annotated[
     typer.Option(
         "--meters",
         metavar="NAME",
-        help="Simulator: bridge, scpi, keithley, three-meters, korad, lippmann, manual or typed; "
-        "+relays adds a lead switch.",
+        help="Simulator: bridge, scpi, keithley, three-meters, korad, ka3005ps, stamos, lippmann, manual or "
+        "typed; +relays adds a lead switch.",
     ),
 ]
 SimGround = Annotated[

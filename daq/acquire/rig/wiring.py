@@ -1,8 +1,11 @@
 """Opens a rig's links: real ones, the same with a log, or a log played back in their place."""
 
+import io
 import itertools
 import json
 import time
+import zipfile
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
@@ -23,6 +26,7 @@ from drivers.serial_link import SerialLink
 from drivers.stake_display import StakeDisplay
 from drivers.wire_log import LoggedLink, ReplayLink, WireLog
 
+LOG_IN_BUNDLE = "wire.log"
 _MAX_LOG_BYTES = 2 << 30
 _RETRY_S = 0.2
 _MAX_RECONNECTIONS = 3  # more than that is a fault to be mended, not ridden out
@@ -95,7 +99,7 @@ def wiring_of(rig: Rig) -> Iterator[Wiring]:
 
 
 def rig_of_wire_log(path: StrPath) -> Rig:
-    """The rig that made a log, with that log in place of its instruments."""
+    """The rig that made a log or a bundle, with that log in place of its instruments."""
     with _log_lines(path) as (header, _):
         return checked(
             Rig,
@@ -107,9 +111,15 @@ def rig_of_wire_log(path: StrPath) -> Rig:
 @contextmanager
 def _log_lines(path: StrPath) -> Iterator[tuple[dict[str, Any], Iterator[str]]]:
     try:
-        if Path(path).stat().st_size > _MAX_LOG_BYTES:
-            raise InputError(f"{path} is larger than the limit of {_MAX_LOG_BYTES >> 30} GiB for a wire log.")
-        with Path(path).open(encoding="utf-8-sig") as file:
+        with ExitStack() as stack:
+            if zipfile.is_zipfile(path):
+                bundle = stack.enter_context(zipfile.ZipFile(path))
+                size, data = bundle.getinfo(LOG_IN_BUNDLE).file_size, bundle.open(LOG_IN_BUNDLE)
+            else:
+                size, data = Path(path).stat().st_size, Path(path).open("rb")  # noqa: SIM115
+            file = stack.enter_context(io.TextIOWrapper(data, encoding="utf-8-sig"))
+            if size > _MAX_LOG_BYTES:
+                raise InputError(f"{path} is larger than the limit of {_MAX_LOG_BYTES >> 30} GiB for a wire log.")
             header = json.loads(file.readline(1 << 20))
             if header["shotbreak_wire_log"] > wire_log.FORMAT_VERSION:
                 raise InputError(f"{path} is from a newer shotbreak. Update shotbreak to replay it.")
@@ -118,7 +128,7 @@ def _log_lines(path: StrPath) -> Iterator[tuple[dict[str, Any], Iterator[str]]]:
         raise
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    except (ValueError, KeyError, IndexError, TypeError) as error:
+    except (ValueError, KeyError, IndexError, TypeError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"{path} is not a whole wire log ({error!r}). Make one with --log-wire.") from error
 
 
