@@ -8,6 +8,7 @@ import numpy as np
 
 from firmware_sim.server import Device, Replugged, Unplugged
 
+_GPS_REPLY = b"$GPTXT,01,01,01,unknown command*00\r\n"
 _BOOT_TEXT = b"\r\nboot rom 1.4\r\nself test ok\r\n\xff\xfe"
 _STALL_S = 0.6
 
@@ -82,7 +83,7 @@ class FaultyCable:
 
     def receive(self, data: bytes) -> None:
         if Fault.WRONG_DEVICE in self._faults:
-            self._injected += b"$GPTXT,01,01,01,unknown command*00\r\n"
+            self._injected += _GPS_REPLY
         elif self._strikes_once(Fault.BOOT_TEXT):  # opening the port reset the board, and the command is lost
             self._injected += _BOOT_TEXT
         elif Fault.SILENT not in self._faults:

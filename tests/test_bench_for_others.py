@@ -86,9 +86,11 @@ def test_a_field_fault_becomes_a_test(cli):
     assert "not a whole wire log" in cli(f"sound other --replay-wire wire.log {line}").err
 
 
-@pytest.mark.parametrize("name", ["bridge", "scpi", "korad", "lippmann", "slow_link"])
-def test_a_wire_log_of_format_1_replays(cli, name):
-    samples = Path(__file__).with_name("wire_log_1")
+@pytest.mark.parametrize(
+    ("version", "name"), [(1, "bridge"), (1, "scpi"), (1, "korad"), (1, "lippmann"), (1, "slow_link"), (2, "korad")]
+)
+def test_a_wire_log_of_an_earlier_format_replays(cli, version, name):
+    samples = Path(__file__).with_name(f"wire_log_{version}")
     Path("wire.log").write_bytes(gzip.decompress((samples / f"{name}.log.gz").read_bytes()))
     if name == "slow_link":
         result = cli("shoot desk --replay-wire wire.log --auto --json --plan", samples / "plan.toml")

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import daq
+from daq.cli.output import SPELT_OUT
 from daq.formats import Sounding, read_picks, read_records, read_seg2, write_seg2
 from daq.interpret import pick_first_breaks, survey_travel_times
 from daq.survey import Survey
@@ -135,3 +136,10 @@ def test_the_examples_in_the_manual_run(cli, records, capsys):
 def test_importing_daq_loads_nothing_heavy():
     code = "import sys, daq; assert 'pick_records' in dir(daq); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_windows_code_page_gets_ohm_spelt_out():
+    command = [sys.executable, "-m", "daq", "check", "--sim", "--resistor", "0"]
+    result = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert b"The resistor is 0 ohm. " in result.stderr
+    assert "180 Ωm ± 2".encode("cp1252", SPELT_OUT) == b"180 ohm m \xb1 2"

@@ -15,7 +15,7 @@ from drivers.meters.keithley2400 import Keithley2400
 from drivers.meters.korad import Korad, LcusRelays, ReversedSupply
 from drivers.meters.lippmann import Lippmann
 from drivers.meters.multimeters import Keithley2000, Keysight34401A
-from drivers.roles import SourceState
+from drivers.roles import Sample, SourceState
 from tests.helpers import transcript
 
 BRIDGE_OPENS = (
@@ -192,16 +192,38 @@ def test_another_instrument_is_sent_nothing_but_the_question():
         Keithley2400(link, timeout_s=0.02)
 
 
-def test_a_korad_reads_each_setting_back_and_moves_its_relays_only_when_off():
-    off = (b"OUT0", None), (b"STATUS?", b"\x11")
+@pytest.mark.parametrize(
+    ("replies", "value"),
+    [([text, text], 1500) for text in (b"1500", b"+1500.", b"1.5E3", b".15e+4", b"15 E 2", b"+1.5E+003VDC")]
+    + [([b"+1.5E-0", b"+1.5E-03"], 0.0015), ([b"+9.9E37"], None), ([b"-9.9e+37"], None)],
+)
+def test_every_form_of_a_scpi_number_is_read_but_not_one_cut_short(replies, value):
+    with transcript(*HP_OPENS, *((b"READ?\n", reply + b"\r\n") for reply in replies)) as link:
+        meter = Keysight34401A(link, "VOLT", timeout_s=0.02)
+        if value is None:
+            with pytest.raises(Overload):
+                meter.read()
+        else:
+            assert meter.read().value == value
+
+
+KORAD_OFF = (b"OUT0", None), (b"STATUS?", b"\x11")
+
+
+def ammeter_showing(*amps):
+    readings = iter(amps)
+    return SimpleNamespace(name="", automatic=True, read=lambda: Sample(next(readings), 0), left=readings)
+
+
+def test_a_korad_reads_each_setting_back_and_moves_its_relays_only_when_the_current_has_died():
     with (
         transcript(
             (b"*IDN?", b"TENMA 72-2540 V2.1\xbc"),
-            *off,
+            *KORAD_OFF,
             *((b"VSET1:12.00", None), (b"VSET1?", b"00.00"), (b"VSET1:12.00", None), (b"VSET1?", b"12.00")),
             *((b"ISET1:0.100", None), (b"ISET1?", b"0.100K"), (b"OUT1", None), (b"STATUS?", b"\x51")),
             (b"VOUT1?", b"11.98"),
-            *(*off, (b"VOUT1?", b"07.10"), (b"VOUT1?", b"01.20")),
+            *KORAD_OFF,
         ) as supply,
         transcript(
             *((b"\xa0\x01\x00\xa1", None), (b"\xa0\x02\x00\xa2", None), (b"\xff", b"CH1: OFF\r\nCH2:OFF\r\n")),
@@ -209,9 +231,28 @@ def test_a_korad_reads_each_setting_back_and_moves_its_relays_only_when_off():
         ) as relays,
     ):
         source = ReversedSupply(Korad(supply, gap_s=0), LcusRelays(relays))
+        # 12 V drive 4 mA, so 3 V would drive 1 mA.
+        ammeter = source.watched_by(meter := ammeter_showing(0, -0.004, -0.003, -0.0011, -0.0009, "unread"))
         source.on(-0.1, 12)
-        assert source.read().volts == -11.98
+        assert (source.read().volts, ammeter.read().value) == (-11.98, -0.004)
         source.off()
+    assert [*meter.left] == ["unread"]
+
+
+def test_no_relay_moves_while_a_current_flows_from_a_korad_that_says_it_is_off():
+    with transcript((b"*IDN?", b"S-LS-31 V2.0"), *KORAD_OFF) as supply, transcript() as relays:
+        source = ReversedSupply(Korad(supply, gap_s=0), LcusRelays(relays, release=False))
+        source.watched_by(ammeter_showing(*[0.02] * 99))
+        with pytest.raises(InstrumentError, match="still shows a current"):
+            source.on(0.1, 12)
+
+
+def test_a_ka3005ps_ends_its_lines():
+    with transcript(
+        *((b"*IDN?", None), (b"\n", b"KORAD KA3005PS V1.0\n"), (b"OUT0\n", None), (b"STATUS?\n", b"\x11\n")),
+        (b"VOUT1?\n", b"11.98\n"),
+    ) as supply:
+        assert Korad(supply, gap_s=0, timeout_s=0.05).volts() == 11.98
 
 
 def test_a_relay_board_that_never_answers_is_asked_only_once():

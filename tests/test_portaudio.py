@@ -37,11 +37,11 @@ def with_sound(cli):
         "pcm.spare { type hw; card 99 }\n"
     )
 
-    def run(line, channels=((0,),)):
+    def run(line, channels=((0,),), module="daq"):
         (np.transpose(channels) * 2**30).astype("<i4").tofile("in.raw")
         environment = os.environ | {"ALSA_CONFIG_PATH": str(here / "alsa.conf")}
         return subprocess.run(
-            [sys.executable, "-m", "daq", *line.split()], env=environment, capture_output=True, text=True
+            [sys.executable, "-m", module, *line.split()], env=environment, capture_output=True, text=True, timeout=60
         )
 
     return run
@@ -90,6 +90,25 @@ def test_calibrate_and_tone_and_a_device_that_is_not_there(with_sound):
 
     missing = with_sound("calibrate --device X32")
     assert (missing.returncode, "choose from: fake, ALSA" in missing.stderr) == (3, True)
+
+
+RESCAN_DURING_SOUNDS = """
+import threading
+import numpy as np
+from drivers.audio import play
+from drivers.sound_devices import sound_devices
+
+sounds = threading.Thread(target=lambda: [print(play(np.zeros(48_000), 48_000, "fake", 20)) for _ in range(5)])
+sounds.start()
+while sounds.is_alive():
+    assert sound_devices("input", rescan=True)
+"""
+
+
+def test_rescans_neither_hang_nor_silence_a_sound(with_sound):
+    Path("rescans.py").write_text(RESCAN_DURING_SOUNDS)
+    result = with_sound("", module="rescans")
+    assert (result.returncode, result.stdout.count("None")) == (0, 5), result.stderr
 
 
 def test_calibration_from_the_simulator_and_from_a_file(cli):

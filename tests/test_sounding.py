@@ -56,7 +56,7 @@ def test_a_wild_cycle_is_left_out_of_the_stack():
 
 
 @pytest.mark.parametrize("unconfirmed", [True, False])
-@pytest.mark.parametrize("meters", ["scpi", "keithley", "three-meters", "korad", "lippmann"])
+@pytest.mark.parametrize("meters", ["scpi", "keithley", "three-meters", "korad", "ka3005ps", "lippmann"])
 def test_rigs_work_whether_or_not_the_unconfirmed_facts_hold(survey, meters, unconfirmed):
     readings = read(survey, [1, 100], meters=meters, unconfirmed=unconfirmed)
     assert [reading.rho_a_ohm_m for reading in readings] == pytest.approx([WORKED[1], WORKED[100]], rel=0.003)
