@@ -13,6 +13,7 @@ from daq.interpret.picking.reach import reach_m
 from daq.survey import Survey
 from drivers.recorders.dataq import DataqUnit
 from drivers.serial_link import SerialLink
+from planner import Shot, Spread, SpreadPlan
 from tests.helpers import ground, recording_flags, rig_for, small_plan, transcript
 from tests.test_bought_recorders import dataq_streaming, scan, started
 
@@ -91,11 +92,14 @@ def test_check_asks_for_preamplifiers(cli):
     assert (result.code, failed["reach"].endswith("Fit preamplifiers.")) == (3, True)
 
 
-@pytest.mark.parametrize(("faults", "geophones", "is_weak"), [(["no-preamplifiers"], 24, True), ([], 12, False)])
-def test_the_advice_tells_weak_signal_from_a_short_spread(simulated_recorder, tmp_path, faults, geophones, is_weak):
-    """The refractor shows from 80 m."""
-    simulator = simulated_recorder(ground([30], [600, 2100]), recorder="dataq", faults=faults)
+@pytest.mark.parametrize(("faults", "spacing_m", "is_weak"), [(["no-preamplifiers"], 8, True), ([], 2, False)])
+def test_the_advice_tells_weak_signal_from_a_short_spread(simulated_recorder, tmp_path, faults, spacing_m, is_weak):
+    """The refractor comes first from 120 m, which only the longer spread reaches."""
+    simulator = simulated_recorder(ground([45], [600, 2100]), recorder="dataq", faults=faults)
+    shots = [Shot(x_m=x_m, blows=1) for x_m in (-2, 23 * spacing_m + 2)]
+    spread = Spread(geophones_x_m=[spacing_m * n for n in range(24)], shots=shots, record_length_s=0.35)
     with Survey(tmp_path, write=True) as survey:
-        shoot(survey, rig_for(simulator), small_plan(-2, 4 * geophones - 2, geophones=geophones, record_length_s=0.25))
-        advice = daq.refract(survey).advice
-    assert ("signal is too weak" in advice.text, advice.shot_x_m is None) == (is_weak, is_weak)
+        shoot(survey, rig_for(simulator), SpreadPlan(spreads=[spread]))
+        result = daq.refract(survey)
+    assert result.velocities_m_s == pytest.approx([600], rel=0.02)
+    assert ("signal is too weak" in result.advice.text, result.advice.shot_x_m is None) == (is_weak, is_weak)

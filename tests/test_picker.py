@@ -5,10 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from daq.acquire import shoot
 from daq.formats import read_picks, write_seg2, write_segy
 from daq.interpret import pick_first_breaks
 from daq.interpret.picking.blow_checks import record_flags, stack_advice
+from daq.survey import Survey
+from planner import Shot, Spread, SpreadPlan
 from tests.gathers import gather, onsets_s
+from tests.helpers import ground, rig_for
 
 
 def rows_of(path):
@@ -159,3 +163,19 @@ def test_the_authors_picks_are_matched_and_only_the_early_triggers_flagged(cli, 
                 assert shift_s == pytest.approx(np.median(late_s), abs=0.003)
     assert np.mean(shares) >= 0.8
     assert sorted(shifts_s) == ["Rec_00006.seg2", "Rec_00008.seg2", "Rec_00025.seg2"]
+
+
+@pytest.mark.parametrize(
+    ("velocity_m_s", "spacing_m", "shot_x_m", "length_s"),
+    [(600, 4, -2, 0.35), (357, 2, 69, 0.8), (887, 5, 172.5, 0.41)],
+)
+def test_a_sharp_direct_wave_is_not_passed_over_for_the_ground_roll(
+    simulated_recorder, tmp_path, velocity_m_s, spacing_m, shot_x_m, length_s
+):
+    shots = [Shot(x_m=shot_x_m, blows=1)]
+    spread = Spread(geophones_x_m=[spacing_m * n for n in range(24)], shots=shots, record_length_s=length_s)
+    simulator = simulated_recorder(ground([15 * spacing_m], [velocity_m_s, 3.5 * velocity_m_s]))
+    with Survey(tmp_path, write=True) as survey:
+        shoot(survey, rig_for(simulator), SpreadPlan(spreads=[spread]))
+        record = survey.record(1)
+    assert pick_first_breaks(record).time_s == pytest.approx(np.abs(record.offset_m) / velocity_m_s, abs=0.003)

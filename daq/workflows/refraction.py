@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from daq.interpret.refraction.layering import Crossovers
 from daq.interpret.refraction.model import RefractionModel
 from daq.survey import Survey
 from daq.workflows.sources import survey_if_any
+
+if TYPE_CHECKING:
+    from daq.workflows.survey_picks import SurveyPicks
 
 _STORED_TITLES = {
     "layers": "the layers",
@@ -100,8 +103,8 @@ class RefractionJob:
     picks: TravelTimes
     stored: dict[str, Any] = field(default_factory=dict)
     """By the names of `refract`'s options."""
-    traces: TravelTimes | None = None
-    """A survey's, with those that have no pick."""
+    recorded: "SurveyPicks | None" = None
+    """A survey's traces, with those that have no pick."""
 
     def results(self, methods: Sequence[str | None], **options: Any) -> list[RefractionResult]:
         """One for each method, with None for the stored or the default one. The options are those of `refract`."""
@@ -125,11 +128,12 @@ class RefractionJob:
             if name in stored or (name == "method" and names[0] == method is not None)
         ]
         notes = (f"This follows what is stored with the line: {', '.join(used)}.",) if used else ()
+        recorded = self.recorded
         told = (
             replace(
                 model,
                 warnings=tuple(dict.fromkeys(warnings + model.warnings + self.picks.warnings)),
-                advice=heeding_the_noise(model, self.traces) if self.traces else model.advice,
+                advice=heeding_the_noise(model, recorded.times, recorded.is_faint) if recorded else model.advice,
                 notes=model.notes + notes + self.picks.notes,
             )
             for model in models
@@ -167,11 +171,11 @@ def _survey_job(survey: Survey, name: str | None) -> RefractionJob:
     from daq.workflows.survey_picks import survey_picks  # the picker is slow to load
 
     line = survey.line(name)
-    traces = survey_picks(survey, line).times
-    picks = traces.where(np.isfinite(traces.time_s))
+    recorded = survey_picks(survey, line)
+    picks = recorded.times.where(np.isfinite(recorded.times.time_s))
     shots_m = {0: None} | {
         shot.id: shot.source_x_m for shot in survey.shots(line.id) if shot.source_x_m in picks.source_x_m
     }
     crossovers_m = {shots_m[shot_id]: m for shot_id, m in line.settings.crossovers_m.items() if shot_id in shots_m}
     settings = dict(line.settings) | {"crossovers_m": crossovers_m}
-    return RefractionJob(picks, {name: settings[name] for name in _STORED_TITLES if settings[name]}, traces)
+    return RefractionJob(picks, {name: settings[name] for name in _STORED_TITLES if settings[name]}, recorded)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
 from daq.data.first_breaks import FirstBreaks
 from daq.data.travel_times import TravelTimes
-from daq.interpret.picking.blow_checks import stack_advice
+from daq.interpret.picking.blow_checks import faint_traces, stack_advice
 from daq.interpret.picking.line import LineShot, line_times, reconciled, worth_a_look
 from daq.interpret.picking.record import PickedRecord, pick_record
 from daq.survey import Survey, SurveyLine, SurveyShot
@@ -24,6 +25,7 @@ class _Remembered:
 
     by_shot: dict[int, tuple[str, PickedRecord]] = field(default_factory=dict)
     """What each was last picked from, and the result."""
+    faint_by_shot: dict[int, NDArray[np.bool_]] = field(default_factory=dict)
     together: tuple[list[PickedRecord], list[LineShot]] = field(default_factory=lambda: ([], []))
 
 
@@ -38,6 +40,8 @@ class SurveyPicks:
     """The same, joined: an entry for every trace, with NaN where there is no pick."""
     worth_a_look: list[tuple[int, int]]
     """The shot's number and the channel of each of the most doubtful picks."""
+    is_faint: NDArray[np.bool_]
+    """For each of `times`, whether its trace is known to be noisy for its first break."""
 
 
 def survey_picks(survey: Survey, line: SurveyLine, *, skip_damaged: bool = True) -> SurveyPicks:
@@ -53,10 +57,12 @@ def survey_picks(survey: Survey, line: SurveyLine, *, skip_damaged: bool = True)
     from_files = survey.shots_with_file_picks()
     picked += [(shot, _from_file(survey, shot)) for shot in survey.shots(line.id) if shot.id in from_files]
     warnings = [f"{shot.title}: {text}" for shot, picks in picked for text in picks.warnings]
+    faint = [remembered.faint_by_shot.get(shot.id, [False] * len(picks.time_s)) for shot, picks in picked]
     return SurveyPicks(
         {shot.id: picks for shot, picks in picked},
         line_times(picked, warnings + _elevation_doubts(line, [shot for shot, _ in picked])),
         [(shots[look.shot].id, look.row + 1) for look in worth_a_look(together)],
+        np.array([each for row in faint for each in row], dtype=bool),
     )
 
 
@@ -127,12 +133,13 @@ def _with_zero_error(survey: Survey, shot: SurveyShot, picks: FirstBreaks) -> Fi
 
 def _stack_picks(survey: Survey, shot: SurveyShot, skip_damaged: bool) -> PickedRecord | None:
     stacked_ids = [blow.id for blow in survey.accepted_blows(shot.id, skip_damaged=skip_damaged)]
-    user_picks_s, remembered = survey.user_picks(shot.id), _REMEMBERED.setdefault(survey, _Remembered()).by_shot
+    user_picks_s, remembered = survey.user_picks(shot.id), _REMEMBERED.setdefault(survey, _Remembered())
     inputs = repr((shot, stacked_ids, user_picks_s, tape_unit()))
-    last_inputs, picked = remembered.get(shot.id, ("", None))
+    last_inputs, picked = remembered.by_shot.get(shot.id, ("", None))
     if last_inputs != inputs:
         if (stack := survey.stack(shot.id, skip_damaged=skip_damaged)) is None:
             return None
         picked = pick_record(stack, user_picks_s | dict.fromkeys(shot.dead_channels, np.nan))
-        remembered[shot.id] = inputs, picked
+        remembered.by_shot[shot.id] = inputs, picked
+        remembered.faint_by_shot[shot.id] = faint_traces(stack, picked.picks.time_s)
     return picked

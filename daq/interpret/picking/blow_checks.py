@@ -126,6 +126,12 @@ def _humming(record: ShotRecord, picks_s: NDArray[np.float64]) -> tuple[NDArray[
     return found[mains_hz], mains_hz
 
 
+def faint_traces(stack: ShotRecord, picks_s: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Those whose first breaks do not stand clear of the noise."""
+    noise, height = noise_and_signal(stack, picks_s)
+    return np.asarray(height < _ENOUGH * noise)
+
+
 def stack_advice(stack: ShotRecord, picks_s: NDArray[np.float64]) -> str:
     """Whether enough blows are stacked. Noise falls with the root of their number."""
     noise, height = noise_and_signal(stack, picks_s)

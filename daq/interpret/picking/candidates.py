@@ -17,8 +17,11 @@ MAX_TRACES = 1000
 PER_TRACE = 4
 _SMOOTHING = 0.035  # periods; peaks of chance that this merges are one candidate
 _CLEAR_SWING = 2.0  # times the noise before it
-_AGAINST = 0.002  # the weight that is left to a candidate whose first motion is the reverse of the gather's
+_AGAINST = 0.002  # the weight that is left to a candidate that the trace itself speaks against
 _AGREED = 0.65  # the mean of the first motions' signs, if the gather has a first motion of its own
+_LOUD = 10.0  # times the noise before it, which makes a candidate an arrival beyond doubt
+_LIKE_IN_SIZE = 0.5  # of a later arrival; the air wave is fainter
+_LEAST_RIVAL = 0.01  # the weight that a candidate needs to overrule a later one
 
 _REMEMBERED = 16
 
@@ -79,6 +82,7 @@ def _found(record: ShotRecord, rows: NDArray[np.intp], along: Array) -> Candidat
     period_s = first_period_s(record, rows[clearest], grid_s[evidence.onset[clearest].argmax(axis=1)])
     smooth = ndimage.gaussian_filter1d(evidence.onset, max(_SMOOTHING * period_s / (grid_s[1] - grid_s[0]), 2), axis=1)
     peaks = np.array([_peaks(grid_s, *pair) for pair in zip(evidence.onset, smooth, strict=True)])
+    peaks[:, 2] = _by_what_came_before(record, rows, peaks, period_s)
     return Candidates(
         rows=rows,
         along=along,
@@ -89,6 +93,26 @@ def _found(record: ShotRecord, rows: NDArray[np.intp], along: Array) -> Candidat
         is_reversed=evidence.is_reversed,
         period_s=period_s,
     )
+
+
+def _by_what_came_before(record: ShotRecord, rows: NDArray[np.intp], peaks: Array, period_s: float) -> Array:
+    """The candidates' weights. One that comes periods after a loud arrival of its own size is a later wave."""
+    time_s, weight = peaks[:, 0], peaks[:, 2]
+    every_row = np.repeat(rows, PER_TRACE)
+    before = stretches(record, every_row, time_s.ravel() - 1.25 * period_s, period_s)
+    height = np.ptp(stretches(record, every_row, time_s.ravel(), period_s), axis=1).reshape(time_s.shape) / 2
+    is_arrival = (height > _LOUD * before.std(axis=1).reshape(time_s.shape)) & (weight > _LEAST_RIVAL)
+    is_arrival &= time_s > period_s  # and so no leak from the trigger
+    follows = time_s[:, :, None] - time_s[:, None, :] > 1.5 * period_s
+    is_later = (follows & is_arrival[:, None, :] & (height[:, None, :] > _LIKE_IN_SIZE * height[:, :, None])).any(
+        axis=2
+    )
+    return _discounted(weight, is_later)
+
+
+def _discounted(weight: Array, is_unlikely: NDArray[np.bool_]) -> Array:
+    weighed = np.where(is_unlikely, _AGAINST, 1) * weight
+    return np.asarray(weighed * (weight.sum(axis=1) / weighed.sum(axis=1))[:, None])
 
 
 def _by_first_motion(
@@ -106,8 +130,7 @@ def _by_first_motion(
     # Its weight passes only to a candidate on the swing before it, where nothing can be seen.
     is_before = np.abs(time_s[:, :, None] - time_s[:, None, :] - period_s / 2) < period_s / 4
     is_against &= (is_before & (sign == 0)[:, None, :]).any(axis=2)
-    weighed = np.where(is_against, _AGAINST, 1) * weight
-    return np.asarray(weighed * (weight.sum(axis=1) / weighed.sum(axis=1))[:, None])
+    return _discounted(weight, is_against)
 
 
 def _peaks(time_s: Array, chance: Array, smooth: Array) -> Array:

@@ -21,6 +21,7 @@ _EDGE_SHARE = 0.9  # beyond this, a first break has too little after it to be ju
 _SETTLED = 1.2  # a window that is within this factor of the usual length is kept
 _MOST_CLOSER = 4.0  # by which one window may be shorter than the last
 _NEARLY_ALL = 0.8  # of the first breaks in the last window
+_SURE = 0.9  # as a chance that a trace has a first break
 _POINTS = 640
 
 
@@ -122,14 +123,18 @@ def _closing_in(gather: _Traces, span_s: float, shortest_s: float) -> list[_View
 
 
 def _pooled(views: list[_View]) -> Evidence:
-    """Each view counts for the traces whose first breaks it covers."""
+    """Each view counts for the traces whose first breaks it covers, by the long views' word or its own sure one.
+
+    In a long window a sharp direct wave looks like the air wave, and the ground roll like the first break.
+    """
     usual = views[0]
     longest = max(views, key=lambda view: view.span_s)
     time_s = np.linspace(longest.time_s[0], longest.time_s[-1], _POINTS)
     onset, (has_break, is_reversed, weights) = np.zeros((len(usual.onset), _POINTS)), np.zeros((3, len(usual.onset)))
     rough_s = np.maximum(usual.likeliest_s, longest.likeliest_s)
     for view in views:
-        weight = (view is longest) | (rough_s < _EDGE_SHARE * view.span_s)
+        own_s = np.where(view.has_break > _SURE, np.minimum(view.likeliest_s, rough_s), rough_s)
+        weight = (view is longest) | (own_s < _EDGE_SHARE * view.span_s)
         own = np.array([np.interp(time_s, view.time_s, row, 0, 0) for row in view.onset])
         onset += (weight * (view.has_break + 0.01) / own.sum(axis=1))[:, None] * own
         has_break += weight * view.has_break

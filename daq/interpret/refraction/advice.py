@@ -1,6 +1,7 @@
 """Where to shoot next, so that every geophone sees the deepest refractor from both sides."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from daq.data.travel_times import Array, TravelTimes
 from daq.interpret.refraction.line import Layers, Line
@@ -68,12 +69,14 @@ def next_shot(line: Line, layer: Layers, count: int, intercept_s: float, wanted_
     return ShotAdvice(text=f"{text} Shoot at {Length(shot_m)}.", shot_x_m=shot_m, gaps_m=gaps_m)
 
 
-def heeding_the_noise(model: RefractionModel, traces: TravelTimes) -> ShotAdvice | None:
+def heeding_the_noise(model: RefractionModel, traces: TravelTimes, is_faint: NDArray[np.bool_]) -> ShotAdvice | None:
     """The model's advice, unless that needs offsets at which the first breaks are known to be lost in the noise.
 
     `traces` has an entry for each trace that was recorded, with NaN where there is no pick.
     """
     advice, is_picked = model.advice, np.isfinite(traces.time_s)
+    if not model.interfaces:  # where the direct wave is faint, the weaker head wave would not show at all
+        is_picked &= ~is_faint
     heard_m = float(np.sort(np.r_[[0] * (_STRAY_PICKS + 1), traces.distance_m[is_picked]])[-_STRAY_PICKS - 1])
     if np.count_nonzero(~is_picked & (traces.distance_m > _MARGIN * heard_m)) < _LEAST_SILENT or not heard_m:
         return advice
