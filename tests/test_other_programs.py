@@ -102,7 +102,7 @@ COMMANDS_2400 = """enable_source() disable_source() auto_zero_once() auto_range_
     trigger_on_bus() trigger_on_external(2) trigger_immediately() sample_continuously() set_trigger_counts(2,3)
     set_timed_arm(1) disable_output_trigger() output_trigger_on_external() beep(500,0.1) triad(500,0)
     use_rear_terminals() use_front_terminals() config_buffer(4) reset_buffer() stop_buffer() disable_buffer()
-    is_buffer_full() complete status options id next_error"""
+    is_buffer_full() complete status options id next_error error"""
 COMMANDS_34401A = """trigger_single_autozero() init_trigger() beep() clear() terminals_used scpi_version
     stored_readings_count self_test_result complete status id next_error"""
 COMMANDS_2000 = """measure_voltage(10) measure_current(0.1) measure_resistance(1e3) measure_resistance(1e3,4)
@@ -232,6 +232,7 @@ def test_koradctl(simulated_meters):
         assert (supply.get_voltage_setpoint().value, supply.get_current_setpoint().value) == (5, 0.1)
         assert [each.value for each in supply.get_output_readings()] == approx([5, 0.046, 0.23], rel=0.01)
         assert supply.get_status() == (True, True, True, False)
+        assert supply.get_ovp_ocp_state()
         supply.set_current_setpoint(0.02)
         assert supply.get_status().cc_active
         supply.set_ocp_state(True)
