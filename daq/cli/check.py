@@ -1,10 +1,10 @@
 """`shotbreak check`."""
 
 from contextlib import ExitStack
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -19,13 +19,11 @@ from planner.plan import MAX_CHANNELS
 def check(
     choice: options.RigChoice,
     simulator: options.RigSimOptions,
-    resistor: Annotated[
-        float | None, typer.Option(metavar="OHMS", help="The known resistor for the meters. Default: 100.")
-    ] = None,
+    resistor: Annotated[float, typer.Option(metavar="OHMS", help="The known resistor for the meters.")] = 100,
     channels: Annotated[
         int | None, typer.Option(min=1, max=MAX_CHANNELS, metavar="N", help="Geophones laid out. Default: all.")
     ] = None,
-    spacing: Annotated[float | None, options.length_flag(help="From geophone to geophone. Default: 2 m.")] = None,
+    spacing: Annotated[float, options.length_flag(help="From geophone to geophone.")] = 2,
     bundle: Annotated[
         Path | None,
         typer.Option(metavar="FILE.zip", help="Save the wire log, versions and results, with no personal data."),
@@ -37,14 +35,12 @@ def check(
     from daq.cli.check_dialogue import ResistorCrew, TapCrew
     from daq.cli.rig_choice import chosen_rig, logged
     from daq.cli.sound_dialogue import current_told_at_exit
-    from daq.workflows.check_bundle import bundling, flags_in_bundle
+    from daq.workflows.check_bundle import CheckFlags, bundling, flags_in_bundle
 
     if bundle and (choice.log_wire or choice.replay_wire):
         raise InputError("A bundle holds a new wire log of its own. Leave out --log-wire and --replay-wire.")
     instruments, panel = chosen_rig(choice, simulator), None
-    given: dict[str, Any] = {"resistor_ohm": resistor, "geophones": channels, "spacing_m": spacing}
-    given = {name: value for name, value in given.items() if value is not None}
-    flags = replace(flags_in_bundle(choice.replay_wire), **given)
+    flags = flags_in_bundle(choice.replay_wire) or CheckFlags(resistor, channels, spacing)
     results: list[Check] = []
     with ExitStack() as stack, explained_interruptions("check", "result"):
         if instruments is None:

@@ -9,7 +9,7 @@ from daq.cli.output import tell
 from daq.errors import InputError
 
 _QUIET_S = 0.05  # a pipe that stays empty for this long has been emptied
-_FLOOD_S = 2.0
+_FLOOD_S, _FLOOD_BYTES = 2.0, 4096  # longer, or more, than a person types ahead
 _MAX_LINE_BYTES = 4096
 
 
@@ -83,9 +83,10 @@ def _discard_waiting_input() -> None:
     elif is_terminal():
         _flush_terminal(descriptor)
     else:
-        give_up_s = time.monotonic() + _FLOOD_S
-        while _has_input(descriptor) and os.read(descriptor, 1 << 16):
-            if time.monotonic() > give_up_s:
+        give_up_s, discarded = time.monotonic() + _FLOOD_S, 0
+        while _has_input(descriptor) and (waiting := os.read(descriptor, 1 << 16)):
+            discarded += len(waiting)
+            if time.monotonic() > give_up_s or discarded > _FLOOD_BYTES:  # a busy machine can make a flood pause
                 raise NobodyToConfirm("Input keeps pouring in, so no person can be giving the all-clear.")
 
 

@@ -35,9 +35,9 @@ _FIX_WITHIN_BYTES = 4096
 class CheckFlags:
     """What a replay must be told again."""
 
-    resistor_ohm: float = 100
-    geophones: int | None = None
-    spacing_m: float = 2
+    resistor_ohm: float
+    geophones: int | None
+    spacing_m: float
 
 
 @contextmanager
@@ -62,10 +62,10 @@ def bundling(rig: Rig, path: Path, flags: CheckFlags, results: list[Check], save
         save(None)
 
 
-def flags_in_bundle(path: Path | None) -> CheckFlags:
-    """The usual ones, if that is no bundle."""
+def flags_in_bundle(path: Path | None) -> CheckFlags | None:
+    """None if that is no bundle."""
     if path is None or not zipfile.is_zipfile(path):
-        return CheckFlags()
+        return None
     try:
         with zipfile.ZipFile(path) as bundle, bundle.open(_ABOUT) as file:
             flags = json.loads(file.read(_LONGEST_ABOUT_BYTES))["flags"]
