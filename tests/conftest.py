@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import signal
@@ -14,6 +15,10 @@ from daq.interpret import RefractionModel
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell has its background jobs ignore it
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks all of Qt, SciPy and matplotlib again
 
 
 @pytest.fixture(scope="session")

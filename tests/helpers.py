@@ -5,6 +5,7 @@ from collections import deque
 from contextlib import contextmanager
 
 import numpy as np
+import pytest
 from scipy import signal
 
 from daq.acquire import Rig
@@ -94,3 +95,8 @@ def wait_until(condition, seconds=20):
 def recording_flags(blow):
     """A test pulse that reaches every geophone at once is no wave in the ground, and the picker may say so."""
     return [flag.code for flag in blow.flags if flag.code != "unpicked"]
+
+
+def thorough(*values):
+    """A slow case that is left out unless it is asked for, which keeps the usual run under five minutes."""
+    return pytest.param(*values, marks=pytest.mark.thorough)

@@ -13,7 +13,7 @@ from daq.survey import Survey
 from drivers import InstrumentError
 from firmware_sim import SimulatedRecorder
 from planner import plan_at_spacings
-from tests.helpers import rig_for, small_plan
+from tests.helpers import rig_for, small_plan, thorough
 
 PLUGIN = """
 from drivers import Sample
@@ -64,7 +64,12 @@ def test_a_shot_over_a_socket(simulated_recorder, tmp_path):
 
 @pytest.mark.parametrize(
     "flags",
-    ["--fault dropped-bytes", "--recorder dataq --fault overflow", "--recorder open24+sound-card", "--fault replug"],
+    [
+        "--fault dropped-bytes",
+        thorough("--recorder dataq --fault overflow"),
+        "--recorder open24+sound-card",
+        thorough("--fault replug"),
+    ],
 )
 def test_a_logged_spread_replays_sample_for_sample(cli, flags):
     write_plan("plan.toml", small_plan(blows=2, geophones=12))

@@ -17,7 +17,7 @@ from drivers.recorders.dataq import DataqUnit, ScanDecoder
 from firmware_sim import ReplayRecord
 from firmware_sim.devices.dataq import DataqEmulator
 from firmware_sim.devices.sound_card import SyncLine
-from tests.helpers import recording_flags, rig_for, small_plan, transcript
+from tests.helpers import recording_flags, rig_for, small_plan, thorough, transcript
 
 TIME_S = np.arange(-0.05, 2.1, 0.000_2)
 PULSES = ReplayRecord(
@@ -139,7 +139,7 @@ def test_each_decoder_gives_the_same_however_its_bytes_are_cut_and_hoards_nothin
 
 @pytest.mark.parametrize(
     ("recorder", "options"),
-    [("dataq", {}), ("dataq", {"unconfirmed": False}), ("audio", {}), ("open24+sound-card", {})],
+    [("dataq", {}), thorough("dataq", {"unconfirmed": False}), ("audio", {}), ("open24+sound-card", {})],
 )
 def test_every_channel_is_on_one_time_axis_to_a_tenth_of_a_millisecond(simulated_recorder, tmp_path, recorder, options):
     simulator = simulated_recorder(replay=[[PULSES]], recorder=recorder, seed=len(options), **options)

@@ -15,7 +15,7 @@ from daq.acquire import import_record
 from daq.formats import write_plan, write_seg2
 from daq.survey import Survey, recover_survey
 from daq.survey.database import Database
-from tests.helpers import small_plan
+from tests.helpers import small_plan, thorough
 from tests.test_first_breaks import gather
 
 FORMAT_1 = Path(__file__).with_name("format_1")
@@ -52,7 +52,7 @@ def listed(cli):
     return [[blow[key] for key in keys] for blow in log["blows"]], log["shots"]
 
 
-@pytest.mark.parametrize("remains", [None, b"", b"rubbish" * 999])
+@pytest.mark.parametrize("remains", [None, thorough(b""), pytest.param(b"rubbish" * 999, id="rubbish")])
 def test_a_lost_database_is_refused_and_rebuilt(cli, site, remains):
     before, depths_m = listed(cli), cli("refract site --method tuchel --json").json["interfaces"][0]["depth_m"]
     (site / "survey.sqlite").unlink()

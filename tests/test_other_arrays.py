@@ -20,6 +20,7 @@ from firmware_sim import SimulatedMeters
 from firmware_sim.ground.stadlerberg import PRESETS
 from planner import ArrayKind, Ground, LayeredResponse, current_share, plan_at_spacings, schlumberger, wenner
 from planner.parts import sounding_parts
+from tests.helpers import thorough
 
 TWO_LAYERS = "[[layer]]\nthickness_m = 7\nresistivity_ohm_m = 180\n{}\n[[layer]]\nresistivity_ohm_m = 1800\n"
 
@@ -65,7 +66,7 @@ def test_half_the_current_passes_within_root_three_of_half_ab(cli):
     assert plan["current_share"] == pytest.approx(150 / math.hypot(150, 20))
 
 
-@pytest.mark.parametrize("array", ["watson", "hummel", "racom", "dipole-dipole"])
+@pytest.mark.parametrize("array", [thorough("watson"), thorough("hummel"), "racom", "dipole-dipole"])
 def test_each_array_finds_the_ground_and_survives_export(live, cli, array):
     remote = "" if array == "dipole-dipole" else "--remote 90"
     (model,) = live(f"--array {array} --spacings 2,6,18,50 --layers 2 {remote}").events("model")

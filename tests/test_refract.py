@@ -8,14 +8,14 @@ from daq.formats import read_picks, read_plan, write_picks
 from daq.interpret import TravelTimes, refract
 from daq.interpret.refraction.interpret import METHODS
 from planner import arc, continued, design_spread, two_layer_grounds
-from tests.helpers import ground
+from tests.helpers import ground, thorough
 from tests.test_ordinary_ground import held
 from tests.traced import GEOPHONES_M, GROUNDS, first_breaks, misses
 
 MEAN_COURSE_ONLY = ("tuchel", "weber", "harris-peabody")
 
 
-@pytest.mark.parametrize("name", GROUNDS)
+@pytest.mark.parametrize("name", [thorough(name) if name in ("step", "hill") else name for name in GROUNDS])
 def test_each_method_is_within_5_percent_or_says_that_it_does_not_apply(name):
     picks = first_breaks(GROUNDS[name], 0.0005)
     for method in (None, *METHODS):

@@ -17,7 +17,7 @@ from drivers.meters.korad import LcusRelays
 from drivers.roles import Sample
 from firmware_sim import Fault, SimulatedMeters
 from planner import Ground, plan_at_spacings
-from tests.helpers import meter_rig
+from tests.helpers import meter_rig, thorough
 
 WORKED = {1: 180.362, 2: 182.755, 5: 212.180, 10: 314.406, 20: 531.058, 50: 959.638, 100: 1310.704}
 
@@ -62,7 +62,7 @@ def test_rigs_work_whether_or_not_the_unconfirmed_facts_hold(survey, meters, unc
     assert [reading.rho_a_ohm_m for reading in readings] == pytest.approx([WORKED[1], WORKED[100]], rel=0.003)
 
 
-@pytest.mark.parametrize("meters", ["bridge", "scpi"])
+@pytest.mark.parametrize("meters", [thorough("bridge"), "scpi"])
 def test_5_mv_under_100_mv_of_drifting_self_potential(survey, meters):
     ground = uniform(0.25 * 2 * math.pi * 10, self_potential_v=0.1, drift_v_per_s=0.001)
     readings = read(survey, [10] * 18, ground, meters=meters, rig={"max_current_a": 0.02})
@@ -131,7 +131,7 @@ def test_poor_readings_are_flagged(survey, ground, code, status):
     [
         (Fault.LEAKAGE, "bridge", 5, "not-layered"),
         (Fault.SWAPPED_PROBES, "bridge", 2, "negative"),
-        (Fault.LIFTED_PROBE, "scpi", 2, "noisy"),
+        thorough(Fault.LIFTED_PROBE, "scpi", 2, "noisy"),
     ],
 )
 def test_a_doubtful_point_is_flagged_and_repeated_at_once(survey, fault, meters, place, code):
@@ -164,7 +164,7 @@ def test_the_bridge_rides_out_a_noisy_line(survey, fault):
     assert reading.rho_a_ohm_m == pytest.approx(WORKED[5], rel=0.003)
 
 
-@pytest.mark.parametrize("meters", ["bridge", "scpi", "lippmann", "manual"])
+@pytest.mark.parametrize("meters", ["bridge", thorough("scpi"), "lippmann", "manual"])
 def test_the_command(cli, meters):
     result = cli(f"sound site --sim --auto --json --meters {meters} --spacings 1,2,5,10,20,50,100 --layers 2")
     saved = result.events("saved")

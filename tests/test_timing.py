@@ -9,6 +9,7 @@ from daq.acquire.seismic.calibration import Calibration
 from daq.timing import TriggerKind, TriggerState, find_breaks
 from daq.timing.tone.watch import ToneWatcher
 from firmware_sim.devices.radio import Radio, RadioTone
+from tests.helpers import thorough
 from tests.tones import RADIOS, timing_trials, tone, troubled_tone, vowels
 
 
@@ -21,9 +22,10 @@ def rng():
     ("rate_hz", "snr_db", "radio", "limit_ms"),
     [
         (48_000, 20, None, 0.03),
-        (48_000, 6, None, 0.15),
+        thorough(48_000, 6, None, 0.15),
         (4000, 20, None, 0.25),
-        *((48_000, 20, name, 0.15) for name in RADIOS),
+        thorough(48_000, 20, "Butterworth, order 4", 0.15),
+        (48_000, 20, "elliptic, order 4", 0.15),
     ],
 )
 def test_95_percent_of_breaks_fall_within_the_limit(rate_hz, snr_db, radio, limit_ms):
