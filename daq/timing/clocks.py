@@ -5,6 +5,8 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import signal
+from scipy.interpolate import CubicSpline
 
 from daq.timing.breaks import Samples
 
@@ -15,6 +17,10 @@ _CHIPS_PER_WINDOW = 50
 _MIN_MATCH = 0.5
 _TONE_SEGMENT_S = 0.02
 _LEAST_PEAK = 12.0  # standard deviations of the correlation; chance gives under 6
+_TAPERED_SHARE = 0.02  # or the edge of a copy would pass for a cut
+_MOST_CANDIDATES = 5
+_MOST_UNLIKE = 0.05  # a unit's own noise, and what a drift of 500 ppm leaves, are far below this
+_CLEARLY_WORSE = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,17 +113,30 @@ def relative_rate(ours: Samples, theirs: Samples, rate_hz: float, tone_hz: float
 def common_lag(ours: Samples, theirs: Samples) -> float | None:
     """The sample of `theirs` at which `ours` begins, if both are copies of one noisy signal.
 
-    It is the peak of the correlation with every frequency weighted alike (PHAT; Knapp and Carter, 1976), so that
-    the hiss decides and not the tone, which would match once every period.
+    The candidates are the peaks of the correlation with every frequency weighted alike (PHAT; Knapp and Carter, 1976),
+    so that the hiss decides and not the tone, which would match once every period. Any sharp edge also matches any
+    other there, so a candidate counts only if the two copies are then the same wave, and at no other candidate.
     """
     size = 1 << int(np.ceil(np.log2(len(ours) + len(theirs))))
-    ours = (ours - ours.mean()) * np.hanning(len(ours))
-    cross = np.fft.rfft(theirs - theirs.mean(), size) * np.fft.rfft(ours, size).conj()
+    ours, theirs = ours - ours.mean(), theirs - theirs.mean()
+    their_spectrum = np.fft.rfft(theirs * signal.windows.tukey(len(theirs), _TAPERED_SHARE), size)
+    cross = their_spectrum * np.fft.rfft(ours * np.hanning(len(ours)), size).conj()
     # Frequencies that the radio does not pass hold only each unit's own noise, and get little weight.
     correlation = np.fft.irfft(cross / (np.abs(cross) + np.percentile(np.abs(cross), 80) + 1e-300))
-    best = int(correlation.argmax())
-    if not correlation[best] > _LEAST_PEAK * correlation.std():
-        return None
-    below, at, above = correlation[[best - 1, best, (best + 1) % size]]
-    lag = best + (above - below) / (2 * (2 * at - above - below))
-    return float(lag - size if best > len(theirs) else lag)
+    peaks, _ = signal.find_peaks(correlation[: max(len(theirs) - len(ours), 0)], _LEAST_PEAK * correlation.std())
+    candidates = []
+    for peak in peaks[np.argsort(correlation[peaks])[-_MOST_CANDIDATES:]]:
+        below, at, above = correlation[peak - 1 : peak + 2]
+        lag = float(peak + (above - below) / (2 * (2 * at - above - below)))
+        candidates.append((_unlikeness(ours, theirs, lag), lag))
+    (best, lag), (second, _), *_ = sorted([*candidates, (np.inf, 0.0), (np.inf, 0.0)])
+    return lag if best < _MOST_UNLIKE and second > _CLEARLY_WORSE * best else None
+
+
+def _unlikeness(ours: Samples, theirs: Samples, lag: float) -> float:
+    """The share of our copy's energy that theirs leaves unexplained, given a gain, an offset, a shift and a drift."""
+    wave, at = CubicSpline(np.arange(len(theirs)), theirs), lag + np.arange(len(ours))
+    slope = wave(at, 1)
+    terms = np.column_stack([wave(at), np.ones(len(ours)), slope, slope * np.linspace(-1, 1, len(ours))])
+    left = ours - terms @ np.linalg.lstsq(terms, ours)[0]
+    return float(left @ left / (ours @ ours))

@@ -13,7 +13,7 @@ from daq.timing.tone.band import ToneBand
 from drivers.roles import Capture, Gap, Recorder, RecorderSettings
 
 _UNCONFIRMED_ERROR_S = 0.001
-_SAME_BREAK_S = 0.002
+SAME_BREAK_S = 0.002
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +85,7 @@ class Bank:
         assert self.watcher is not None
         start_s = aux.first_scan / self.rate_hz
         fine = self.watcher.time_break(aux.volts[0], self.rate_hz, rough.time_s - start_s)
-        if fine is None or abs(fine.time_s + start_s - rough.time_s) > max(_SAME_BREAK_S, 3 * rough.error_s):
+        if fine is None or abs(fine.time_s + start_s - rough.time_s) > max(SAME_BREAK_S, 3 * rough.error_s):
             return replace(rough, error_s=max(rough.error_s, _UNCONFIRMED_ERROR_S))
         return replace(fine.shifted(start_s), rivals=rough.rivals)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from daq.acquire.seismic.banks import Bank, Placing
+from daq.acquire.seismic.banks import SAME_BREAK_S, Bank, Placing
 from daq.data.flag import Flag
 from daq.timing.breaks import AFTER_S, Break
 from daq.timing.clocks import SyncFit, common_lag, fit_sync, relative_rate
@@ -92,11 +92,10 @@ class ClockTies:
         if self.sync:
             error_s = math.hypot(found.error_s, self.sync.error_s)
             return Break(time_s=self.latest_on(bank, found.time_s), error_s=error_s), 1.0
-        own = None
-        if rough := self._own_break(bank):
+        own = None if self._by_card else self._by_common_noise(bank, found)
+        # Two units can each be sure of a break, and yet one has heard the cut and the other the end of its echo.
+        if (rough := self._own_break(bank)) and (own is None or abs(rough.time_s - own.time_s) < SAME_BREAK_S):
             own = bank.refine(rough, bank.aux_around(rough.time_s))
-        elif not self._by_card:
-            own = self._by_common_noise(bank, found)
         if own is None:
             self._untied.add(number)
             return replace(found, error_s=_UNTIED_ERROR_S), 1.0
