@@ -8,10 +8,12 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from daq.formats import write_plan
-from daq.interpret import survey_travel_times
 from daq.survey import Survey
 from daq.survey.blow_writer import BlowWriter
 from daq.survey.entries import Measurement
@@ -58,8 +60,11 @@ def kills(folder: Path, command: str) -> str:
     return f"{command}: {KILLS_EACH} kills; all {announced_in_all} announced items are whole, and every survey resumed"
 
 
-def one_more_s(folder: Path, blows: int) -> float:
-    """Ten blows a shot, the last shot still one short. The survey is grown by copying one real blow."""
+def one_more_s(folder: Path, blows: int) -> np.ndarray:
+    """Until the blow is saved, and until the new depth is given.
+
+    There are ten blows a shot, and the last shot is one short. Each is a copy of one real blow with noise of its own.
+    """
     site, shots = folder / f"of{blows}", blows // 10
     write_plan(
         plan_path := folder / f"{blows}.toml",
@@ -77,25 +82,28 @@ def one_more_s(folder: Path, blows: int) -> float:
             settings=first.settings,
             flags=(),
         )
-        writer = BlowWriter(survey)
+        writer, rng = BlowWriter(survey), np.random.default_rng(0)
         for shot in [stop.shot for stop in Itinerary(survey, 1, plan).stops() for _ in range(10)][1:-1]:
-            survey.set_blow_status(writer.add_blow(shot, 1, measured).id, "accepted")
-        survey_travel_times(survey)
+            noisy = replace(record, traces_v=record.traces_v + rng.normal(0, 1e-6, record.traces_v.shape))
+            survey.set_blow_status(writer.add_blow(shot, 1, replace(measured, record=noisy)).id, "accepted")
     durations_s = []
     for attempt in range(3):
         copy = shutil.copytree(site, folder / f"copy{blows}-{attempt}")
         start_s = time.perf_counter()
-        assert len(saved_ids(shotbreak(f"shoot {copy} --sim --auto --json --blows 1").splitlines(True))) == 1
-        durations_s.append(time.perf_counter() - start_s)
-    return min(durations_s)
+        with running(f"shoot {copy} --sim --auto --json --blows 1") as process:
+            assert len(saved_ids([process.stdout.readline()])) == 1
+            saved_s = time.perf_counter() - start_s
+            process.communicate()
+        durations_s.append((saved_s, time.perf_counter() - start_s))
+    return np.min(durations_s, axis=0)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
         small_s, large_s = (one_more_s(Path(scratch), blows) for blows in (20, 2000))
-        print(
-            f"Opening, one more blow and the new depth: {small_s:.2f} s with 20 blows, "
-            f"{large_s / small_s:.2f} times that with 2,000",
-            flush=True,
-        )
+        for until, short_s, long_s in zip(("the blow is saved", "the new depth"), small_s, large_s, strict=True):
+            print(
+                f"Until {until}: {short_s:.2f} s with 20 blows, {long_s / short_s:.2f} times that with 2,000",
+                flush=True,
+            )
         print(*pool.map(lambda command: kills(Path(scratch), command), ("shoot", "sound")), sep="\n")

@@ -81,8 +81,7 @@ class _Shooting:
         self._share_out_extra_blows()
         while self.saved != self.limit:
             stops = self.itinerary.stops()
-            index = next((n for n, stop in enumerate(stops) if stop.shot.id not in self._passed), None)
-            if index is None:
+            if (index := self._first_unfinished(stops)) is None:
                 return
             step = self._shoot_at(stops[index], index + 1)
             if step is Step.STOP:
@@ -96,10 +95,24 @@ class _Shooting:
             elif index and self._accepted(shot := stops[index - 1].shot) < self._passed[shot.id]:
                 del self._passed[shot.id]  # its last blow was taken back, and the crew is still there
 
+    def _first_unfinished(self, stops: list[Stop]) -> int | None:
+        """Its index. Those before it that have all their blows are passed on the way."""
+        for index, stop in enumerate(stops):
+            if stop.shot.id not in self._passed:
+                if (accepted := self._accepted(stop.shot)) < self._wanted(stop):
+                    return index
+                self._passed[stop.shot.id] = accepted
+        return None
+
+    def _wanted(self, stop: Stop) -> int:
+        return max(stop.blows, self._at_least.get(stop.shot.id, 0))
+
     def _share_out_extra_blows(self) -> None:
         """Those by which the limit exceeds the plan's needs go to its shots in turn."""
+        if self.limit is None:
+            return
         stops = self.itinerary.stops()
-        extra = (self.limit or 0) - sum(max(stop.blows - self._accepted(stop.shot), 0) for stop in stops)
+        extra = self.limit - sum(max(stop.blows - self._accepted(stop.shot), 0) for stop in stops)
         for index, stop in enumerate(stops[: max(extra, 0)]):
             own = len(range(index, extra, len(stops)))
             self._at_least[stop.shot.id] = max(stop.blows, self._accepted(stop.shot)) + own
@@ -109,7 +122,7 @@ class _Shooting:
 
     def _shoot_at(self, stop: Stop, number: int) -> Step:
         """Returns the last step that the observer chose."""
-        shot, wanted = stop.shot, max(stop.blows, self._at_least.get(stop.shot.id, 0))
+        shot, wanted = stop.shot, self._wanted(stop)
         at_first, failures, step = self._accepted(shot), 0, Step.ARM
         # The crew is told where it was sent. What was typed since only says where it is thought to be.
         sent_to = planned_shot(self.survey, shot)

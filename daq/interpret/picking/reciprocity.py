@@ -46,8 +46,11 @@ def reciprocal_pairs(picks: TravelTimes) -> list[ReciprocalPair]:
     """For each two shots that have geophones at or beside one another."""
     error_s, seen = errors_s(picks), np.isfinite(picks.time_s) & picks.on_line
     shots = {x_m: np.flatnonzero(seen & (picks.source_x_m == x_m)) for x_m in np.unique(picks.source_x_m).tolist()}
+    reach_m = {x_m: _reach_m(picks.receiver_x_m[rows]) for x_m, rows in shots.items()}
 
     def arrival(source_m: float, at_m: float) -> tuple[float, float, int] | None:
+        if not reach_m[source_m][0] <= at_m <= reach_m[source_m][1]:  # most pairs of a long line
+            return None
         rows = shots[source_m][(picks.receiver_x_m[shots[source_m]] - source_m) * (at_m - source_m) > 0]
         rows = rows[np.argsort(np.abs(picks.receiver_x_m[rows] - at_m), kind="stable")[:3]]
         away_m = picks.receiver_x_m[rows] - at_m
@@ -65,6 +68,12 @@ def reciprocal_pairs(picks: TravelTimes) -> list[ReciprocalPair]:
             times_s, error = (float(there[0]), float(back[0])), float(np.hypot(there[1], back[1]))
             found.append(ReciprocalPair((a_m, b_m), times_s, error, (there[2], back[2])))
     return found
+
+
+def _reach_m(geophones_x_m: Array) -> tuple[float, float]:
+    """Bounds beyond which a shot's curve is never extended."""
+    beyond_m = _REACH * np.diff(np.sort(geophones_x_m)).max(initial=0)
+    return float(geophones_x_m.min(initial=np.inf) - beyond_m), float(geophones_x_m.max(initial=-np.inf) + beyond_m)
 
 
 def reciprocal_warnings(picks: TravelTimes) -> list[str]:
