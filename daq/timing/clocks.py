@@ -9,6 +9,7 @@ from scipy import signal
 from scipy.interpolate import CubicSpline
 
 from daq.timing.breaks import Samples
+from daq.timing.peaks import peak_offset
 
 SYNC_PERIOD_CHIPS = 32_767
 MAX_CLOCK_ERROR = 500e-6
@@ -126,8 +127,7 @@ def common_lag(ours: Samples, theirs: Samples) -> float | None:
     peaks, _ = signal.find_peaks(correlation[: max(len(theirs) - len(ours), 0)], _LEAST_PEAK * correlation.std())
     candidates = []
     for peak in peaks[np.argsort(correlation[peaks])[-_MOST_CANDIDATES:]]:
-        below, at, above = correlation[peak - 1 : peak + 2]
-        lag = float(peak + (above - below) / (2 * (2 * at - above - below)))
+        lag = float(peak + peak_offset(*correlation[peak - 1 : peak + 2]))
         candidates.append((_unlikeness(ours, theirs, lag), lag))
     (best, lag), (second, _), *_ = sorted([*candidates, (np.inf, 0.0), (np.inf, 0.0)])
     return lag if best < _MOST_UNLIKE and second > _CLEARLY_WORSE * best else None

@@ -9,6 +9,7 @@ from daq.data.record import ShotRecord
 from daq.interpret.picking.gather import examine
 from daq.interpret.picking.record import LATE_MARGIN_S, SLOWEST_SOIL_M_S
 from daq.interpret.picking.traces import dead_channels, unit_rows
+from daq.timing.peaks import peak_offset
 
 MAX_DISTANCE_M = 10.0
 """From farther off, the delay in the unseen ground between shot and geophone is anybody's guess."""
@@ -121,6 +122,5 @@ def zero_by_likeness(record: ShotRecord, timed: ShotRecord) -> tuple[float, floa
     best = int(likeness.argmax())
     if likeness[best] < _LEAST_LIKENESS or not 0 < best < len(likeness) - 1:
         return None
-    below, at, above = likeness[best - 1 : best + 2]
-    lag = best + (above - below) / (2 * (2 * at - above - below)) - (theirs.shape[1] - 1)
+    lag = best + peak_offset(*likeness[best - 1 : best + 2]) - (theirs.shape[1] - 1)
     return float(record.first_sample_s - timed.first_sample_s + lag * record.sample_interval_s), _ALIGNMENT_ERROR_S

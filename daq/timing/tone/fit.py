@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.timing.breaks import Samples
+from daq.timing.peaks import peak_offset
 
 Complex = NDArray[np.complex128]
 
@@ -41,7 +42,7 @@ class Heard:
         low, high = (round(edge_hz * size / self.rate_hz) for edge_hz in edges_hz)
         peak = low + int(spectrum[low:high].argmax())
         below, at, above = spectrum[peak - 1 : peak + 2] / spectrum[peak]
-        between = np.clip((above - below) / max(2 * (2 * at - above - below), 1e-12), -1, 1)
+        between = peak_offset(below, at, above, least_bend=1e-12)
         return float((peak + between) * self.rate_hz / size)
 
     def carrier(self, tone_hz: float, part: slice = slice(None)) -> Complex:

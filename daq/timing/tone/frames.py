@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from daq.timing.breaks import Recent
+from daq.timing.peaks import peak_offset
 from daq.timing.tone.band import ToneBand
 
 FRAME_S = 0.032
@@ -64,7 +65,7 @@ class Framer:
         rows, peak = np.arange(len(power)), (power * self._in_band).argmax(axis=1)
         # A parabola through the logarithms of the top three bins finds the line between them.
         below, at, above = (np.log(power[rows, peak + step]) for step in (-1, 0, 1))
-        between = np.clip((above - below) / np.maximum(2 * (2 * at - above - below), 1e-9), -1, 1)
+        between = peak_offset(below, at, above, least_bend=1e-9)
         tone_hz = self._bins_hz[peak] + _BIN_HZ * between
         in_band = (self._edges_hz[0] < tone_hz) & (tone_hz < self._edges_hz[1])
         purity = in_band * np.exp(at) * _NOISE_WIDTH_BINS / power.sum(axis=1)
