@@ -125,18 +125,19 @@ def common_lag(ours: Samples, theirs: Samples) -> float | None:
     # Frequencies that the radio does not pass hold only each unit's own noise, and get little weight.
     correlation = np.fft.irfft(cross / (np.abs(cross) + np.percentile(np.abs(cross), 80) + 1e-300))
     peaks, _ = signal.find_peaks(correlation[: max(len(theirs) - len(ours), 0)], _LEAST_PEAK * correlation.std())
-    candidates = []
-    for peak in peaks[np.argsort(correlation[peaks])[-_MOST_CANDIDATES:]]:
-        lag = float(peak + peak_offset(*correlation[peak - 1 : peak + 2]))
-        candidates.append((_unlikeness(ours, theirs, lag), lag))
-    (best, lag), (second, _), *_ = sorted([*candidates, (np.inf, 0.0), (np.inf, 0.0)])
-    return lag if best < _MOST_UNLIKE and second > _CLEARLY_WORSE * best else None
+    if not len(peaks):
+        return None
+    highest = peaks[np.argsort(correlation[peaks])[-_MOST_CANDIDATES:]]
+    lags = [float(peak + peak_offset(*correlation[peak - 1 : peak + 2])) for peak in highest]
+    their_wave = CubicSpline(np.arange(len(theirs)), theirs)
+    (best, lag), *others = sorted((_unlikeness(ours, their_wave, lag), lag) for lag in lags)
+    return lag if best < _MOST_UNLIKE and all(other > _CLEARLY_WORSE * best for other, _ in others) else None
 
 
-def _unlikeness(ours: Samples, theirs: Samples, lag: float) -> float:
+def _unlikeness(ours: Samples, their_wave: CubicSpline, lag: float) -> float:
     """The share of our copy's energy that theirs leaves unexplained, given a gain, an offset, a shift and a drift."""
-    wave, at = CubicSpline(np.arange(len(theirs)), theirs), lag + np.arange(len(ours))
-    slope = wave(at, 1)
-    terms = np.column_stack([wave(at), np.ones(len(ours)), slope, slope * np.linspace(-1, 1, len(ours))])
+    at = lag + np.arange(len(ours))
+    slope = their_wave(at, 1)
+    terms = np.column_stack([their_wave(at), np.ones(len(ours)), slope, slope * np.linspace(-1, 1, len(ours))])
     left = ours - terms @ np.linalg.lstsq(terms, ours)[0]
     return float(left @ left / (ours @ ours))
